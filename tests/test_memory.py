@@ -1,6 +1,7 @@
 """`memory=` as a promise, and the refusals that come before GMP could abort."""
 
 import json
+import platform
 import re
 import sys
 
@@ -40,6 +41,24 @@ stage.run(0, 3 * stage.chunk, _core.Flag())
 print(machine.status("VmHWM") - before)
 """
 
+WORKER = """
+import pickle, resource, threading, types, pinth
+from pinth import machine, planning, request
+from pinth.running import remote
+options = {"executor": types.SimpleNamespace(submit=print, num_workers=2), "memory": "6MiB"}
+job = planning.choose(request.make_request(3 * 10**6, 10, options)).job
+stage = job.stages[-1]
+build = pinth.__version__, remote.TASK_FORMAT
+task = build, "", pickle.dumps(stage), stage.size // 2, stage.size
+def faults():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt * resource.getpagesize()
+open("/proc/self/clear_refs", "w").write("5")
+before, faulted = machine.status("VmHWM"), faults()
+(thread := threading.Thread(target=remote.run_remote, args=task)).start()
+thread.join()
+print(job.memory, machine.status("VmHWM") - before, faults() - faulted)
+"""
+
 
 def grown(code, *arguments):
     done = python(code, *arguments)
@@ -70,6 +89,17 @@ def test_the_process_grows_no_more_than_planned(start, options):
 @pytest.mark.resident
 def test_replay_at_ten_billion_stays_in_the_least_budget():
     assert 0 < grown(REPLAY) <= 4 << 20
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+@pytest.mark.resident
+def test_a_dask_worker_keeps_its_budget_and_its_pages(monkeypatch):
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")  # as Dask sets it
+    done = python(WORKER)
+    assert not done.stderr
+    planned, growth, faulted = map(int, done.stdout.split())
+    assert 0 < growth <= planned <= 6 << 20
+    assert faulted < 5 * planned
 
 
 @pytest.mark.parametrize("method", ["auto", "gourdon", "gourdon-tree", "chudnovsky"])

@@ -4,7 +4,8 @@ import pickle
 import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from itertools import accumulate, islice, pairwise
+from types import SimpleNamespace
 
 import gmpy2
 import pytest
@@ -12,11 +13,16 @@ from oracles import window
 
 import pinth
 from pinth import _core, fixed
-from pinth.extractors import tree
+from pinth.bigint import central_binomial
+from pinth.extractors import tree, tree_state
 from pinth.extractors.formula import Formula
 from pinth.extractors.tree_nodes import block
 from pinth.extractors.tree_state import Carrier
+from pinth.planning import choose
 from pinth.request import make_request
+from pinth.running.ledger import Ledger
+from pinth.running.tasks import tasks_of
+from pinth.speeds import nominal
 
 STOP = _core.Flag()
 
@@ -50,6 +56,52 @@ def test_any_cuts_in_any_order_on_threads(exact, constant):
         parts = list(pool.map(lambda task: stage.run(*task, STOP), tasks))
     whole = chunks(3000, 10**6, True, constant=constant).run(0, stage.size, STOP)
     assert_same(fixed.total(parts, stage.formula.bits), whole, stage.formula.bits)
+
+
+@pytest.mark.parametrize("constant", ["pi", "ln2", "zeta3"])
+@pytest.mark.parametrize("chunk", [100, 4096, 5000])
+def test_chunks_from_the_top_down_equal_their_replay(constant, chunk):
+    start = 3000 if chunk == 100 or constant == "zeta3" else 50_000
+    exact, replay = (chunks(start, chunk, way, constant=constant) for way in (True, False))
+    cuts = [exact.size * k // 10 for k in (10, 9, 8, 6, 5, 4)]
+    for hi, lo in list(pairwise(cuts))[::2] + list(pairwise(cuts))[1::2]:
+        assert_same(exact.run(lo, hi, STOP), replay.run(lo, hi, STOP), exact.formula.bits)
+
+
+@pytest.mark.parametrize("N", [2, 4, 70, 20_000])
+def test_the_state_is_exact_by_every_way(N):
+    carrier, rng = Carrier(N), random.Random(N)
+    binomials = list(accumulate(range(N // 2), lambda C, k: C * (N - k) // (k + 1), initial=1))
+    for k in [N // 2, N // 2 - 1, 0, *rng.choices(range(N // 2 + 1), k=20)]:
+        carrier._catch_up(k, rng.choice([7, 300, 4096]), STOP)
+        assert (binomials[k], sum(binomials[:k])) == (carrier._C, carrier._S)
+
+
+def test_the_central_binomial():
+    for N in (*range(0, 400, 2), 4096, 4098, 2 * 67**2, 3**12 + 1):
+        assert central_binomial(N, STOP) == gmpy2.comb(N, N // 2)
+    (stop := _core.Flag()).set()
+    with pytest.raises(_core.Stopped):
+        central_binomial(10**9, stop)
+
+
+@pytest.mark.parametrize("workers", [2, 3, 4])
+def test_remote_workers_catch_up_from_the_nearer_end(monkeypatch, workers):
+    """Two of them meet in the middle, and repeat nothing."""
+    cluster = SimpleNamespace(submit=print, num_workers=workers)
+    job = choose(make_request(500_000, 10, {"method": "gourdon-tree", "executor": cluster})).job
+    stage, steps, repeated = job.stages[-1], [], []
+
+    def counted(N, lo, hi, stop):
+        steps.append(hi - lo)
+        return block(N, lo, hi, stop)
+
+    monkeypatch.setattr(tree_state, "block", counted)
+    for task in islice(tasks_of(job, Ledger.empty(3), nominal(), True), workers):
+        stage.replace(carrier=Carrier(stage.formula.N)).run(task.lo, task.hi, STOP)
+        repeated.append(round(sum(steps) / stage.size * workers, 2))
+        steps.clear()
+    assert repeated == [0, *[1] * (workers - 2), 0]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,8 @@ from pinth.speeds import Speeds
 
 Parameters: TypeAlias = Mapping[str, int]
 
+_LONGEST_STRETCH = 60.0  # seconds: what a kill may cost, unless one grain takes longer
+
 
 class Stage(Frozen, ABC):
     """A sum over 0 <= x < size. It is small and pickles; with a range, it is a task."""
@@ -36,12 +38,26 @@ class Stage(Frozen, ABC):
         """Tasks are as efficient as they can be when their length is a multiple of this."""
         return 1
 
+    @property
+    def churn(self) -> int:
+        """The bytes of big integers that a task makes and frees over and over."""
+        return 0
+
     @abstractmethod
     def cost(self, x: int, speeds: Speeds) -> float:
         """Seconds for the range from 0 to x. It never falls as x grows."""
 
     @abstractmethod
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed: ...
+
+    def stretch(self, left: int, workers: int, speeds: Speeds) -> int:
+        """The length of a remote task of a chained stage, of which so much is `left`.
+
+        A remote worker has to catch up with whatever it did not do itself. So it takes its whole
+        share at once, if that is not too much to lose.
+        """
+        most = int(_LONGEST_STRETCH / self.cost(self.grain, speeds)) * self.grain
+        return max(min(-(-left // workers), most), self.grain)
 
 
 class Resources(NamedTuple):

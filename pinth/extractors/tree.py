@@ -34,6 +34,7 @@ _CHUNK_COPIES = 11  # of a chunk's Q and B, while it is built and used
 _REPLAY_COPIES = 22
 _STATE_COPIES = 8  # of N bits, for each thread
 _CARRIER_COPIES = 3
+_REMOTE_HOLES = 1.15  # a remote worker keeps all its numbers in one reserve
 
 
 class Chunks(Stage):
@@ -60,10 +61,16 @@ class Chunks(Stage):
     def grain(self) -> int:
         return self.chunk
 
+    @property
+    def churn(self) -> int:
+        return _thread_memory(self.formula, self.chunk, self.exact)
+
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         f = self.formula
+        starts = range(lo, hi, self.chunk)
+        if self.exact and self.carrier.runs_down(lo, hi):
+            starts = starts[::-1]
         with gil_released():
-            starts = range(lo, hi, self.chunk)
             share = total(
                 (self._share(at, min(at + self.chunk, hi), stop) for at in starts), f.bits
             )
@@ -123,6 +130,14 @@ class Chunks(Stage):
         advance = 4.5 * product(0.72 * self.formula.N, self.chunk * self._width) / self.stride
         return self.size * (advance + self._blocks * with_blocks)
 
+    def catching_up(self, workers: int) -> float:
+        """Reference seconds that a remote worker spends on the stretches of the others.
+
+        It comes to its last stretch from the nearer end.
+        """
+        rounds = -(-self.size // (workers * self.stretch(self.size, workers, nominal())))
+        return self.carrying(True) * max(1 / 2 - 1 / workers, (1 - 1 / rounds) * (1 - 1 / workers))
+
 
 def _leaf(formula: Formula) -> int:
     return PRIME_LEAF if formula.series.degree == 1 else POWER_LEAF
@@ -158,18 +173,22 @@ def _levels(leaf: int, steps: int, width: float) -> float:
     return seconds
 
 
+def _thread_memory(formula: Formula, chunk: int, exact: bool) -> int:
+    """Beside the carrier, which the threads share."""
+    bits = chunk * (_modulus_bits(formula, max(chunk, 1)) + _block_bits(formula))
+    numbers = bits * _CHUNK_COPIES + formula.N * _STATE_COPIES if exact else bits * _REPLAY_COPIES
+    return word_memory(formula.bits) + _LEAF_MEMORY + int(numbers / 8)
+
+
 def _job(
     formula: Formula, parameters: Parameters, resources: Resources, workers: int, exact: bool
 ) -> Job:
     leaf, size = _leaf(formula), formula.N // 2
-    threads = 1 if resources.remote else workers
-    state = formula.N // 8 * exact
-    fixed = SHARED_MEMORY + _CODE_MEMORY + _CARRIER_COPIES * state
-    fixed += threads * (word_memory(formula.bits) + _LEAF_MEMORY + _STATE_COPIES * state)
+    threads = _REMOTE_HOLES if resources.remote else workers
+    common = SHARED_MEMORY + _CODE_MEMORY + _CARRIER_COPIES * (formula.N // 8) * exact
 
-    def chunk_memory(steps: int) -> int:
-        bits = _modulus_bits(formula, steps) + _block_bits(formula)
-        return int(threads * steps * bits / 8 * (_CHUNK_COPIES if exact else _REPLAY_COPIES))
+    def memory(chunk: int) -> int:
+        return common + int(threads * _thread_memory(formula, chunk, exact))
 
     # With the exact state, numbers longer than it gain nothing. A replay gains from every step.
     wanted = size // (2 * workers - 1)
@@ -178,8 +197,8 @@ def _job(
             wanted, int(1.6 * formula.N / (_modulus_bits(formula, size) + _block_bits(formula)))
         )
     chunk = max(wanted // leaf, 1) * leaf
-    while chunk > leaf and fixed + chunk_memory(chunk) > resources.memory:
-        room = max(resources.memory - fixed, 0) / chunk_memory(chunk)
+    while chunk > leaf and memory(chunk) > resources.memory:
+        room = max(resources.memory - memory(0), 0) / (memory(chunk) - memory(0))
         chunk = max(min(int(chunk * room), chunk - 1) // leaf, 1) * leaf
     chunk = min(chunk, size)
 
@@ -191,13 +210,12 @@ def _job(
 
     # Each remote worker carries the state for itself. Threads take turns at it, and at the GIL.
     if resources.remote:
-        repeated = chunks.carrying(True) * (1 - 1 / workers) * exact
+        repeated = chunks.catching_up(workers) if exact else 0.0
     else:
         turns = size * _holding_the_gil(formula) + chunks.carrying(False) * exact * (workers > 2)
         repeated = turns * (1 - 1 / workers)
     choices = {"chunk": chunk, "replay": int(not exact)}
-    memory = fixed + chunk_memory(chunk)
-    return Job(parameters, stages, formula.truncation, workers, memory, repeated, choices)
+    return Job(parameters, stages, formula.truncation, workers, memory(chunk), repeated, choices)
 
 
 def _build(request: Request, parameters: Parameters, resources: Resources) -> Job:

@@ -10,8 +10,12 @@ import gmpy2
 from gmpy2 import mpz
 
 from pinth._core import Flag
+from pinth.bigint import central_binomial
 from pinth.extractors.tree_nodes import Node, block
 from pinth.fixed import Fixed
+
+# The state at N / 2 takes as long to make as catching up over this part of the way there.
+_SEEDING = 0.07
 
 
 def _rounded(x: mpz, shift: int) -> mpz:
@@ -26,8 +30,8 @@ class Carrier:
     """Holds the exact state, and hands it from each chunk to the next.
 
     Threads build their nodes side by side, and take turns here. Where no earlier chunk is under
-    way, as after a resume or on a cluster, the carrier catches up by blocks. So the order of
-    chunks affects only the time.
+    way, as after a resume or on a cluster, the carrier catches up by blocks: up or down, from
+    where it is or from either end. So the order of chunks affects only the time.
     """
 
     def __init__(self, N: int) -> None:
@@ -60,6 +64,15 @@ class Carrier:
                 self._claims.remove(lo)
             self._claimed.notify_all()
 
+    def runs_down(self, lo: int, hi: int) -> bool:
+        """Whether a range is best summed from its upper end."""
+        return min(self._ways_to(hi)) < min(self._ways_to(lo))
+
+    def _ways_to(self, k: int) -> list[tuple[float, int]]:
+        """Each place where the state is known, after its distance from k in steps."""
+        end = self.N // 2
+        return [(abs(k - self._at), self._at), (k, 0), (end - k + _SEEDING * end, end)]
+
     def share(self, lo: int, hi: int, node: Node, stride: int, bits: int, stop: Flag) -> Fixed:
         """The share of a chunk. Empties `node`. Blocks to catch up with have `stride` steps."""
         A, B, T, Q, U, V = node
@@ -69,14 +82,9 @@ class Carrier:
         with self._claimed:
             self._claimed.wait_for(lambda: min(self._claims, default=lo) >= lo)
         with self._turn:
-            if self._at > lo:
-                self._rewind()
-            while self._at < lo:
-                end = min(self._at + stride, lo)
-                self._advance(end, *block(self.N, self._at, end, stop), 0, stop)
-            S = self._S
-            E, point = self._advance(hi, A, B, T, point, stop)
-            if hi == self.N // 2:
+            self._catch_up(hi if self.runs_down(lo, hi) else lo, stride, stop)
+            S, E, point = self._cross(lo, hi, A, B, T, point, stop)
+            if self._at == self.N // 2:
                 self._rewind()
         self._release(lo)
         del A, B, T
@@ -88,19 +96,41 @@ class Carrier:
         stop.check()
         return Fixed(_fraction(E, Q, bits), 2)
 
-    def _advance(self, to: int, A: mpz, B: mpz, T: mpz, point: int, stop: Flag) -> tuple[mpz, int]:
-        """Apply a block. Returns E = C / B with at least `point` bits after the point, and those.
+    def _catch_up(self, k: int, stride: int, stop: Flag) -> None:
+        origin = min(self._ways_to(k))[1]
+        if origin != self._at:
+            self._rewind()
+            if origin:  # N is even, and the binomials after the middle one mirror those before it
+                C = central_binomial(self.N, stop)
+                self._at, self._C, self._S = origin, C, ((mpz(1) << self.N) - C) >> 1
+                del C
+        while self._at != k:
+            lo, hi = sorted((self._at, self._at + max(min(k - self._at, stride), -stride)))
+            self._cross(lo, hi, *block(self.N, lo, hi, stop), 0, stop)
 
-        E is short by under a unit, so E A and E T are within 1/4 of the integers wanted.
+    def _cross(
+        self, lo: int, hi: int, A: mpz, B: mpz, T: mpz, point: int, stop: Flag
+    ) -> tuple[mpz, mpz, int]:
+        """Move the state from one end of a block to the other.
+
+        Returns S at lo; and E, which is C / B at lo and C / A at hi, with the number of its bits
+        after the point, at least `point`. E is short by under a unit, so E A, E B and E T are
+        within 1/4 of the integers wanted.
         """
-        point = max(point, A.bit_length() + 2, T.bit_length() + 2)
+        up = self._at == lo
+        near, far = (B, A) if up else (A, B)
+        point = max(point, far.bit_length() + 2, T.bit_length() + 2)
         stop.check()
-        E = (self._C << point) // B
+        E = (self._C << point) // near
         stop.check()
-        C = _rounded(E * A, point)
+        C = _rounded(E * far, point)
         stop.check()
-        self._at, self._C, self._S = to, C, self._S + _rounded(E * T, point)
-        return E, point
+        S = self._S
+        if up:
+            self._at, self._C, self._S = hi, C, S + _rounded(E * T, point)
+        else:
+            self._at, self._C, self._S = lo, C, (S := S - _rounded(E * T, point))
+        return S, E, point
 
 
 _local = threading.local()
@@ -152,4 +182,5 @@ def replayed_share(
     top = (t * U % Q * B + (a * G % R) * (V % R) % R // own) % Q
     del a, t, U, V, R
     stop.check()
-    return Fixed(_fraction(top * gmpy2.invert(b * B % Q, Q), Q, bits) if Q > 1 else 0, 1)
+    # Unlike invert, divm lets go of the GIL. Dask gives up on a worker that is silent for minutes.
+    return Fixed(_fraction(top * gmpy2.divm(1, b * B % Q, Q), Q, bits) if Q > 1 else 0, 1)

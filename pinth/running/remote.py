@@ -8,7 +8,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from pinth import machine
-from pinth._core import Flag
+from pinth._core import Flag, release_memory, reserve_heap
 from pinth.extractors.job import Stage
 from pinth.fixed import Fixed
 from pinth.running.pools import Landing
@@ -16,6 +16,10 @@ from pinth.version import __version__
 
 # Raise this whenever a stage's fields or a task's meaning changes.
 TASK_FORMAT = 1
+
+# A reserve must hold all of a task's numbers: else its holes would add to those mapped apart, and
+# pass the budget. It must also fit a thread's heap of 64 MiB.
+_MOST_RESERVE = 48 << 20
 
 
 def _dask_client(executor: Any) -> Any:
@@ -46,7 +50,14 @@ def run_remote(build: tuple[str, int], run: str, stage: bytes, lo: int, hi: int)
             f"{build[0]} (task format {build[1]}); install the same on both"
         )
     unpacked: Stage = pickle.loads(stage)
-    return unpacked.run(lo, hi, Flag())
+    if not 0 < unpacked.churn <= _MOST_RESERVE:
+        return unpacked.run(lo, hi, Flag())
+    reserve = reserve_heap(unpacked.churn)
+    try:
+        return unpacked.run(lo, hi, Flag())
+    finally:
+        del reserve
+        release_memory()
 
 
 class Remote:

@@ -1,7 +1,7 @@
 """Cuts what is left of a job into tasks, lazily."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 
 from pinth._core import Flag
@@ -13,7 +13,6 @@ from pinth.speeds import Speeds
 # The shortest and the longest that a task should take, in seconds.
 _LOCAL = 0.005, 0.25
 _REMOTE = 0.1, 5.0
-_REMOTE_CHAIN = 60.0
 
 
 class _Mirrored(Stage):
@@ -41,14 +40,25 @@ def tasks_of(job: Job, ledger: Ledger, speeds: Speeds, remote: bool) -> Iterator
     shortest, longest = _REMOTE if remote else _LOCAL
     share = sum(stage.cost(stage.size, speeds) for stage in job.stages) / job.workers
 
-    def seconds_for(stage: Stage, whole: float, left: float) -> float:
+    def lengths(stage: Stage, gaps: list[tuple[int, int]]) -> Callable[[int, int], int]:
+        """How long a task should be, from where it starts and where its gap ends."""
         if stage.chained:
-            # Threads share the state, and wait for each other at every grain. A remote worker
-            # has to catch up with whatever it did not do itself, so it takes long stretches.
-            return min(whole / job.workers, _REMOTE_CHAIN) if remote else 0.0
-        # Tasks shrink towards the end, so that the workers finish together.
-        fraction = 1 / 16 if job.workers == 1 else min(left, 0.6) / 10
-        return min(max(share * fraction, shortest), longest)
+            # Threads share the state, and wait for each other at every grain.
+            left = sum(hi - lo for lo, hi in gaps)
+            fixed = stage.stretch(left, job.workers, speeds) if remote else stage.grain
+            return lambda lo, end: fixed
+        whole, grains = stage.cost(stage.size, speeds) or 1.0, 1
+
+        def length(lo: int, end: int) -> int:
+            nonlocal grains
+            # Tasks shrink towards the end, so that the workers finish together.
+            left = 1 - stage.cost(lo, speeds) / whole
+            fraction = 1 / 16 if job.workers == 1 else min(left, 0.6) / 10
+            seconds = min(max(share * fraction, shortest), longest)
+            grains = _grains_for(seconds, stage, lo, end, grains, speeds)
+            return grains * stage.grain
+
+        return length
 
     def keyed(index: int, stage: Stage) -> Iterator[tuple[float, Task]]:
         whole = stage.cost(stage.size, speeds) or 1.0
@@ -58,14 +68,11 @@ def tasks_of(job: Job, ledger: Ledger, speeds: Speeds, remote: bool) -> Iterator
         # Many workers would be left waiting for the last tasks, if those were the longest.
         if backwards := remote and stage.lengthening:
             stage, gaps = _Mirrored(stage), [(size - hi, size - lo) for lo, hi in reversed(gaps)]
+        length = lengths(stage, gaps)
         for lo, end in gaps:
-            grains = 1
             while lo < end:
-                before = stage.cost(lo, speeds)
-                seconds = seconds_for(stage, whole, 1 - before / whole)
-                grains = _grains_for(seconds, stage, lo, end, grains, speeds)
-                hi = min(lo + grains * stage.grain, end)
-                after = stage.cost(hi, speeds)
+                hi = min(lo + length(lo, end), end)
+                before, after = stage.cost(lo, speeds), stage.cost(hi, speeds)
                 # Long tasks start a round early, which leaves short ones to even out the end.
                 key = (before - job.workers * (after - before)) / whole
                 task = Task(index, size - hi, size - lo) if backwards else Task(index, lo, hi)
