@@ -1,10 +1,12 @@
 """The runner: tasks, progress and Ctrl-C."""
 
+import heapq
 import io
 import signal
 import sys
 import threading
 from itertools import islice, pairwise
+from types import SimpleNamespace
 
 import pytest
 
@@ -41,6 +43,28 @@ def test_a_cluster_replays_the_longest_chunks_first():
     assert job.choices["replay"]
     assert (chunks[0].hi, chunks[-1].lo) == (job.stages[2].size, 0)
     assert all(earlier.lo == later.hi for earlier, later in pairwise(chunks))
+
+
+def modelled_tasks(start, workers):
+    """The modelled seconds of each task, for a cluster."""
+    cluster = SimpleNamespace(submit=print, num_workers=workers)
+    job, tasks = tasks_for(start, remote=True, base=16, executor=cluster)
+    for stage, lo, hi in tasks:
+        yield job.stages[stage].cost(hi, nominal()) - job.stages[stage].cost(lo, nominal())
+
+
+@pytest.mark.parametrize("workers", [2, 30, 1000])
+def test_a_cluster_asks_few_tasks_of_its_scheduler(workers):
+    lengths = list(islice(modelled_tasks(10**15, workers), 100))
+    assert max(workers / 25, 3) < min(lengths) <= max(lengths) < 80
+
+
+@pytest.mark.parametrize(("start", "workers"), [(10**9, 2), (10**10, 8), (10**12, 100)])
+def test_remote_workers_finish_together(start, workers):
+    busy_until = [0.0] * workers
+    for seconds in modelled_tasks(start, workers):
+        heapq.heapreplace(busy_until, busy_until[0] + seconds)
+    assert min(busy_until) > 0.98 * max(busy_until)
 
 
 def test_a_vast_job_starts_at_once():

@@ -1,8 +1,9 @@
 """Cuts what is left of a job into tasks, lazily."""
 
 import heapq
-from collections.abc import Callable, Iterator
-from math import inf
+from collections import deque
+from collections.abc import Iterator
+from math import inf, sqrt
 
 from pinth._core import Flag
 from pinth.extractors.job import Job, Stage
@@ -10,9 +11,19 @@ from pinth.fixed import Fixed
 from pinth.running.ledger import Ledger, Task
 from pinth.speeds import Speeds
 
-# The shortest and the longest that a task should take, in seconds.
-_LOCAL = 0.005, 0.25
-_REMOTE = 0.1, 5.0
+# Seconds that a remote task costs the caller and the scheduler, who handle one at a time.
+_OVERHEAD = 0.015
+
+
+def _seconds_for(whole: float, left: float, workers: int, remote: bool) -> float:
+    """How long the next task should take. Tasks shrink, so that the workers finish together."""
+    seconds = whole / 16 if workers == 1 else left / workers / (3 if remote else 10)
+    if not remote:
+        return min(max(seconds, 0.005), 0.25)
+    # Tasks of t seconds end after t + _OVERHEAD left / t at the soonest, which is least at the
+    # root. A large cluster needs longer ones, or it would wait for the scheduler.
+    shortest = max(sqrt(_OVERHEAD * max(left, 0)), 0.1)
+    return min(max(seconds, shortest), max(4 * _OVERHEAD * workers, 5.0))
 
 
 class _Mirrored(Stage):
@@ -35,51 +46,63 @@ class _Mirrored(Stage):
         return self.stage.run(self.size - hi, self.size - lo, stop)
 
 
+class _Cursor:
+    """What no task has yet of one stage."""
+
+    def __init__(self, job: Job, index: int, ledger: Ledger, speeds: Speeds, remote: bool) -> None:
+        stage, size = job.stages[index], job.stages[index].size
+        gaps = list(ledger.gaps(index, size))
+        # Many workers would be left waiting for the last tasks, if those were the longest.
+        self._backwards = remote and stage.lengthening
+        if self._backwards:
+            stage, gaps = _Mirrored(stage), [(size - hi, size - lo) for lo, hi in reversed(gaps)]
+        self._index, self._stage, self._speeds, self._workers = index, stage, speeds, job.workers
+        self.gaps, self._grains = deque(gaps), 1
+        self._whole = stage.cost(size, speeds) or 1.0
+        # Threads share a chain's state, and wait for each other at every grain. On a cluster, the
+        # first stretches go out before all else, while each will find an idle worker.
+        self._least, self._urgent = stage.grain, 0
+        if remote and stage.chained:
+            self._least = stage.stretch(sum(hi - lo for lo, hi in gaps), job.workers, speeds)
+            self._urgent = job.workers
+
+    def cost(self, lo: int, hi: int) -> float:
+        return self._stage.cost(hi, self._speeds) - self._stage.cost(lo, self._speeds)
+
+    def turn(self) -> float:
+        """The stage's progress. Long tasks start a round early, to leave short ones for the end."""
+        if self._urgent > 0:
+            return -inf
+        lo, end = self.gaps[0]
+        lead = self._workers * self.cost(lo, min(lo + self._least, end))
+        return (self._stage.cost(lo, self._speeds) - lead) / self._whole
+
+    def take(self, seconds: float) -> tuple[Task, float]:
+        """The next task, of about that length if the stage allows, and its cost."""
+        stage, (lo, end) = self._stage, self.gaps.popleft()
+        if not stage.chained:
+            self._grains = _grains_for(seconds, stage, lo, end, self._grains, self._speeds)
+        hi = min(lo + self._grains * self._least, end)
+        if hi < end:
+            self.gaps.appendleft((hi, end))
+        self._urgent -= 1
+        span = (stage.size - hi, stage.size - lo) if self._backwards else (lo, hi)
+        return Task(self._index, *span), self.cost(lo, hi)
+
+
 def tasks_of(job: Job, ledger: Ledger, speeds: Speeds, remote: bool) -> Iterator[Task]:
     """All stages advance together. Then progress is even, however their costs are misjudged."""
-    shortest, longest = _REMOTE if remote else _LOCAL
-    share = sum(stage.cost(stage.size, speeds) for stage in job.stages) / job.workers
-
-    def lengths(stage: Stage, gaps: list[tuple[int, int]]) -> Callable[[int, int], int]:
-        """How long a task should be, from where it starts and where its gap ends."""
-        if stage.chained:
-            # Threads share the state, and wait for each other at every grain.
-            left = sum(hi - lo for lo, hi in gaps)
-            fixed = stage.stretch(left, job.workers, speeds) if remote else stage.grain
-            return lambda lo, end: fixed
-        whole, grains = stage.cost(stage.size, speeds) or 1.0, 1
-
-        def length(lo: int, end: int) -> int:
-            nonlocal grains
-            # Tasks shrink towards the end, so that the workers finish together.
-            left = 1 - stage.cost(lo, speeds) / whole
-            fraction = 1 / 16 if job.workers == 1 else min(left, 0.6) / 10
-            seconds = min(max(share * fraction, shortest), longest)
-            grains = _grains_for(seconds, stage, lo, end, grains, speeds)
-            return grains * stage.grain
-
-        return length
-
-    def keyed(index: int, stage: Stage) -> Iterator[tuple[float, Task]]:
-        whole = stage.cost(stage.size, speeds) or 1.0
-        # The first stretches go out before all else, while each will find an idle worker.
-        urgent = job.workers if remote and stage.chained else 0
-        size, gaps = stage.size, list(ledger.gaps(index, stage.size))
-        # Many workers would be left waiting for the last tasks, if those were the longest.
-        if backwards := remote and stage.lengthening:
-            stage, gaps = _Mirrored(stage), [(size - hi, size - lo) for lo, hi in reversed(gaps)]
-        length = lengths(stage, gaps)
-        for lo, end in gaps:
-            while lo < end:
-                hi = min(lo + length(lo, end), end)
-                before, after = stage.cost(lo, speeds), stage.cost(hi, speeds)
-                # Long tasks start a round early, which leaves short ones to even out the end.
-                key = (before - job.workers * (after - before)) / whole
-                task = Task(index, size - hi, size - lo) if backwards else Task(index, lo, hi)
-                yield -inf if urgent > 0 else key, task
-                lo, urgent = hi, urgent - 1
-
-    return (task for _, task in heapq.merge(*map(keyed, range(len(job.stages)), job.stages)))
+    cursors = [_Cursor(job, index, ledger, speeds, remote) for index in range(len(job.stages))]
+    whole = left = sum(cursor.cost(*gap) for cursor in cursors for gap in cursor.gaps)
+    queue = [(cursor.turn(), index) for index, cursor in enumerate(cursors) if cursor.gaps]
+    heapq.heapify(queue)
+    while queue:
+        cursor = cursors[index := heapq.heappop(queue)[1]]
+        task, cost = cursor.take(_seconds_for(whole, left, job.workers, remote))
+        left -= cost
+        if cursor.gaps:
+            heapq.heappush(queue, (cursor.turn(), index))
+        yield task
 
 
 def _grains_for(
