@@ -29,7 +29,7 @@ STOP = _core.Flag()
 
 def chunks(start, chunk, exact, **options):
     formula = Formula.sized(make_request(start, 10, options), 66, 9)
-    return tree.Chunks(formula, chunk, exact, Carrier(formula.N))
+    return tree.Chunks(formula, chunk, chunk, exact, Carrier(formula.N))
 
 
 def assert_same(left, right, bits):

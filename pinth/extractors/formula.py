@@ -69,6 +69,11 @@ class Formula(Frozen):
         return self.N, self.modulus(0), self.series.step, self.base, self.n
 
     @property
+    def words_per_step(self) -> float:
+        """In the lanes' dot products. N sets a step's length; wide primes leave narrow words."""
+        return (self.N.bit_length() - 5) / max(52 - self.modulus(0).bit_length(), 5)
+
+    @property
     def truncation(self) -> int:
         # The logarithms are under 2**47, so they round by less than the 1 added here.
         excess = self.n * math.log2(self.base) + math.log2(self.series.factor) + self.bits

@@ -37,9 +37,7 @@ class EasyPrimes(Stage):
     def cost(self, x: int, speeds: Speeds) -> float:
         f = self.formula
         steps = x * (self.size - x / 2)
-        # Wider primes leave narrower words for the dot products, and N sets a step's length.
-        width = max(52 - f.modulus(0).bit_length(), 5)
-        each = speeds.lanes * 2.9e-10 * (f.N.bit_length() - 5) / width
+        each = speeds.lanes * 2.9e-10 * f.words_per_step
         merging = speeds.words * 1.3e-7 / self.batch
         sieving = speeds.words * 6e-9 * sqrt(f.modulus(0)) / self.batch
         return steps * (each + merging) + x * (speeds.words * (5.5e-7 + 2e-10 * f.bits) + sieving)

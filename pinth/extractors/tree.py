@@ -42,6 +42,7 @@ class Chunks(Stage):
 
     formula: Formula
     chunk: int
+    room: int  # the chunk that the memory is planned for, which is no shorter
     exact: bool
     carrier: Carrier
 
@@ -63,7 +64,7 @@ class Chunks(Stage):
 
     @property
     def churn(self) -> int:
-        return _thread_memory(self.formula, self.chunk, self.exact)
+        return _thread_memory(self.formula, self.room, self.exact)
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         f = self.formula
@@ -89,8 +90,8 @@ class Chunks(Stage):
 
     @property
     def stride(self) -> int:
-        """The steps of a block that is about as long as a chunk's numbers."""
-        steps = int(self.chunk * self._width / _block_bits(self.formula))
+        """The steps of a block that is about as long as the numbers that there is room for."""
+        steps = int(self.room * self._width / _block_bits(self.formula))
         return steps // PRIME_LEAF * PRIME_LEAF or steps
 
     @property
@@ -101,8 +102,7 @@ class Chunks(Stage):
         f = self.formula
         if f.series.degree == 1:
             sieving = 6e-9 * sqrt(f.modulus(0)) / min(self.chunk, PRIME_LEAF)
-            width = max(52 - f.modulus(0).bit_length(), 5)
-            lanes = 6e-7 * (f.N.bit_length() - 5) / width
+            lanes = 6e-7 * f.words_per_step
             leaves = speeds.lanes * lanes + speeds.words * (7e-7 + 2e-10 * f.bits + sieving)
         else:
             leaves = 0
@@ -127,7 +127,7 @@ class Chunks(Stage):
 
     def carrying(self, with_blocks: bool) -> float:
         """Reference seconds to carry the exact state from end to end."""
-        advance = 4.5 * product(0.72 * self.formula.N, self.chunk * self._width) / self.stride
+        advance = 4.5 * product(0.72 * self.formula.N, self.room * self._width) / self.stride
         return self.size * (advance + self._blocks * with_blocks)
 
     def catching_up(self, workers: int) -> float:
@@ -190,19 +190,23 @@ def _job(
     def memory(chunk: int) -> int:
         return common + int(threads * _thread_memory(formula, chunk, exact))
 
-    # With the exact state, numbers longer than it gain nothing. A replay gains from every step.
-    wanted = size // (2 * workers - 1)
-    if exact:
-        wanted = min(
-            wanted, int(1.6 * formula.N / (_modulus_bits(formula, size) + _block_bits(formula)))
-        )
-    chunk = max(wanted // leaf, 1) * leaf
-    while chunk > leaf and memory(chunk) > resources.memory:
-        room = max(resources.memory - memory(0), 0) / (memory(chunk) - memory(0))
-        chunk = max(min(int(chunk * room), chunk - 1) // leaf, 1) * leaf
-    chunk = min(chunk, size)
+    def fitting(wanted: int) -> int:
+        chunk = max(wanted // leaf, 1) * leaf
+        while chunk > leaf and memory(chunk) > resources.memory:
+            part = max(resources.memory - memory(0), 0) / (memory(chunk) - memory(0))
+            chunk = max(min(int(chunk * part), chunk - 1) // leaf, 1) * leaf
+        return min(chunk, size)
 
-    chunks = Chunks(formula, chunk, exact, Carrier(formula.N))
+    # With the exact state, numbers longer than it gain nothing. A replay gains from every step.
+    width = _modulus_bits(formula, size) + _block_bits(formula)
+    longest = int(1.6 * formula.N / width) if exact else size
+    if exact and resources.remote:  # many workers have short chunks, but catch up by long blocks
+        room = fitting(longest)
+        chunk = min(room, max(-(-size // workers), leaf))
+    else:
+        room = chunk = fitting(min(longest, size // (2 * workers - 1)))
+
+    chunks = Chunks(formula, chunk, room, exact, Carrier(formula.N))
     if formula.series.degree == 1:
         stages = [formula.head(parameters["D"], formula.N), HardPrimes(formula), chunks]
     else:
@@ -215,7 +219,7 @@ def _job(
         turns = size * _holding_the_gil(formula) + chunks.carrying(False) * exact * (workers > 2)
         repeated = turns * (1 - 1 / workers)
     choices = {"chunk": chunk, "replay": int(not exact)}
-    return Job(parameters, stages, formula.truncation, workers, memory(chunk), repeated, choices)
+    return Job(parameters, stages, formula.truncation, workers, memory(room), repeated, choices)
 
 
 def _build(request: Request, parameters: Parameters, resources: Resources) -> Job:

@@ -15,7 +15,7 @@ from pinth.running.pools import Landing
 from pinth.version import __version__
 
 # Raise this whenever a stage's fields or a task's meaning changes.
-TASK_FORMAT = 1
+TASK_FORMAT = 2
 
 # A reserve must hold all of a task's numbers: else its holes would add to those mapped apart, and
 # pass the budget. It must also fit a thread's heap of 64 MiB.
