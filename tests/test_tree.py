@@ -74,7 +74,7 @@ def test_the_state_is_exact_by_every_way(N):
     binomials = list(accumulate(range(N // 2), lambda C, k: C * (N - k) // (k + 1), initial=1))
     for k in [N // 2, N // 2 - 1, 0, *rng.choices(range(N // 2 + 1), k=20)]:
         carrier._catch_up(k, rng.choice([7, 300, 4096]), STOP)
-        assert (binomials[k], sum(binomials[:k])) == (carrier._C, carrier._S)
+        assert carrier.state == (k, binomials[k], sum(binomials[:k]))
 
 
 def test_the_central_binomial():
@@ -140,8 +140,15 @@ def test_every_position_to_ten_billion_has_a_plan(budget, workers):
 def test_a_task_is_small_whatever_the_state():
     stage = chunks(60_000, 4096, True)
     stage.run(0, 8192, STOP)
-    assert stage.carrier._C.bit_length() > 20_000
+    assert stage.carrier.state.C.bit_length() > 20_000
     assert len(pickle.dumps(stage)) < 1000
+
+
+def test_a_worker_keeps_its_state_for_the_same_job_alone():
+    first, repeated = (pickle.dumps(chunks(60_000, 4096, True)) for _ in range(2))
+    pickle.loads(first).run(0, 4096, STOP)
+    assert pickle.loads(first).carrier.state.at == 4096
+    assert pickle.loads(repeated).carrier.state.at == 0
 
 
 def test_big_products_let_go_of_the_gil(monkeypatch):

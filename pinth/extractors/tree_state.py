@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import gmpy2
 from gmpy2 import mpz
@@ -26,6 +28,23 @@ def _fraction(x: mpz, Q: mpz, bits: int) -> int:
     return int((x % Q << bits) // Q)
 
 
+class State(NamedTuple):
+    """Replaced whole, so that an interrupt never leaves a worker with half of one."""
+
+    at: int
+    C: mpz
+    S: mpz
+
+
+_START = State(0, mpz(1), mpz(0))
+
+
+def _middle(N: int, stop: Flag) -> State:
+    """N is even, and the binomials after the middle one mirror those before it."""
+    C = central_binomial(N, stop)
+    return State(N // 2, C, ((mpz(1) << N) - C) >> 1)
+
+
 class Carrier:
     """Holds the exact state, and hands it from each chunk to the next.
 
@@ -34,19 +53,16 @@ class Carrier:
     where it is or from either end. So the order of chunks affects only the time.
     """
 
-    def __init__(self, N: int) -> None:
-        self.N = N
+    def __init__(self, N: int, job: bytes | None = None) -> None:
+        self.N, self.job = N, job or os.urandom(12)
+        self.state = _START
         self._claims: list[int] = []
         self._claimed = threading.Condition()
         self._turn = threading.Lock()
-        self._rewind()
 
-    def __reduce__(self) -> tuple[Callable[[int], Carrier], tuple[int]]:
-        """The state never travels. Each remote worker keeps its own."""
-        return _carrier_of_this_thread, (self.N,)
-
-    def _rewind(self) -> None:
-        self._at, self._C, self._S = 0, mpz(1), mpz(0)
+    def __reduce__(self) -> tuple[Callable[[int, bytes], Carrier], tuple[int, bytes]]:
+        """The state never travels. Each remote worker keeps its own, and anew for each job."""
+        return _carrier_of_this_thread, (self.N, self.job)
 
     @contextmanager
     def claim(self, lo: int) -> Iterator[None]:
@@ -70,8 +86,8 @@ class Carrier:
 
     def _ways_to(self, k: int) -> list[tuple[float, int]]:
         """Each place where the state is known, after its distance from k in steps."""
-        end = self.N // 2
-        return [(abs(k - self._at), self._at), (k, 0), (end - k + _SEEDING * end, end)]
+        at, end = self.state.at, self.N // 2
+        return [(abs(k - at), at), (k, 0), (end - k + _SEEDING * end, end)]
 
     def share(self, lo: int, hi: int, node: Node, stride: int, bits: int, stop: Flag) -> Fixed:
         """The share of a chunk. Empties `node`. Blocks to catch up with have `stride` steps."""
@@ -84,8 +100,8 @@ class Carrier:
         with self._turn:
             self._catch_up(hi if self.runs_down(lo, hi) else lo, stride, stop)
             S, E, point = self._cross(lo, hi, A, B, T, point, stop)
-            if self._at == self.N // 2:
-                self._rewind()
+            if self.state.at == self.N // 2:
+                self.state = _START
         self._release(lo)
         del A, B, T
         E = _rounded(E * V, point)
@@ -98,14 +114,12 @@ class Carrier:
 
     def _catch_up(self, k: int, stride: int, stop: Flag) -> None:
         origin = min(self._ways_to(k))[1]
-        if origin != self._at:
-            self._rewind()
-            if origin:  # N is even, and the binomials after the middle one mirror those before it
-                C = central_binomial(self.N, stop)
-                self._at, self._C, self._S = origin, C, ((mpz(1) << self.N) - C) >> 1
-                del C
-        while self._at != k:
-            lo, hi = sorted((self._at, self._at + max(min(k - self._at, stride), -stride)))
+        if origin != self.state.at:
+            self.state = _START  # the old one's memory is free before the new one is made
+            if origin:
+                self.state = _middle(self.N, stop)
+        while (at := self.state.at) != k:
+            lo, hi = sorted((at, at + max(min(k - at, stride), -stride)))
             self._cross(lo, hi, *block(self.N, lo, hi, stop), 0, stop)
 
     def _cross(
@@ -117,29 +131,30 @@ class Carrier:
         after the point, at least `point`. E is short by under a unit, so E A, E B and E T are
         within 1/4 of the integers wanted.
         """
-        up = self._at == lo
+        up = self.state.at == lo
         near, far = (B, A) if up else (A, B)
         point = max(point, far.bit_length() + 2, T.bit_length() + 2)
         stop.check()
-        E = (self._C << point) // near
+        E = (self.state.C << point) // near
         stop.check()
         C = _rounded(E * far, point)
         stop.check()
-        S = self._S
+        S = self.state.S
         if up:
-            self._at, self._C, self._S = hi, C, S + _rounded(E * T, point)
+            self.state = State(hi, C, S + _rounded(E * T, point))
         else:
-            self._at, self._C, self._S = lo, C, (S := S - _rounded(E * T, point))
+            S = S - _rounded(E * T, point)
+            self.state = State(lo, C, S)
         return S, E, point
 
 
 _local = threading.local()
 
 
-def _carrier_of_this_thread(N: int) -> Carrier:
+def _carrier_of_this_thread(N: int, job: bytes) -> Carrier:
     carrier: Carrier | None = getattr(_local, "carrier", None)
-    if carrier is None or carrier.N != N:
-        carrier = _local.carrier = Carrier(N)
+    if carrier is None or carrier.job != job:
+        carrier = _local.carrier = Carrier(N, job)
     return carrier
 
 
