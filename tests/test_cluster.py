@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,7 +13,9 @@ from oracles import window
 
 import pinth
 from pinth.cli import main
-from pinth.running import checkpoint, remote
+from pinth.planning import choose
+from pinth.request import make_request
+from pinth.running import checkpoint, remote, worker
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +82,43 @@ def test_an_incompatible_worker_is_an_error(client, monkeypatch):
     monkeypatch.setattr(remote, "TASK_FORMAT", 0)
     with pytest.raises(RuntimeError, match="install the same on both"):
         pinth.digits(5000, executor=client)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_ctrl_c_frees_the_workers(client, wrapped):
+    """The first tasks here are chunks that would take hours."""
+
+    def under_way():
+        return sum(client.run(lambda: len(worker._running)).values())
+
+    def interrupt(done):
+        eventually(under_way)
+        raise KeyboardInterrupt
+
+    executor = client.get_executor() if wrapped else client
+    with pytest.raises(KeyboardInterrupt):
+        pinth.digits(10**10, memory="16MiB", executor=executor, progress=interrupt)
+    eventually(lambda: not under_way())
+    assert pinth.digits(5000, executor=executor) == window(5000, 10)
+
+
+def test_stopping_a_run_stops_its_later_tasks_and_spares_other_runs():
+    stage = pickle.dumps(choose(make_request(10**15, 10, {"base": 16})).job.stages[0])
+    with ThreadPoolExecutor(2) as pool:
+        ours, theirs = (pool.submit(worker.run_task, run, stage, 0, 10**9) for run in "ab")
+        eventually(lambda: len(worker._running) == 2)
+        worker.stop_tasks("a")
+        assert (ours.result(), theirs.done()) == (None, False)
+        worker.stop_tasks("b")
+    assert worker.run_task("a", stage, 0, 10) is None
+    assert worker.run_task("c", stage, 0, 10).value
 
 
 def test_a_killed_worker(client, tmp_path):

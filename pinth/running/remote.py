@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import os
 import pickle
+from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
 from pinth import machine
-from pinth._core import Flag, release_memory, reserve_heap
 from pinth.extractors.job import Stage
 from pinth.fixed import Fixed
 from pinth.running.pools import Landing
+from pinth.running.worker import run_task, stop_tasks
 from pinth.version import __version__
 
 # Raise this whenever a stage's fields or a task's meaning changes.
 TASK_FORMAT = 2
 
-# A reserve must hold all of a task's numbers: else its holes would add to those mapped apart, and
-# pass the budget. It must also fit a thread's heap of 64 MiB.
-_MOST_RESERVE = 48 << 20
+_PATIENCE = 2  # seconds to wait for workers that are told to stop
 
 
 def _dask_client(executor: Any) -> Any:
@@ -38,10 +37,10 @@ def executor_size(executor: Any) -> tuple[int, int]:
     return size if isinstance(size, int) else machine.cpu_count(), 1
 
 
-def run_remote(build: tuple[str, int], run: str, stage: bytes, lo: int, hi: int) -> Fixed:
-    """The worker's side. Its name and first argument are the same in every release.
+def run_remote(build: tuple[str, int], run: str, stage: bytes, lo: int, hi: int) -> Fixed | None:
+    """What is submitted. Its name and first argument are the same in every release.
 
-    `run` is there to make the call unique: Dask would give equal calls one result, and a repeated
+    `run` also makes the call unique: Dask would give equal calls one result, and a repeated
     check would then check nothing.
     """
     if tuple(build) != (__version__, TASK_FORMAT):
@@ -49,15 +48,7 @@ def run_remote(build: tuple[str, int], run: str, stage: bytes, lo: int, hi: int)
             f"this worker has pinth {__version__} (task format {TASK_FORMAT}), but the caller has "
             f"{build[0]} (task format {build[1]}); install the same on both"
         )
-    unpacked: Stage = pickle.loads(stage)
-    if not 0 < unpacked.churn <= _MOST_RESERVE:
-        return unpacked.run(lo, hi, Flag())
-    reserve = reserve_heap(unpacked.churn)
-    try:
-        return unpacked.run(lo, hi, Flag())
-    finally:
-        del reserve
-        release_memory()
+    return run_task(run, stage, lo, hi)
 
 
 class Remote:
@@ -88,6 +79,9 @@ class Remote:
         return self._flying.pop(key).result()
 
     def close(self) -> None:
-        """Tasks that have started elsewhere run to their end, and are ignored."""
+        """Tasks that have started are ignored. Only on Dask can we reach them, to stop them."""
         for future in self._flying.values():
             future.cancel()
+        if self._flying and (client := _dask_client(self._executor)):
+            with suppress(Exception):  # a lost scheduler must not hide why the run ended
+                client.run(stop_tasks, self._run, on_error="ignore", callback_timeout=_PATIENCE)
