@@ -40,8 +40,8 @@ def executor_size(executor: Any) -> tuple[int, int]:
 def run_remote(build: tuple[str, int], run: str, stage: bytes, lo: int, hi: int) -> Fixed | None:
     """What is submitted. Its name and first argument are the same in every release.
 
-    `run` also makes the call unique: Dask would give equal calls one result, and a repeated
-    check would then check nothing.
+    `run` names the run, and so makes the call unique: Dask would give equal calls one result, and
+    a repeated check would then check nothing.
     """
     if tuple(build) != (__version__, TASK_FORMAT):
         raise RuntimeError(
@@ -52,7 +52,7 @@ def run_remote(build: tuple[str, int], run: str, stage: bytes, lo: int, hi: int)
 
 
 class Remote:
-    """The executor stays the caller's: we only submit to it, and cancel what we submitted."""
+    """The executor stays the caller's: we only submit to it, and give up what we submitted."""
 
     remote = True
 
