@@ -50,7 +50,7 @@ def modelled_tasks(start, workers):
     cluster = SimpleNamespace(submit=print, num_workers=workers)
     job, tasks = tasks_for(start, remote=True, base=16, executor=cluster)
     for stage, lo, hi in tasks:
-        yield job.stages[stage].cost(hi, nominal()) - job.stages[stage].cost(lo, nominal())
+        yield job.stages[stage].cost_between(lo, hi, nominal())
 
 
 @pytest.mark.parametrize("workers", [2, 30, 1000])

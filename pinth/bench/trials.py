@@ -78,10 +78,10 @@ def projection(start: int, cores: int, **options: Any) -> Result:
         whole = stage.cost(stage.size, speeds)
         # A chunk takes longer the later it is, so take an early one, and else a second's worth.
         lo = 2 * stage.grain if stage.grain > 1 else stage.size // 2
-        later = whole - stage.cost(lo, speeds)
+        later = stage.cost_between(lo, stage.size, speeds)
         hi = lo + (stage.grain if stage.grain > 1 else int((stage.size - lo) / max(later, 1)))
         taken = timed(partial(stage.run, lo, hi, Flag()))[1]["seconds"]
-        seconds += whole * taken / (stage.cost(hi, speeds) - stage.cost(lo, speeds)) / cores
+        seconds += whole * taken / stage.cost_between(lo, hi, speeds) / cores
     return {"seconds": seconds}
 
 

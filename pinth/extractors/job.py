@@ -47,6 +47,9 @@ class Stage(Frozen, ABC):
     def cost(self, x: int, speeds: Speeds) -> float:
         """Seconds for the range from 0 to x. It never falls as x grows."""
 
+    def cost_between(self, lo: int, hi: int, speeds: Speeds) -> float:
+        return self.cost(hi, speeds) - self.cost(lo, speeds)
+
     @abstractmethod
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed: ...
 

@@ -35,7 +35,7 @@ def run(
     speeds = nominal()
 
     def cost(stage: int, lo: int, hi: int) -> float:
-        return job.stages[stage].cost(hi, speeds) - job.stages[stage].cost(lo, speeds)
+        return job.stages[stage].cost_between(lo, hi, speeds)
 
     whole = sum(stage.cost(stage.size, speeds) for stage in job.stages) or 1.0
     spent = sum(cost(stage, *span) for stage, spans in enumerate(ledger.done) for span in spans)

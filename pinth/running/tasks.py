@@ -5,9 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from math import inf, sqrt
 
-from pinth._core import Flag
-from pinth.extractors.job import Job, Stage
-from pinth.fixed import Fixed
+from pinth.extractors.job import Job
 from pinth.running.ledger import Ledger, Task
 from pinth.speeds import Speeds
 
@@ -26,28 +24,8 @@ def _seconds_for(whole: float, left: float, workers: int, remote: bool) -> float
     return min(max(seconds, shortest), max(4 * _OVERHEAD * workers, 5.0))
 
 
-class _Mirrored(Stage):
-    """A stage from its end."""
-
-    stage: Stage
-
-    @property
-    def size(self) -> int:
-        return self.stage.size
-
-    @property
-    def grain(self) -> int:
-        return self.stage.grain
-
-    def cost(self, x: int, speeds: Speeds) -> float:
-        return self.stage.cost(self.size, speeds) - self.stage.cost(self.size - x, speeds)
-
-    def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
-        return self.stage.run(self.size - hi, self.size - lo, stop)
-
-
 class _Cursor:
-    """What no task has yet of one stage."""
+    """What no task has yet of one stage. Its ranges count from the end where it starts."""
 
     def __init__(self, job: Job, index: int, ledger: Ledger, speeds: Speeds, remote: bool) -> None:
         stage, size = job.stages[index], job.stages[index].size
@@ -55,7 +33,7 @@ class _Cursor:
         # Many workers would be left waiting for the last tasks, if those were the longest.
         self._backwards = remote and stage.lengthening
         if self._backwards:
-            stage, gaps = _Mirrored(stage), [(size - hi, size - lo) for lo, hi in reversed(gaps)]
+            gaps = [(size - hi, size - lo) for lo, hi in reversed(gaps)]
         self._index, self._stage, self._speeds, self._workers = index, stage, speeds, job.workers
         self.gaps, self._grains = deque(gaps), 1
         self._whole = stage.cost(size, speeds) or 1.0
@@ -66,8 +44,11 @@ class _Cursor:
             self._least = stage.stretch(sum(hi - lo for lo, hi in gaps), job.workers, speeds)
             self._urgent = job.workers
 
+    def _in_stage(self, lo: int, hi: int) -> tuple[int, int]:
+        return (self._stage.size - hi, self._stage.size - lo) if self._backwards else (lo, hi)
+
     def cost(self, lo: int, hi: int) -> float:
-        return self._stage.cost(hi, self._speeds) - self._stage.cost(lo, self._speeds)
+        return self._stage.cost_between(*self._in_stage(lo, hi), self._speeds)
 
     def turn(self) -> float:
         """The stage's progress. Long tasks start a round early, to leave short ones for the end."""
@@ -75,19 +56,32 @@ class _Cursor:
             return -inf
         lo, end = self.gaps[0]
         lead = self._workers * self.cost(lo, min(lo + self._least, end))
-        return (self._stage.cost(lo, self._speeds) - lead) / self._whole
+        done = self.cost(0, lo) if self._backwards else self._stage.cost(lo, self._speeds)
+        return (done - lead) / self._whole
 
     def take(self, seconds: float) -> tuple[Task, float]:
         """The next task, of about that length if the stage allows, and its cost."""
-        stage, (lo, end) = self._stage, self.gaps.popleft()
-        if not stage.chained:
-            self._grains = _grains_for(seconds, stage, lo, end, self._grains, self._speeds)
+        lo, end = self.gaps.popleft()
+        if not self._stage.chained:
+            self._grains = self._grains_for(seconds, lo, end)
         hi = min(lo + self._grains * self._least, end)
         if hi < end:
             self.gaps.appendleft((hi, end))
         self._urgent -= 1
-        span = (stage.size - hi, stage.size - lo) if self._backwards else (lo, hi)
-        return Task(self._index, *span), self.cost(lo, hi)
+        return Task(self._index, *self._in_stage(lo, hi)), self.cost(lo, hi)
+
+    def _grains_for(self, seconds: float, lo: int, end: int) -> int:
+        """How many grains from `lo` take about that long. The last task's are the first guess."""
+        grain, grains = self._stage.grain, self._grains
+
+        def cost(grains: int) -> float:
+            return max(self.cost(lo, min(lo + grains * grain, end)), 1e-12)
+
+        while (taken := cost(grains)) < 0.8 * seconds and lo + grains * grain < end:
+            grains = int(grains * min(seconds / taken, 1000)) + 1
+        while grains > 1 and (taken := cost(grains)) > 1.3 * seconds:
+            grains = max(int(min(grains, -((lo - end) // grain)) * seconds / taken), 1)
+        return grains
 
 
 def tasks_of(job: Job, ledger: Ledger, speeds: Speeds, remote: bool) -> Iterator[Task]:
@@ -103,19 +97,3 @@ def tasks_of(job: Job, ledger: Ledger, speeds: Speeds, remote: bool) -> Iterator
         if cursor.gaps:
             heapq.heappush(queue, (cursor.turn(), index))
         yield task
-
-
-def _grains_for(
-    seconds: float, stage: Stage, lo: int, end: int, grains: int, speeds: Speeds
-) -> int:
-    """How many grains from `lo` take about that long, starting from a guess."""
-    before = stage.cost(lo, speeds)
-
-    def cost(grains: int) -> float:
-        return max(stage.cost(min(lo + grains * stage.grain, end), speeds) - before, 1e-12)
-
-    while (taken := cost(grains)) < 0.8 * seconds and lo + grains * stage.grain < end:
-        grains = int(grains * min(seconds / taken, 1000)) + 1
-    while grains > 1 and (taken := cost(grains)) > 1.3 * seconds:
-        grains = max(int(min(grains, -((lo - end) // stage.grain)) * seconds / taken), 1)
-    return grains
