@@ -1,0 +1,120 @@
+"""Describes the public interface of whichever pinth is imported.
+
+`python tests/released.py > tests/data/released/COMMIT.json`, run with a release installed, records
+it for test_released.py.
+"""
+
+import argparse
+import base64
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+import pickle
+import tempfile
+from fractions import Fraction
+from importlib import import_module
+from pathlib import Path
+
+import pinth
+from pinth.cli import main
+from pinth.cli.parser import make_parser
+
+MODULES = ("pinth", "pinth.modular", "pinth.reference", "pinth.testing", "pinth.plot")
+METHODS = ["gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard", "plouffe"]
+METHODS += ["auto", "chudnovsky", "agm", "sine", "machin"]
+
+
+def parameters(function):
+    """[name, kind, default] for each; the default is null where there is none."""
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def member(value):
+    if inspect.isfunction(value):
+        return {"parameters": parameters(value)}
+    if not inspect.isclass(value):
+        return {}
+    bases = [kind.__name__ for kind in value.__mro__ if kind.__module__ == "builtins"]
+    found = {"bases": bases, "home": value.__module__}
+    if issubclass(value, Exception):
+        return found
+    public = [name for name in dir(value) if not name.startswith("_") or name == "_repr_html_"]
+    return found | {"parameters": parameters(value), "attributes": public}
+
+
+def names():
+    modules = map(import_module, MODULES)
+    return {m.__name__: {name: member(getattr(m, name)) for name in m.__all__} for m in modules}
+
+
+def flags():
+    (commands,) = (a for a in make_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return {
+        command: sorted(flag for action in parser._actions for flag in action.option_strings)
+        for command, parser in commands.choices.items()
+    }
+
+
+def json_fields():
+    """The exit status of each command, and the type of each field that it prints."""
+    with tempfile.TemporaryDirectory() as folder:
+        (wrong := Path(folder, "wrong")).write_text("3.14158")
+        commands = {
+            "digits": ["digits", "5"],
+            "plan": ["plan", "1e6"],
+            "check": ["check", "5"],
+            "verify": ["verify", str(wrong)],
+            "expand": ["expand", "5"],
+            "expand -o": ["expand", "5", "-o", str(Path(folder, "out"))],
+            "info": ["info"],
+        }
+        found = {}
+        for name, words in commands.items():
+            with contextlib.redirect_stdout(io.StringIO()) as out:
+                status = main([*words, "--json"])
+            fields = json.loads(out.getvalue())
+            found[name] = {"status": status} | {
+                f".{k}": type(v).__name__ for k, v in fields.items()
+            }
+        return found
+
+
+def content(value):
+    if isinstance(value, Exception):
+        return {"text": str(value), **{name: repr(field) for name, field in vars(value).items()}}
+    if dataclasses.is_dataclass(value):
+        return {f.name: repr(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    return {name: repr(field) for name, field in vars(value).items()}
+
+
+def pickles():
+    values = [
+        pinth.extract(762, 6),
+        pinth.plan(10**7),
+        pinth.cross_check(762, 6, methods=["gourdon"]),
+        pinth.verify("3.14159"),
+        pinth.verify("Pi\n3.14159\n26545"),
+        pinth.BBPFormula(1, 4, (1, 0)),
+        pinth.BBPFormula(2, -64, (16, Fraction(-24, 7), 0), Fraction(9, 8)),
+        pinth.CheckpointError("it is damaged"),
+        pinth.DigitFileError("a stray character", 3),
+        pinth.UncertainError("it is zero"),
+    ]
+    return [
+        {
+            "kind": type(value).__name__,
+            "content": content(value),
+            "pickles": [base64.b64encode(pickle.dumps(value, p)).decode() for p in (2, 5)],
+        }
+        for value in values
+    ]
+
+
+if __name__ == "__main__":
+    parts = {"names": names(), "flags": flags(), "json": json_fields(), "pickles": pickles()}
+    print("{\n" + ",\n".join(f'"{key}": {json.dumps(part)}' for key, part in parts.items()) + "\n}")
