@@ -3,7 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN := $(VENV)/bin/python
 PIP := $(RUN) -m pip install --quiet --disable-pip-version-check
-CORE := setup.py pyproject.toml $(wildcard pinth/*.pyx pinth/*.pxd pinth/kernels/*.[ch])
+CYTHON := $(wildcard pinth/*.pyx pinth/*.pxd pinth/wrappers/*.pxi)
+KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
+CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 .PHONY: demo build test lint package bench sanitize cross clean
@@ -32,7 +34,9 @@ test: build $(VENV)/.with-test
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
-	PATH="$(abspath $(VENV))/bin:$$PATH" cython-lint pinth/*.pyx pinth/*.pxd
+	PATH="$(abspath $(VENV))/bin:$$PATH" cython-lint $(CYTHON)
+	$(VENV)/bin/clang-format --dry-run --Werror $(KERNELS) tests/kernels/*.[ch]
+	$(VENV)/bin/lint-imports --no-cache
 	$(RUN) -m mypy
 	$(RUN) -m mypy.stubtest --mypy-config-file pyproject.toml --allowlist tools/stubtest-allowlist.txt pinth._core
 
@@ -62,7 +66,7 @@ OTHER := $(if $(filter x86_64,$(shell uname -m)),aarch64,x86_64)
 cross:
 	@mkdir -p build
 	$(OTHER)-linux-gnu-gcc -std=gnu11 -O3 -ffp-contract=off -Wall -Wextra -Werror -static -Ipinth/kernels \
-		tests/kernels/check.c pinth/kernels/*.c -lm -o build/check-$(OTHER)
+		tests/kernels/check.c pinth/kernels/*/*.c -lm -o build/check-$(OTHER)
 	qemu-$(OTHER) -cpu max build/check-$(OTHER)
 
 clean:

@@ -11,9 +11,9 @@ FLAGS = ["-std=gnu11", "-O3", "-ffp-contract=off", "-fno-fast-math", "-fvisibili
 
 core = Extension(
     "pinth._core",
-    sources=["pinth/_core.pyx", *sorted(glob("pinth/kernels/*.c"))],
-    depends=sorted(glob("pinth/kernels/*.h")),
-    include_dirs=["pinth"],
+    sources=["pinth/_core.pyx", *sorted(glob("pinth/kernels/*/*.c"))],
+    depends=sorted(glob("pinth/kernels/**/*.h", recursive=True)),
+    include_dirs=["pinth/kernels"],
     libraries=["m"],
     extra_compile_args=FLAGS,
 )

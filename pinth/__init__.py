@@ -27,9 +27,12 @@ from pinth.api import (
     verify,
     verify_file,
 )
+from pinth.checking.cross import CrossCheck
+from pinth.checking.verdict import Verification
 from pinth.errors import CheckpointError, DigitFileError, UncertainError
 from pinth.formulas import BBPFormula
-from pinth.version import __version__
+from pinth.results import Extraction, Plan
+from pinth.support.version import __version__
 
 __all__ = [
     "BBPFormula",
@@ -54,24 +57,10 @@ __all__ = [
     "verify_file",
 ]
 
-# These load on first use: the results to keep this import quick, the others as they need an extra.
-_HOMES = {
-    "CrossCheck": "pinth.checking.cross",
-    "Extraction": "pinth.results",
-    "Plan": "pinth.results",
-    "Verification": "pinth.checking.verdict",
-}
-
-if TYPE_CHECKING:
-    from pinth.checking.cross import CrossCheck
-    from pinth.checking.verdict import Verification
-    from pinth.results import Extraction, Plan
-else:
+if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name in _HOMES:
-            return getattr(_import_module(_HOMES[name]), name)
-        if name in ("plot", "testing"):
+        if name in ("plot", "testing"):  # each needs an extra
             return _import_module(f"pinth.{name}")
         raise AttributeError(f"module 'pinth' has no attribute {name!r}")
 

@@ -1,6 +1,6 @@
 # The C in kernels/, as Cython sees it. The headers there state the contracts.
 
-cdef extern from "kernels/word.h" nogil:
+cdef extern from "word.h" nogil:
     ctypedef unsigned long long u64
     ctypedef unsigned long long u128  # never converted to or from Python
     ctypedef long long i128
@@ -16,7 +16,7 @@ cdef extern from "kernels/word.h" nogil:
     u64 invert_mod(u64 a, u64 m)
     void add_fraction(i128 *columns, size_t words, u64 x, const Modulus *d)
 
-cdef extern from "kernels/kernel.h" nogil:
+cdef extern from "lanes/kernel.h" nogil:
     const u64 LANE_LIMIT
     const u64 FOLD_LIMIT
     enum: PIECE_BITS, TERMS, GROUP, BATCH, BLOCK_STEPS, BLOCK_LIMBS, RUN_BLOCKS
@@ -40,7 +40,7 @@ cdef extern from "kernels/kernel.h" nogil:
     const Kernel *kernel_at(int index)
     int kernel_runs_here(const Kernel *kernel)
 
-cdef extern from "kernels/power_sum.h" nogil:
+cdef extern from "powers/power_sum.h" nogil:
     enum: WIDE_LIMBS
     ctypedef struct PowerSum:
         Terms terms
@@ -50,7 +50,7 @@ cdef extern from "kernels/power_sum.h" nogil:
     int power_sum_add(PowerSum *total, size_t pieces, i128 *piece_columns,
                       size_t words, i128 *word_columns)
 
-cdef extern from "kernels/sieve.h" nogil:
+cdef extern from "correction/sieve.h" nogil:
     ctypedef struct Correction:
         u64 N, first, step, base, n
     ctypedef struct Primes:
@@ -61,17 +61,17 @@ cdef extern from "kernels/sieve.h" nogil:
     Job *find_jobs(const Correction *c, u64 lo, u64 hi, size_t *count, const int *stop)
     void sort_into_bands(Job *jobs, size_t count, size_t band)
 
-cdef extern from "kernels/limbs.h" nogil:
+cdef extern from "correction/limbs.h" nogil:
     void limbs_prepare()
     void block_build(Block *block, u64 N, u64 lo, u64 hi)
     size_t fractions_add(Block *block, const u64 *u, const u64 *v, const u64 *p, size_t count)
 
-cdef extern from "kernels/prefix.h" nogil:
+cdef extern from "correction/prefix.h" nogil:
     u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origin)
     void prefix_apply(const Kernel *kernel, Job *jobs, size_t count, u64 origin,
                       Run *run, u64 first, size_t blocks)
 
-cdef extern from "kernels/lucas.h" nogil:
+cdef extern from "correction/lucas.h" nogil:
     ctypedef struct Shares:
         u64 u[BATCH]
         u64 v[BATCH]
@@ -80,10 +80,10 @@ cdef extern from "kernels/lucas.h" nogil:
     void lucas_shares(const Kernel *kernel, const Correction *c, const Job *jobs, size_t count,
                       Shares *shares, const int *stop)
 
-cdef extern from "kernels/hard.h" nogil:
+cdef extern from "correction/hard.h" nogil:
     u64 hard_share(const Kernel *kernel, const Correction *c, u64 p, u64 *q, const int *stop)
 
-cdef extern from "kernels/plouffe.h" nogil:
+cdef extern from "plouffe/plouffe.h" nogil:
     ctypedef struct Binomials:
         long long over[3]
         long long under[3]

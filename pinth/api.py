@@ -6,43 +6,42 @@ import io
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 from gmpy2 import mpz
 
-from pinth import expanding, planning
-from pinth.arguments import integer, one_of, shown
-from pinth.computing import compute
-from pinth.constants import PI
+from pinth.checking.cross import CrossCheck, compare
+from pinth.checking.verdict import Verification
 from pinth.formulas import BBPFormula
+from pinth.problem.constants import PI
 from pinth.reference import ENGINES
-from pinth.request import (
+from pinth.results import Extraction, Plan
+from pinth.running.progress import Progress
+from pinth.solving import by_expansion, planner
+from pinth.solving.answer import compute
+from pinth.solving.reports import extraction_for, plan_for
+from pinth.solving.request import (
     DigitOptions,
     Integer,
     Options,
-    Progress,
     RunOptions,
     make_request,
     path_text,
 )
+from pinth.support.arguments import integer, one_of, shown
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
 else:
     from typing_extensions import Unpack
 
-# What only some calls need is imported by those calls, to keep `import pinth` quick.
-if TYPE_CHECKING:
-    from pinth.checking.cross import CrossCheck
-    from pinth.checking.verdict import Verification
-    from pinth.results import Extraction, Plan
-
 
 def _digit(n: Integer, base: int, options: Mapping[str, Any]) -> int:
     if not options and type(n) is int:  # the common loop over early positions
-        entry = expanding.CACHE.get((PI, base))
-        if entry and 0 < n <= min(len(entry.digits), planning.CACHED_POSITIONS):
+        entry = by_expansion.CACHE.get((PI, base))
+        if entry and 0 < n <= min(len(entry.digits), planner.CACHED_POSITIONS):
             return int(entry.digits[n - 1], base)
     request = make_request(n, 1, {"base": base, **options}, "n")
     if request.base != base:
@@ -101,11 +100,7 @@ def extract(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> 
     ('999999', True)
     """
     request = make_request(start, count, options)
-    answer = compute(request)
-
-    from pinth.results import extraction_for  # only now: its memory must not add to the peak
-
-    return extraction_for(request, answer)
+    return extraction_for(request, compute(request))
 
 
 def plan(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> Plan:
@@ -114,8 +109,6 @@ def plan(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> Pla
     >>> plan(10**9, memory="256MiB").method
     'gourdon-tree'
     """
-    from pinth.results import plan_for
-
     return plan_for(make_request(start, count, options))
 
 
@@ -139,8 +132,8 @@ def expansion(
     one_of("method", method, ("auto", *ENGINES))
     options = {"base": base, "constant": constant, "memory": memory, "workers": workers}
     request = make_request(1, integer("places", places), {**options, "progress": progress})
-    request = request.replace(method=planning.EXPANDER if method == "auto" else method)
-    found = expanding.expand(planning.choose(request))
+    request = replace(request, method=planner.EXPANDER if method == "auto" else method)
+    found = by_expansion.expand(planner.choose(request))
     whole = "-" * request.constant.negative + mpz(found.whole).digits(request.base)
     return f"{whole}.{found.digits}" if found.digits else whole
 
@@ -160,8 +153,6 @@ def cross_check(
     A lone method runs twice, the second time at a shifted position with other parameters. Each
     run has its own checkpoint, whose name is `checkpoint` and a suffix.
     """
-    from pinth.checking.cross import compare
-
     return compare(make_request(start, count, options), methods)
 
 
@@ -187,7 +178,8 @@ def verify(
     leading third of the claim) or any other method. Text that has two readings, or a stray
     character among its digits, raises DigitFileError.
     """
-    from pinth.checking import reader, verifying
+    from pinth.checking import verifying  # heavy: the reader compiles dozens of patterns
+    from pinth.reading import reader
 
     if not isinstance(text, str | bytes | bytearray):
         raise TypeError(f"text must be str or bytes, not {shown(text)}; verify_file takes a path")
@@ -207,7 +199,8 @@ def verify_file(
     **options: Unpack[RunOptions],
 ) -> Verification:
     """As `verify`, for a path or an open binary file: text in any usual encoding, gzip or .ycd."""
-    from pinth.checking import reader, verifying
+    from pinth.checking import verifying  # heavy, as above
+    from pinth.reading import reader
 
     check = verifying.verifier(base, constant, start, method, options)
     if hasattr(path, "read"):

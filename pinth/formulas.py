@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import gcd
 from numbers import Rational
-from typing import NamedTuple, SupportsIndex
+from typing import Any, NamedTuple, SupportsIndex
 
-from pinth.arguments import integer, shown
-from pinth.frozen import Frozen
+from pinth.support.arguments import integer, shown
 
 
 class Alternating(NamedTuple):
@@ -38,7 +38,8 @@ def _rational(name: str, value: object) -> Fraction:
     raise TypeError(f"{name} must be an integer or a Fraction, not {shown(value)}")
 
 
-class BBPFormula(Frozen):
+@dataclass(frozen=True, init=False)
+class BBPFormula:
     """`scale` times Bailey's P(degree, base, m, coefficients), with m = len(coefficients):
 
         the sum over k >= 0 of base**-k times the sum over j = 1 .. m of A_j / (m k + j)**degree.
@@ -73,7 +74,12 @@ class BBPFormula(Frozen):
         if not values:
             raise ValueError("coefficients must not be empty")
         exact = tuple(value if value.denominator > 1 else value.numerator for value in values)
-        super().__init__(integer("degree", degree, 1, 1000), base, exact, _rational("scale", scale))
+        degree, scale = integer("degree", degree, 1, 1000), _rational("scale", scale)
+        vars(self).update(degree=degree, base=base, coefficients=exact, scale=scale)
+
+    def replace(self, **changes: Any) -> BBPFormula:
+        """A copy with these fields changed."""
+        return replace(self, **changes)
 
     @property
     def drop(self) -> int:

@@ -2,8 +2,10 @@
 
 from typing import SupportsIndex
 
-from pinth import _core
-from pinth.arguments import integer
+from pinth._core import binomial_sum_mod as _binomial_sum_mod
+from pinth._core import mulmod as _mulmod
+from pinth._core import powmod as _powmod
+from pinth.support.arguments import integer
 
 __all__ = ["binomial_sum_mod", "mulmod", "powmod"]
 
@@ -17,7 +19,7 @@ def mulmod(a: SupportsIndex, b: SupportsIndex, m: SupportsIndex) -> int:
     4611686018427387904
     """
     m = integer("m", m, 1, _WORD)
-    return _core.mulmod(integer("a", a, None) % m, integer("b", b, None) % m, m)
+    return _mulmod(integer("a", a, None) % m, integer("b", b, None) % m, m)
 
 
 def powmod(a: SupportsIndex, e: SupportsIndex, m: SupportsIndex) -> int:
@@ -27,7 +29,7 @@ def powmod(a: SupportsIndex, e: SupportsIndex, m: SupportsIndex) -> int:
     37
     """
     m = integer("m", m, 1, _WORD)
-    return _core.powmod(integer("a", a, None) % m, integer("e", e, 0, _WORD), m)
+    return _powmod(integer("a", a, None) % m, integer("e", e, 0, _WORD), m)
 
 
 def binomial_sum_mod(N: SupportsIndex, k: SupportsIndex, m: SupportsIndex) -> int:
@@ -38,6 +40,6 @@ def binomial_sum_mod(N: SupportsIndex, k: SupportsIndex, m: SupportsIndex) -> in
     >>> binomial_sum_mod(10, 3, 100)  # 1 + 10 + 45 + 120
     76
     """
-    return _core.binomial_sum_mod(
+    return _binomial_sum_mod(
         integer("N", N, 0, _WORD), integer("k", k, 0, _WORD), integer("m", m, 1, _WORD)
     )

@@ -12,12 +12,12 @@ from itertools import count, islice, takewhile
 from statistics import linear_regression
 from typing import TYPE_CHECKING
 
-import pinth
-from pinth.arguments import byte_count, integer, one_of
-from pinth.constants import PI
+from pinth import api, reference
+from pinth.problem.constants import PI
 from pinth.reference._convergence import approximations
-from pinth.request import METHODS, Integer
-from pinth.wording import missing_extra
+from pinth.solving.request import METHODS, Integer
+from pinth.support.arguments import byte_count, integer, one_of
+from pinth.support.wording import missing_extra
 
 try:
     from matplotlib import ticker
@@ -55,10 +55,10 @@ def _timings(method: str, base: int, seconds: float, workers: int) -> Iterator[t
     """At positions growing by the root of ten, until the next would take too long."""
     for step in count():
         position = round(300 * 10 ** (step / 2))
-        planned = pinth.plan(position, base=base, method=method, workers=workers)
+        planned = api.plan(position, base=base, method=method, workers=workers)
         if step >= _FITTED and planned.seconds > seconds:
             return
-        found = pinth.extract(position, base=base, method=method, workers=workers, progress=False)
+        found = api.extract(position, base=base, method=method, workers=workers, progress=False)
         yield position, found.seconds
 
 
@@ -86,7 +86,7 @@ def time_against_position(
     for method in names:
         base = 16 if method in PI.binary else 10
         positions, times = zip(*_timings(method, base, seconds, threads), strict=True)
-        idle = pinth.extract(1, base=base, method=method, workers=threads).seconds
+        idle = api.extract(1, base=base, method=method, workers=threads).seconds
         work = [max(time - idle, time / 10) for time in times]
         logs = ([math.log(value) for value in values[-_FITTED:]] for values in (positions, work))
         exponent = linear_regression(*logs).slope
@@ -112,9 +112,9 @@ def time_against_memory(
     position = integer("position", position)
     sizes = sorted(byte_count("each of the budgets", budget) for budget in budgets)
     method = "gourdon-tree"
-    plans = [pinth.plan(position, method=method, memory=size, workers=workers) for size in sizes]
+    plans = [api.plan(position, method=method, memory=size, workers=workers) for size in sizes]
     runs = [
-        pinth.extract(position, method=method, memory=size, workers=workers, progress=False)
+        api.extract(position, method=method, memory=size, workers=workers, progress=False)
         for size in sizes
     ]
     mebibytes = [size / 2**20 for size in sizes]
@@ -134,7 +134,7 @@ def convergence(places: Integer = 2000, *, steps: Integer = 12, ax: Axes | None 
     """The correct digits of each reference engine after each term or iteration, up to `places`."""
     places, steps = integer("places", places, 20), integer("steps", steps, 1)
     bits = 4 * places + 64
-    pi = pinth.reference.chudnovsky(bits)
+    pi = reference.chudnovsky(bits)
     ax = _axes(ax, "Convergence of the reference engines", "terms or iterations", "correct digits")
     for method, values in approximations(bits).items():
         errors = (int(abs(value - pi)) + 1 for value in islice(values, steps))

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
-from pinth import display, machine, planning, speeds
-from pinth.computing import Answer, foresee
-from pinth.request import Request
-from pinth.wording import abridged, size_text, time_text, window_text
+from pinth.support import display
+from pinth.support.wording import abridged, size_text, time_text, window_text
 
 
 @dataclass(frozen=True)
@@ -72,36 +69,3 @@ class Plan:
     def _repr_html_(self) -> str:
         window = window_text(self.constant, self.base, self.start, self.count)
         return display.card(f"Plan for {window}", display.table(self._rows()))
-
-
-def extraction_for(request: Request, answer: Answer) -> Extraction:
-    return Extraction(
-        digits=answer.digits,
-        method=answer.method,
-        seconds=answer.seconds,
-        error_bound=math.ldexp(1, max(answer.log2_error, -1074)),
-        start=request.start,
-        base=request.base,
-        constant=request.constant.name,
-    )
-
-
-def plan_for(request: Request) -> Plan:
-    if planning.reads_cache(request):
-        whole = planning.cached_window(request)
-        choice, parameters = planning.consider(whole, planning.EXPANDER), {"cached": whole.count}
-    else:
-        choice = foresee(request)
-        parameters = {**choice.job.parameters, **(choice.job.choices or {})} if choice.job else {}
-    cores = machine.cpu_count() if request.executor is None else None
-    return Plan(
-        method=choice.method,
-        seconds=choice.seconds(speeds.measured(), cores),
-        memory=choice.memory,
-        workers=choice.workers,
-        parameters=parameters,
-        start=request.start,
-        count=request.count,
-        base=request.base,
-        constant=request.constant.name,
-    )

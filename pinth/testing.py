@@ -1,6 +1,7 @@
 """Test anyone's digit function where such functions go wrong. Needs the extra `pinth[testing]`.
 
 >>> import pinth
+>>> import pinth
 >>> assert_matches_expansion(pinth.decimal_digit, max_position=1000)
 """
 
@@ -16,11 +17,11 @@ from typing import Any
 
 from gmpy2 import mpz
 
-import pinth
-from pinth.arguments import integer
+from pinth import api
 from pinth.formulas import BBPFormula
-from pinth.request import Integer
-from pinth.wording import missing_extra
+from pinth.solving.request import Integer
+from pinth.support.arguments import integer
+from pinth.support.wording import missing_extra
 
 try:
     import hypothesis
@@ -38,7 +39,7 @@ _SCANNED = 300  # positions tried in order, to find an earlier failure than Hypo
 @lru_cache(maxsize=8)
 def _reference(places: int, base: int, constant: str | BBPFormula) -> str:
     """The digits, indexed by position."""
-    text = pinth.expansion(places + _LOOKAHEAD, base=base, constant=constant, progress=False)
+    text = api.expansion(places + _LOOKAHEAD, base=base, constant=constant, progress=False)
     whole, _, fraction = text.partition(".")
     return whole[-1] + fraction
 

@@ -11,8 +11,8 @@ import pytest
 from oracles import python, window
 
 import pinth
-from pinth import extracting
-from pinth.arguments import byte_count
+from pinth.solving import by_extraction
+from pinth.support.arguments import byte_count
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_sizes(text, size):
     ],
 )
 def test_the_rule_of_auto(monkeypatch, start, count, options, method):
-    monkeypatch.setattr(extracting, "extract", None)  # a plan computes no digit
+    monkeypatch.setattr(by_extraction, "extract", None)  # a plan computes no digit
     planned = pinth.plan(start, count, **options)
     assert planned.method == method
     assert planned.seconds > 0
@@ -162,7 +162,7 @@ def test_workers_do_not_change_the_digits():
 def test_importing_is_light():
     done = python("import sys, pinth; pinth.digits(200_000); print(*sys.modules)")
     assert "pinth._core" in done.stdout
-    assert not {"tqdm", "matplotlib", "distributed", "hypothesis", "numpy", "pinth.results"} & set(
+    assert not {"tqdm", "matplotlib", "distributed", "hypothesis", "numpy"} & set(
         done.stdout.split()
     )
 

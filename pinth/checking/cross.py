@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from pinth import display, planning
-from pinth.arguments import one_of, shown
-from pinth.computing import compute, foresee
+from pinth.costs.speeds import nominal
 from pinth.extractors import EXTRACTORS
-from pinth.request import DEFAULT_MEMORY, METHODS, Request
-from pinth.speeds import nominal
-from pinth.wording import abridged, time_text, window_text
+from pinth.solving import planner
+from pinth.solving.answer import compute, foresee
+from pinth.solving.request import DEFAULT_MEMORY, METHODS, Request
+from pinth.support import display
+from pinth.support.arguments import one_of, shown
+from pinth.support.wording import abridged, time_text, window_text
 
 _MOST_METHODS = 3
 # A method is affordable if it takes this many times as long as the fastest, or these seconds.
@@ -69,20 +70,19 @@ def _differences(results: Iterable[str]) -> list[int]:
 
 
 def _family(method: str) -> str:
-    """Gourdon's three methods share a formula, so they do not check it for each other."""
-    return method.partition("-")[0]
+    return EXTRACTORS[method].family if method in EXTRACTORS else method
 
 
 def _affordable(request: Request) -> list[str]:
-    budgeted = request.replace(memory=request.memory or DEFAULT_MEMORY)
-    choices = list(filter(planning.fits, planning.options_for(budgeted)))
+    budgeted = replace(request, memory=request.memory or DEFAULT_MEMORY)
+    choices = list(filter(planner.fits, planner.options_for(budgeted)))
     if not choices:
-        return [planning.choose(request).method]  # which says what is lacking
-    speeds, chosen = nominal(), dict[str, str]()
-    longest = max(_SLOWER * choices[0].seconds(speeds), _ALWAYS)
+        return [planner.choose(request).method]  # which says what is lacking
+    times, chosen = nominal(), dict[str, str]()
+    longest = max(_SLOWER * choices[0].seconds(times), _ALWAYS)
     # An extractor comes first if one can: engines alone would all share the last steps.
     for choice in sorted(choices, key=lambda choice: not choice.job):
-        if choice.seconds(speeds) <= longest:
+        if choice.seconds(times) <= longest:
             chosen.setdefault(_family(choice.method), choice.method)
     return list(chosen.values())[:_MOST_METHODS]
 
@@ -99,9 +99,9 @@ def _named(methods: Iterable[str] | str) -> list[str]:
 
 def _run_of(request: Request, method: str, label: str) -> Request:
     if method not in EXTRACTORS:
-        return request.replace(method=method, checkpoint=None, executor=None)
+        return replace(request, method=method, checkpoint=None, executor=None)
     path = request.checkpoint and f"{request.checkpoint}.{label}"
-    return request.replace(method=method, checkpoint=path)
+    return replace(request, method=method, checkpoint=path)
 
 
 def compare(request: Request, methods: Iterable[str] | str | None) -> CrossCheck:
@@ -118,9 +118,9 @@ def compare(request: Request, methods: Iterable[str] | str | None) -> CrossCheck
         # window moves back if it can, since it must still cover the first one.
         start = max(request.start - _SHIFT, min(request.start, 1))
         count = request.count + (request.start - start or _SHIFT)
-        again = _run_of(request, names[0], "shifted").replace(start=start, count=count)
+        again = replace(_run_of(request, names[0], "shifted"), start=start, count=count)
         job = foresee(runs[names[0]]).job
-        runs[f"{names[0]} (shifted)"] = again.replace(unlike=job.parameters if job else None)
+        runs[f"{names[0]} (shifted)"] = replace(again, unlike=job.parameters if job else None)
         how = "with other parameters" if job else "for a longer window"
         note = (
             f"Only {names[0]} was {'affordable' if methods is None else 'asked for'}. It ran "

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from math import log2
 
-from pinth import display
-from pinth.wording import printable
+from pinth.support import display
+from pinth.support.wording import printable
 
 CONTEXT = 8  # true digits past a claim's end, to tell a rounding or a slip
 SHOWN = 20
@@ -92,17 +92,6 @@ class Verification:
         found = display.grouped(self.found, self.first_wrong, wrong)
         rows = [("found", found), ("expected", display.grouped(self.expected, self.first_wrong))]
         return display.card(headline, display.table(rows), *rest)
-
-
-def first_difference(claimed: str, true: str) -> int | None:
-    """`true` is at least as long."""
-    if true.startswith(claimed):
-        return None
-    lo, hi = 0, len(claimed)
-    while hi - lo > 1:
-        middle = min((lo + hi) // 2, lo + (1 << 20))
-        lo, hi = (middle, hi) if claimed[lo:middle] == true[lo:middle] else (lo, middle)
-    return lo
 
 
 def diagnose(claimed: str, true: str, at: int, base: int) -> str | None:

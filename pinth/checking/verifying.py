@@ -4,25 +4,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from math import log2
 from typing import Any
 
 from gmpy2 import mpz
 
-from pinth import expanding, planning
-from pinth.arguments import integer, one_of
-from pinth.checking.claim import Claim, Hints
-from pinth.checking.opening import leading
-from pinth.checking.verdict import CONTEXT, SHOWN, Verification, diagnose, first_difference
-from pinth.computing import compute
-from pinth.constants import PI
-from pinth.crew import Crew
+from pinth.checking.verdict import CONTEXT, SHOWN, Verification, diagnose
 from pinth.errors import DigitFileError
+from pinth.problem.constants import PI
+from pinth.reading.claim import Claim, Hints
+from pinth.reading.opening import leading
 from pinth.reference import ENGINES
 from pinth.reference._sine import sine_from
-from pinth.request import METHODS, Request, check_options, within_limits
-from pinth.wording import size_text
+from pinth.solving import by_expansion, planner
+from pinth.solving.answer import compute
+from pinth.solving.request import METHODS, Request, check_options, within_limits
+from pinth.support.arguments import integer, one_of
+from pinth.support.digit_text import first_difference
+from pinth.support.threads import Crew
+from pinth.support.wording import size_text
 
 SPOT_DIGITS = 32
 _LONGEST_EXCERPT = 10_000  # past this, extraction would take far longer than any expansion
@@ -58,13 +60,13 @@ def _verify(
         if settings.method in ENGINES or (
             settings.method == "auto" and expected > _LONGEST_EXCERPT
         ):
-            window = settings.replace(start=claim.start, count=expected, base=claim.base)
+            window = replace(settings, start=claim.start, count=expected, base=claim.base)
             method = (
                 settings.method
                 if settings.method in settings.constant.engines
-                else planning.EXPANDER
+                else planner.EXPANDER
             )
-            need += planning.expansion_memory(window, method, 1)
+            need += planner.expansion_memory(window, method, 1)
         if need > room and not spot:
             raise MemoryError(
                 f"checking every digit needs at least {size_text(need)}, and there is "
@@ -74,9 +76,9 @@ def _verify(
     claim = read(Hints(base, start, settings.constant, SPOT_DIGITS if spot else None, watch))
     claimed = claim.digits()[-SPOT_DIGITS:] if spot else claim.digits()
     first = claim.start + claim.count - len(claimed)
-    request = settings.replace(start=first, count=len(claimed) + CONTEXT, base=claim.base)
-    if len(claimed) > planning.SHORT_WINDOW:
-        request = request.replace(memory=max(room - 2 * claim.held, 1))
+    request = replace(settings, start=first, count=len(claimed) + CONTEXT, base=claim.base)
+    if len(claimed) > planner.SHORT_WINDOW:
+        request = replace(request, memory=max(room - 2 * claim.held, 1))
     method, true = _truth(within_limits(request), claimed, spot)
 
     position, diagnosis, found, expected = None, None, "", ""
@@ -114,7 +116,7 @@ def _verify(
 def _truth(request: Request, claimed: str, spot: bool) -> tuple[str, str]:
     """The method that ran, and the true digits of the request."""
     if spot:
-        found = compute(request.replace(method=planning.fastest_extractor(request)))
+        found = compute(replace(request, method=planner.fastest_extractor(request)))
         return f"spot ({found.method})", found.digits
     if request.method == "sine" and request.start == 1 and request.constant is PI:
 
@@ -123,7 +125,7 @@ def _truth(request: Request, claimed: str, spot: bool) -> tuple[str, str]:
             fraction = (mpz(third, request.base) << bits) // mpz(request.base) ** len(third)
             return sine_from((mpz(3) << bits) + fraction, bits, crew)
 
-        return "sine", expanding.expand(planning.choose(request), from_the_claim).digits
+        return "sine", by_expansion.expand(planner.choose(request), from_the_claim).digits
     found = compute(request)
     return found.method, found.digits
 

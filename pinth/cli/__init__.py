@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from pinth.cli import commands
 from pinth.cli.parser import make_parser
-from pinth.wording import printable
+from pinth.support.wording import printable
 
 
 def _say(text: object, *details: object) -> None:

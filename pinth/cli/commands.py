@@ -15,11 +15,14 @@ from typing import Any
 import gmpy2
 
 import pinth
-from pinth import _core, machine
-from pinth.arguments import integer, one_of
-from pinth.bench.cases import GROUPS, QUICK
-from pinth.cli.output import layout, replacing
-from pinth.wording import missing_extra, size_text
+from pinth._core import kernel, kernels
+from pinth.cli.bench import suite
+from pinth.cli.bench.cases import GROUPS, QUICK
+from pinth.cli.output import replacing
+from pinth.support import machine
+from pinth.support.arguments import integer, one_of
+from pinth.support.digit_text import layout
+from pinth.support.wording import missing_extra, size_text
 
 _OPTIONS = ("base", "constant", "method", "memory", "workers", "checkpoint", "progress")
 
@@ -92,8 +95,8 @@ def expand(args: Namespace) -> int:
 def info(args: Namespace) -> int:
     facts: dict[str, Any] = {
         "version": pinth.__version__,
-        "kernel": _core.kernel(),
-        "kernels": [name for name, runs in _core.kernels().items() if runs],
+        "kernel": kernel(),
+        "kernels": [name for name, runs in kernels().items() if runs],
         "cpus": machine.cpu_count(),
         "memory": machine.free_memory(),
         "python": platform.python_version(),
@@ -105,8 +108,6 @@ def info(args: Namespace) -> int:
 
 
 def bench(args: Namespace) -> int:
-    from pinth.bench import suite
-
     names = [one_of("a group", name, (*GROUPS, "all")) for name in args.groups]
     groups = list(GROUPS) if "all" in names else names or (() if args.plot else QUICK)
     repeats = integer("--repeats", args.repeats, 1)
@@ -119,9 +120,9 @@ def bench(args: Namespace) -> int:
     for group in groups:
         rows += (found := suite.run_group(group, repeats, witnesses, _note))
         if not args.json:
-            print(f"{group} ({_core.kernel()})", suite.HEADING, *found, "", sep="\n", flush=True)
+            print(f"{group} ({kernel()})", suite.HEADING, *found, "", sep="\n", flush=True)
     if args.json:
-        print(json.dumps({"kernel": _core.kernel(), "rows": [row._asdict() for row in rows]}))
+        print(json.dumps({"kernel": kernel(), "rows": [row._asdict() for row in rows]}))
     return int(any(row.digits == "wrong" for row in rows))
 
 

@@ -3,7 +3,7 @@
 import re
 from argparse import ArgumentTypeError
 
-from pinth.arguments import shown
+from pinth.support.arguments import shown
 
 _DIGITS = r"(?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+(?:_[0-9]+)*)"
 _SCIENTIFIC = re.compile(rf"({_DIGITS})(?:\.([0-9]+))?(?:[eE]\+?([0-9]+))?")

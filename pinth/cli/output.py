@@ -1,4 +1,4 @@
-"""Writing an expansion: its layout, and a file that is replaced whole or not at all."""
+"""A file that is replaced whole or not at all."""
 
 import os
 import stat
@@ -6,22 +6,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
-
-_PIECE = 1 << 20
-
-
-def layout(text: str, group: int = 0, line: int = 0) -> Iterator[str]:
-    """An expansion in pieces, `group` digits to a group and `line` to a line. 0 is no limit."""
-    point = text.find(".") + 1 or len(text)
-    yield text[:point] + "\n" * bool(line and point < len(text))
-    step = line or (group or 1) * _PIECE
-    for at in range(point, len(text), step):
-        piece = text[at : at + step]
-        if group:
-            piece = " ".join([piece[i : i + group] for i in range(0, len(piece), group)])
-        last = at + step >= len(text)
-        yield piece + ("" if last else "\n" if line else " " * bool(group))
-    yield "\n"
 
 
 @contextmanager

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, BooleanOptionalAction
 from typing import NoReturn
 
-from pinth.bench.cases import GROUPS, QUICK
+from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.numbers import whole_number
-from pinth.constants import CONSTANTS
+from pinth.problem.constants import CONSTANTS
 from pinth.reference import ENGINES
-from pinth.request import METHODS
-from pinth.version import __version__
-from pinth.wording import printable
+from pinth.solving.request import METHODS
+from pinth.support.version import __version__
+from pinth.support.wording import printable
 
 
 class _Parser(ArgumentParser):

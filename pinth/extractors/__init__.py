@@ -1,11 +1,14 @@
-"""The methods that give digits without those before them. job.py says what each provides."""
+"""The methods that give digits without those before them.
+
+A method is entered here and nowhere else. job.py says what each provides.
+"""
 
 from pinth.extractors import bbp
-from pinth.extractors.gourdon import GOURDON
+from pinth.extractors.gourdon.lanes import GOURDON
+from pinth.extractors.gourdon.paper import PAPER
+from pinth.extractors.gourdon.tree import TREE
 from pinth.extractors.job import Extractor
-from pinth.extractors.paper import PAPER
 from pinth.extractors.plouffe import PLOUFFE
-from pinth.extractors.tree import TREE
 
 EXTRACTORS: dict[str, Extractor] = {
     "gourdon": GOURDON,

@@ -7,22 +7,24 @@ where it is small or negative, are divided out directly.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from pinth import _core
-from pinth.crew import Crew
+from pinth._core import WIDE_BITS, Flag
+from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, bits_for, word_job
-from pinth.extractors.powers import limbs_for, power_sum, term_seconds, wheel
-from pinth.fixed import Fixed, total, twos_in
+from pinth.extractors.powers import limbs_for, term_seconds, weighted_sum, wheel
 from pinth.formulas import BBPFormula
+from pinth.numbers.fixed import Fixed, total, twos_in
+from pinth.problem.window import Window
 from pinth.reference import ERROR
 from pinth.reference._others import bbp_value
-from pinth.request import Request
-from pinth.speeds import Speeds
+from pinth.support.threads import Crew
 
 
+@dataclass(eq=False, repr=False)
 class Terms(Stage):
     """Index k: term k of one progression."""
 
@@ -48,7 +50,7 @@ class Terms(Stage):
     def _compiled(self) -> int:
         """How many terms the kernels can take. Their exponents cover the twos of any x < 2**64."""
         if (
-            self._modulus(self.size).bit_length() > _core.WIDE_BITS
+            self._modulus(self.size).bit_length() > WIDE_BITS
             or self.weight.denominator >> 64
             or self.drop >> 32
             or (self.step * self.size + self.first) >> 64
@@ -57,13 +59,13 @@ class Terms(Stage):
         twos = 64 * self.degree * (self.step % 2)
         return max((self.exponent - twos) // self.drop + 1, 0)
 
-    def cost(self, x: int, speeds: Speeds) -> float:
+    def cost(self, x: int, times: Times) -> float:
         fast, exponent = min(x, self._compiled), max(self.exponent // 2, 0)
         limbs = limbs_for(self._modulus(self.size // 2), 4)
-        slow = speeds.big * (1e-6 * (2 + 3 * limbs) + 1e-10 * self.bits)
-        return fast * term_seconds(limbs, 2, exponent, self.bits, speeds) + (x - fast) * slow
+        slow = times.python_term + times.python_word * limbs + times.python_bit * self.bits
+        return fast * term_seconds(limbs, 2, exponent, self.bits, times) + (x - fast) * slow
 
-    def run(self, lo: int, hi: int, stop: _core.Flag) -> Fixed:
+    def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         edge = min(max(self._compiled, lo), hi)
         parts = [total((self._term(k, stop) for k in range(edge, hi)), self.bits)]
         if lo < edge:
@@ -73,7 +75,7 @@ class Terms(Stage):
             roots = range(self.step * lo + self.first, self.step * (edge - 1) + self.first + 1)
             exponent = self.exponent - self.drop * lo
             parts.append(
-                power_sum(
+                weighted_sum(
                     self.weight,
                     wheel(signs),
                     roots,
@@ -87,7 +89,7 @@ class Terms(Stage):
             )
         return total(parts, self.bits)
 
-    def _term(self, k: int, stop: _core.Flag) -> Fixed:
+    def _term(self, k: int, stop: Flag) -> Fixed:
         stop.check()
         exponent, modulus = self.exponent - self.drop * k, self._modulus(k)
         top = self.weight.numerator * (-1 if self.alternates and k & 1 else 1)
@@ -96,36 +98,36 @@ class Terms(Stage):
         return Fixed((top << self.bits >> -exponent) // modulus, 1)
 
 
-def _formula(method: str, request: Request) -> BBPFormula:
-    if method not in request.constant.binary:
+def _formula(method: str, window: Window) -> BBPFormula:
+    if method not in window.constant.binary:
         raise CannotServe("it has no formula for that constant")
-    return request.constant.binary[method]
+    return window.constant.binary[method]
 
 
-def _check(method: str, request: Request) -> None:
-    _formula(method, request)
-    if not request.binary:
+def _check(method: str, window: Window) -> None:
+    _formula(method, window)
+    if not window.binary:
         raise CannotServe("it serves bases 2, 4, 8, 16 and 32")
 
 
-def _shift(request: Request) -> int:
-    return request.shift * (request.base.bit_length() - 1)
+def _shift(window: Window) -> int:
+    return window.shift * (window.base.bit_length() - 1)
 
 
 def _design(
-    method: str, request: Request, precision: int, resources: Resources, unlike: Parameters | None
+    method: str, window: Window, precision: int, resources: Resources, unlike: Parameters | None
 ) -> Job:
-    formula = _formula(method, request)
-    terms = len(formula.progressions()) * ((_shift(request) + precision) // formula.drop + 256)
+    formula = _formula(method, window)
+    terms = len(formula.progressions()) * ((_shift(window) + precision) // formula.drop + 256)
     bits = max(bits_for(precision, terms), unlike["bits"] + 1 if unlike else 0)
-    return _build(method, request, {"bits": bits}, resources)
+    return _build(method, window, {"bits": bits}, resources)
 
 
-def _build(method: str, request: Request, parameters: Parameters, resources: Resources) -> Job:
-    formula, stages = _formula(method, request), []
+def _build(method: str, window: Window, parameters: Parameters, resources: Resources) -> Job:
+    formula, stages = _formula(method, window), []
     for coefficient, step, first in formula.progressions():
         twos = twos_in(coefficient.numerator) - twos_in(coefficient.denominator)
-        weight, exponent = coefficient / Fraction(2) ** twos, _shift(request) + twos
+        weight, exponent = coefficient / Fraction(2) ** twos, _shift(window) + twos
         stages.append(
             Terms(
                 weight, step, first, formula.degree, formula.base < 0, exponent, formula.drop,
@@ -135,8 +137,8 @@ def _build(method: str, request: Request, parameters: Parameters, resources: Res
     return word_job(parameters, stages, len(stages), resources)
 
 
-def _value(method: str, request: Request, bits: int) -> Fixed:
-    return Fixed(bbp_value(_formula(method, request), bits, Crew()), ERROR)
+def _value(method: str, window: Window, bits: int) -> Fixed:
+    return Fixed(bbp_value(_formula(method, window), bits, Crew()), ERROR)
 
 
 def extractor(method: str) -> Extractor:
@@ -146,4 +148,5 @@ def extractor(method: str) -> Extractor:
         partial(_design, method),
         partial(_build, method),
         partial(_value, method),
+        family=method,
     )

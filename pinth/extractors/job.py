@@ -11,17 +11,17 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from pinth._core import Flag
-from pinth.fixed import Fixed
-from pinth.frozen import Frozen
-from pinth.request import Request
-from pinth.speeds import Speeds
+from pinth.costs import table
+from pinth.costs.table import Times
+from pinth.numbers.fixed import Fixed
+from pinth.problem.window import Window
 
 Parameters: TypeAlias = Mapping[str, int]
 
 _LONGEST_STRETCH = 60.0  # seconds: what a kill may cost, unless one grain takes longer
 
 
-class Stage(Frozen, ABC):
+class Stage(ABC):
     """A sum over 0 <= x < size. It is small and pickles; with a range, it is a task."""
 
     # Each task hands a state to the next, so they are best run in order, by the same process.
@@ -44,22 +44,22 @@ class Stage(Frozen, ABC):
         return 0
 
     @abstractmethod
-    def cost(self, x: int, speeds: Speeds) -> float:
+    def cost(self, x: int, times: Times) -> float:
         """Seconds for the range from 0 to x. It never falls as x grows."""
 
-    def cost_between(self, lo: int, hi: int, speeds: Speeds) -> float:
-        return self.cost(hi, speeds) - self.cost(lo, speeds)
+    def cost_between(self, lo: int, hi: int, times: Times) -> float:
+        return self.cost(hi, times) - self.cost(lo, times)
 
     @abstractmethod
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed: ...
 
-    def stretch(self, left: int, workers: int, speeds: Speeds) -> int:
+    def stretch(self, left: int, workers: int, times: Times) -> int:
         """The length of a remote task of a chained stage, of which so much is `left`.
 
         A remote worker has to catch up with whatever it did not do itself. So it takes its whole
         share at once, if that is not too much to lose.
         """
-        most = int(_LONGEST_STRETCH / self.cost(self.grain, speeds)) * self.grain
+        most = int(_LONGEST_STRETCH / self.cost(self.grain, times)) * self.grain
         return max(min(-(-left // workers), most), self.grain)
 
 
@@ -77,7 +77,7 @@ class Resources(NamedTuple):
         )
 
 
-class Job(Frozen):
+class Job(NamedTuple):
     parameters: Parameters  # "bits" and whatever else fixes the stages
     stages: Sequence[Stage]
     truncation: int  # how far the whole sum may be from the constant, in units of 2**-bits
@@ -90,35 +90,36 @@ class Job(Frozen):
     def bits(self) -> int:
         return self.parameters["bits"]
 
-    def seconds(self, speeds: Speeds, cores: int | None = None) -> float:
-        work = sum(stage.cost(stage.size, speeds) for stage in self.stages)
+    def seconds(self, times: Times, cores: int | None = None) -> float:
+        work = sum(stage.cost(stage.size, times) for stage in self.stages)
         return (
-            0.01 * speeds.words
+            times.job_start
             + work / min(self.workers, cores or self.workers)
-            + self.repeated * speeds.big
+            + self.repeated * times.gmp_product
         )
 
 
 class Extractor(NamedTuple):
     # Raises CannotServe, with the reason.
-    check: Callable[[Request], None]
+    check: Callable[[Window], None]
     # The fastest job with an error near 2**-precision, or else the smallest if none fits. For a
     # second opinion, the last argument has the parameters of the first, to differ from.
-    design: Callable[[Request, int, Resources, Parameters | None], Job]
+    design: Callable[[Window, int, Resources, Parameters | None], Job]
     # The job with these parameters.
-    build: Callable[[Request, Parameters, Resources], Job]
+    build: Callable[[Window, Parameters, Resources], Job]
     # The constant itself times 2**bits, from the same formula, for the units digit.
-    value: Callable[[Request, int], Fixed]
-
-
-# Measured growth of a process that runs word arithmetic: once, and for each thread.
-SHARED_MEMORY = 1024 << 10
-THREAD_MEMORY = 256 << 10
+    value: Callable[[Window, int], Fixed]
+    # Methods of one family share a formula, so they do not check it for each other.
+    family: str
+    # "auto" may choose it.
+    automatic: bool = True
+    # It could use any amount of memory, so it gets the default budget.
+    elastic: bool = False
 
 
 def word_memory(bits: int) -> int:
-    """One thread's bytes. A sum's columns and its integers take under a byte for each bit."""
-    return THREAD_MEMORY + 2 * bits
+    """One thread's bytes."""
+    return table.THREAD_MEMORY + table.SUM_BYTES * bits
 
 
 def word_job(
@@ -130,8 +131,8 @@ def word_job(
 ) -> Job:
     """A job whose threads need `extra` bytes each, beyond what word arithmetic does."""
     each = word_memory(parameters["bits"]) + extra
-    workers = resources.threads_within(each, SHARED_MEMORY)
-    memory = SHARED_MEMORY + each * (1 if resources.remote else workers)
+    workers = resources.threads_within(each, table.SHARED_MEMORY)
+    memory = table.SHARED_MEMORY + each * (1 if resources.remote else workers)
     return Job(parameters, stages, truncation, workers, memory)
 
 

@@ -7,24 +7,25 @@ binomial's upper index. One pass over the terms modulo that power gives the shar
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from pinth import _core
-from pinth.constants import PI
+from pinth._core import Flag, plouffe_primes
+from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, bits_for, word_job
-from pinth.fixed import Fixed, fraction_bits, twos_in
-from pinth.request import Request
-from pinth.speeds import Speeds
+from pinth.numbers.fixed import Fixed, fraction_bits, twos_in
+from pinth.problem.constants import PI
+from pinth.problem.window import Window
 
 # In any base, Gosper's series then has under 1.4e8 terms and Plouffe's under 5.2e8. So the largest
-# numbers in kernels/plouffe.c, 150 k**2 for one and 2 k**2 for the other, fit a word.
+# numbers in kernels/plouffe/, 150 k**2 for one and 2 k**2 for the other, fit a word.
 _LAST = 10**8
 
 
 class _Series(NamedTuple):
-    """pi = whole + the sum over k >= 1 of (slope k - less) t(k); see kernels/plouffe.h."""
+    """pi = whole + the sum over k >= 1 of (slope k - less) t(k); see kernels/plouffe/."""
 
     whole: int
     over: tuple[int, int, int]
@@ -46,6 +47,7 @@ _GOSPER = _Series(-6, (0, -1, 2), (6, -27, 27), 50, 6, 3, 3.7548)
 _BY_UPPER = {series.upper: series for series in (_PLOUFFE, _GOSPER)}
 
 
+@dataclass(eq=False, repr=False)
 class Primes(Stage):
     """Index p: the share of p, if it is an odd prime."""
 
@@ -59,44 +61,42 @@ class Primes(Stage):
     def size(self) -> int:
         return self.series.upper * self.terms + 1
 
-    def cost(self, x: int, speeds: Speeds) -> float:
-        return speeds.words * 1.6e-8 * self.terms * x / max(math.log(x + 1) - 1, 1)
+    def cost(self, x: int, times: Times) -> float:
+        return times.plouffe_step * self.terms * x / max(math.log(x + 1) - 1, 1)
 
-    def run(self, lo: int, hi: int, stop: _core.Flag) -> Fixed:
+    def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         s = self.series
         binomials = (s.over, s.under, s.slope, s.less, self.terms, self.size - 1)
-        return Fixed(*_core.plouffe_primes(binomials, self.base, self.n, lo, hi, self.bits, stop))
+        return Fixed(*plouffe_primes(binomials, self.base, self.n, lo, hi, self.bits, stop))
 
 
-def _check(request: Request) -> None:
-    if request.constant is not PI:
+def _check(window: Window) -> None:
+    if window.constant is not PI:
         raise CannotServe("its series are for pi")
-    if request.end > _LAST:
+    if window.end > _LAST:
         raise CannotServe(f"its limit is position {_LAST:,}")
 
 
-def _design(
-    request: Request, precision: int, resources: Resources, unlike: Parameters | None
-) -> Job:
-    scale = request.shift * math.log2(request.base)
+def _design(window: Window, precision: int, resources: Resources, unlike: Parameters | None) -> Job:
+    scale = window.shift * math.log2(window.base)
     bits = bits_for(precision, int(scale) + precision + 128)
     least = unlike["terms"] + 16 if unlike else 0
     series, terms = _GOSPER, max(_GOSPER.terms(scale + bits), least)
-    if request.shift * twos_in(request.base) < terms + (3 * terms).bit_length():
+    if window.shift * twos_in(window.base) < terms + (3 * terms).bit_length():
         series, terms = _PLOUFFE, max(_PLOUFFE.terms(scale + bits), least)
-    return _build(request, {"bits": bits, "upper": series.upper, "terms": terms}, resources)
+    return _build(window, {"bits": bits, "upper": series.upper, "terms": terms}, resources)
 
 
-def _build(request: Request, parameters: Parameters, resources: Resources) -> Job:
+def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     series = _BY_UPPER[parameters["upper"]]
-    stage = Primes(series, parameters["terms"], request.base, request.shift, parameters["bits"])
+    stage = Primes(series, parameters["terms"], window.base, window.shift, parameters["bits"])
     return word_job(parameters, [stage], 1, resources)
 
 
-def _value(request: Request, bits: int) -> Fixed:
+def _value(window: Window, bits: int) -> Fixed:
     terms = range(1, _PLOUFFE.terms(bits) + 1)
     pi = sum((Fraction(k << k, math.comb(2 * k, k)) for k in terms), Fraction(_PLOUFFE.whole))
     return Fixed(fraction_bits(pi.numerator, pi.denominator, bits).value, 2)
 
 
-PLOUFFE = Extractor(_check, _design, _build, _value)
+PLOUFFE = Extractor(_check, _design, _build, _value, "plouffe", automatic=False)

@@ -3,16 +3,17 @@
 from fractions import Fraction
 from math import log2
 
-from pinth import _core
-from pinth.fixed import Fixed
-from pinth.speeds import Speeds
+from pinth._core import FOLD_LIMIT, Flag, power_sum
+from pinth.costs import table
+from pinth.costs.table import Times
+from pinth.numbers.fixed import Fixed
 
 
 def wheel(signs: list[int]) -> bytes:
     return bytes(sign & 0xFF for sign in signs)
 
 
-def power_sum(
+def weighted_sum(
     weight: Fraction,
     signs: bytes,
     roots: range,
@@ -21,11 +22,11 @@ def power_sum(
     exponent: int,
     drop: int,
     bits: int,
-    stop: _core.Flag,
+    stop: Flag,
 ) -> Fixed:
-    """`weight` times _core.power_sum. Its numerator multiplies the error, so it gets more bits."""
+    """`weight` times power_sum. Its numerator multiplies the error, so it gets more bits."""
     extra = (abs(weight.numerator) - 1).bit_length()
-    plain = _core.power_sum(
+    plain = power_sum(
         signs, roots.start, roots.stop, weight.denominator, degree, base, exponent, drop,
         bits + extra, stop,
     )  # fmt: skip
@@ -34,14 +35,15 @@ def power_sum(
 
 def limbs_for(modulus: int, base: int) -> int:
     """The words of Montgomery arithmetic that a modulus takes, or 0 if it fits the lanes."""
-    return 0 if modulus * base <= _core.FOLD_LIMIT else -(-modulus.bit_length() // 64)
+    return 0 if modulus * base <= FOLD_LIMIT else -(-modulus.bit_length() // 64)
 
 
-def term_seconds(limbs: int, base: int, exponent: int, bits: int, speeds: Speeds) -> float:
+def term_seconds(limbs: int, base: int, exponent: int, bits: int, times: Times) -> float:
     squarings = log2(exponent + 2)
     if not limbs:
-        start = 6 if base == 2 else 3.5
-        return speeds.lanes * 1e-9 * (0.44 * max(squarings - start, 4) + 0.009 * bits)
-    multiplies = 1.0 if base.bit_count() == 1 else 2.2
-    each = 6 * limbs**2
-    return speeds.words * 1e-9 * (each * multiplies * squarings + (25 + 0.08 * bits) * limbs)
+        free = table.FREE_BINARY_SQUARINGS if base == 2 else table.FREE_SQUARINGS
+        return times.lane_squaring * max(squarings - free, 4) + times.lane_bit * bits
+    products = squarings * (1.0 if base.bit_count() == 1 else table.PRODUCTS_PER_BIT)
+    return limbs * (
+        times.word_squaring * limbs * products + times.word_term + times.word_bit * bits
+    )

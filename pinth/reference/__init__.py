@@ -12,10 +12,12 @@ from typing import SupportsIndex, TypeAlias
 
 from gmpy2 import mpz
 
-from pinth.arguments import integer, shown
-from pinth.crew import Crew
+from pinth.costs import table
+from pinth.costs.table import Demand
 from pinth.reference import _agm, _chudnovsky, _machin, _sine
-from pinth.reference._demands import Demand, require
+from pinth.reference._demands import require
+from pinth.support.arguments import integer, shown
+from pinth.support.threads import Crew
 
 __all__ = ["ERROR", "agm", "chudnovsky", "machin", "refine", "sine"]
 
@@ -24,10 +26,10 @@ ERROR = 2
 Engine: TypeAlias = Callable[[int, Crew], mpz]
 
 ENGINES: dict[str, tuple[Engine, Demand]] = {
-    "chudnovsky": (_chudnovsky.chudnovsky, Demand(time=1.0, memory=26, parallel=0.6)),
-    "agm": (_agm.agm, Demand(time=2.2, memory=24, parallel=0.0)),
-    "sine": (_sine.sine, Demand(time=10, memory=48, parallel=0.25)),
-    "machin": (_machin.machin, Demand(time=5, memory=44, parallel=0.5)),
+    "chudnovsky": (_chudnovsky.chudnovsky, table.CHUDNOVSKY),
+    "agm": (_agm.agm, table.AGM),
+    "sine": (_sine.sine, table.SINE),
+    "machin": (_machin.machin, table.MACHIN),
 }
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from gmpy2 import isqrt, mpz
 
-from pinth.crew import Crew
+from pinth.support.threads import Crew
 
 
 def iterates(work: int) -> Iterator[tuple[mpz, mpz]]:

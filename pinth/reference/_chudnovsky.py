@@ -5,8 +5,8 @@
 
 from gmpy2 import isqrt, mpz
 
-from pinth.crew import Crew
 from pinth.reference._splitting import Series, ratio, terms_for
+from pinth.support.threads import Crew
 
 SERIES = Series(
     degree=3,

@@ -5,12 +5,12 @@ from itertools import count
 
 from gmpy2 import isqrt, mpz
 
-from pinth.crew import Crew
 from pinth.reference._agm import iterates
 from pinth.reference._chudnovsky import SERIES
 from pinth.reference._machin import MACHIN, arctangent_series
 from pinth.reference._sine import sin
 from pinth.reference._splitting import Series
+from pinth.support.threads import Crew
 
 
 def _partial_sums(series: Series, bits: int) -> Iterator[mpz]:

@@ -2,9 +2,9 @@
 
 from gmpy2 import mpz
 
-from pinth.crew import Crew
 from pinth.formulas import BBPFormula
 from pinth.reference._splitting import Series, fixed_sum, terms_for
+from pinth.support.threads import Crew
 
 # Amdeberhan and Zeilberger: 64 zeta(3) is the sum over k >= 0 of
 # (-1)**k (205 k**2 + 250 k + 77) k!**10 / (2k + 1)!**5. Each ratio is under 2**-10.

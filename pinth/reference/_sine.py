@@ -7,8 +7,8 @@ from math import log2
 
 from gmpy2 import isqrt, mpz
 
-from pinth.crew import Crew
 from pinth.reference._splitting import Series, fixed_sum
+from pinth.support.threads import Crew
 
 _HALVINGS = 40  # a squaring each, and they spare the pieces with the longest series
 _GROWTH = 3  # each piece of the argument ends this many times as far from the point

@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeAlias
 import gmpy2
 from gmpy2 import mpz
 
-from pinth.bigint import block_divisor
-from pinth.crew import Crew, gil_released
+from pinth.numbers.bigint import block_divisor
+from pinth.support.threads import Crew, gil_released
 
 Triple: TypeAlias = tuple[mpz, mpz, mpz]
 _LEAF_BITS = 1 << 17

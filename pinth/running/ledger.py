@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from pinth.fixed import Fixed, total
+from pinth.numbers.fixed import Fixed, total
 
 Ranges: TypeAlias = tuple[tuple[int, int], ...]
 

@@ -31,7 +31,7 @@ class Pool(Protocol):
 
 
 class Threads:
-    """Calls start in the order given. concurrent.futures would add a fifth to the import time."""
+    """Calls start in the order given, and all stop at one flag."""
 
     remote = False
 

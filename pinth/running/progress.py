@@ -5,11 +5,14 @@ from __future__ import annotations
 import sys
 import threading
 import time
+from collections.abc import Callable
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeAlias
 
-from pinth.request import Progress
-from pinth.wording import time_text
+from pinth.costs import table
+from pinth.support.wording import time_text
+
+Progress: TypeAlias = bool | Callable[[float], object] | None
 
 _DELAY = 1.5  # seconds before a bar that nobody asked for
 _HEARTBEAT = 0.5  # a callback can stop the work by raising, so it is called even between tasks
@@ -33,7 +36,7 @@ def _may_show(progress: Progress) -> bool:
 
 def bar_memory(progress: Progress) -> int:
     """What loading tqdm would add to the process, if a bar may need it."""
-    return 3 << 20 if "tqdm" not in sys.modules and _may_show(progress) else 0
+    return table.BAR_MEMORY if "tqdm" not in sys.modules and _may_show(progress) else 0
 
 
 def _make_bar(label: str, leave: bool) -> Any:

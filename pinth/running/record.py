@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from pinth.errors import CheckpointError
-from pinth.fixed import Fixed
+from pinth.numbers.fixed import Fixed
 from pinth.running.ledger import Ledger
 
 VERSION = 1

@@ -8,12 +8,12 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from pinth import machine
 from pinth.extractors.job import Stage
-from pinth.fixed import Fixed
+from pinth.numbers.fixed import Fixed
 from pinth.running.pools import Landing
 from pinth.running.worker import run_task, stop_tasks
-from pinth.version import __version__
+from pinth.support import machine
+from pinth.support.version import __version__
 
 # Raise this whenever a stage's fields or a task's meaning changes.
 TASK_FORMAT = 2

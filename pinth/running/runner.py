@@ -9,14 +9,14 @@ from contextlib import closing
 from itertools import islice
 from typing import TypeVar
 
-from pinth.crew import Crew
+from pinth.costs.speeds import nominal
 from pinth.extractors.job import Job
-from pinth.fixed import Fixed
+from pinth.numbers.fixed import Fixed
 from pinth.running.ledger import Ledger
 from pinth.running.pools import Landing, Pool, Threads
 from pinth.running.progress import Meter
 from pinth.running.tasks import tasks_of
-from pinth.speeds import nominal
+from pinth.support.threads import Crew
 
 T = TypeVar("T")
 
@@ -32,14 +32,14 @@ def run(
 
     `save` gets the ledger every few seconds, and at the end, however that comes.
     """
-    speeds = nominal()
+    times = nominal()
 
     def cost(stage: int, lo: int, hi: int) -> float:
-        return job.stages[stage].cost_between(lo, hi, speeds)
+        return job.stages[stage].cost_between(lo, hi, times)
 
-    whole = sum(stage.cost(stage.size, speeds) for stage in job.stages) or 1.0
+    whole = sum(stage.cost(stage.size, times) for stage in job.stages) or 1.0
     spent = sum(cost(stage, *span) for stage, spans in enumerate(ledger.done) for span in spans)
-    tasks = tasks_of(job, ledger, speeds, pool.remote)
+    tasks = tasks_of(job, ledger, times, pool.remote)
     flying, saved = 0, ledger
     with closing(pool):
         try:

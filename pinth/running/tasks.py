@@ -5,12 +5,9 @@ from collections import deque
 from collections.abc import Iterator
 from math import inf, sqrt
 
+from pinth.costs.table import REFERENCE, Times
 from pinth.extractors.job import Job
 from pinth.running.ledger import Ledger, Task
-from pinth.speeds import Speeds
-
-# Seconds that a remote task costs the caller and the scheduler, who handle one at a time.
-_OVERHEAD = 0.015
 
 
 def _seconds_for(whole: float, left: float, workers: int, remote: bool) -> float:
@@ -18,30 +15,30 @@ def _seconds_for(whole: float, left: float, workers: int, remote: bool) -> float
     seconds = whole / 16 if workers == 1 else left / workers / (3 if remote else 10)
     if not remote:
         return min(max(seconds, 0.005), 0.25)
-    # Tasks of t seconds end after t + _OVERHEAD left / t at the soonest, which is least at the
+    # Tasks of t seconds end after t + remote_task left / t at the soonest, which is least at the
     # root. A large cluster needs longer ones, or it would wait for the scheduler.
-    shortest = max(sqrt(_OVERHEAD * max(left, 0)), 0.1)
-    return min(max(seconds, shortest), max(4 * _OVERHEAD * workers, 5.0))
+    shortest = max(sqrt(REFERENCE.remote_task * max(left, 0)), 0.1)
+    return min(max(seconds, shortest), max(4 * REFERENCE.remote_task * workers, 5.0))
 
 
 class _Cursor:
     """What no task has yet of one stage. Its ranges count from the end where it starts."""
 
-    def __init__(self, job: Job, index: int, ledger: Ledger, speeds: Speeds, remote: bool) -> None:
+    def __init__(self, job: Job, index: int, ledger: Ledger, times: Times, remote: bool) -> None:
         stage, size = job.stages[index], job.stages[index].size
         gaps = list(ledger.gaps(index, size))
         # Many workers would be left waiting for the last tasks, if those were the longest.
         self._backwards = remote and stage.lengthening
         if self._backwards:
             gaps = [(size - hi, size - lo) for lo, hi in reversed(gaps)]
-        self._index, self._stage, self._speeds, self._workers = index, stage, speeds, job.workers
+        self._index, self._stage, self._speeds, self._workers = index, stage, times, job.workers
         self.gaps, self._grains = deque(gaps), 1
-        self._whole = stage.cost(size, speeds) or 1.0
+        self._whole = stage.cost(size, times) or 1.0
         # Threads share a chain's state, and wait for each other at every grain. On a cluster, the
         # first stretches go out before all else, while each will find an idle worker.
         self._least, self._urgent = stage.grain, 0
         if remote and stage.chained:
-            self._least = stage.stretch(sum(hi - lo for lo, hi in gaps), job.workers, speeds)
+            self._least = stage.stretch(sum(hi - lo for lo, hi in gaps), job.workers, times)
             self._urgent = job.workers
 
     def _in_stage(self, lo: int, hi: int) -> tuple[int, int]:
@@ -84,9 +81,9 @@ class _Cursor:
         return grains
 
 
-def tasks_of(job: Job, ledger: Ledger, speeds: Speeds, remote: bool) -> Iterator[Task]:
+def tasks_of(job: Job, ledger: Ledger, times: Times, remote: bool) -> Iterator[Task]:
     """All stages advance together. Then progress is even, however their costs are misjudged."""
-    cursors = [_Cursor(job, index, ledger, speeds, remote) for index in range(len(job.stages))]
+    cursors = [_Cursor(job, index, ledger, times, remote) for index in range(len(job.stages))]
     whole = left = sum(cursor.cost(*gap) for cursor in cursors for gap in cursor.gaps)
     queue = [(cursor.turn(), index) for index, cursor in enumerate(cursors) if cursor.gaps]
     heapq.heapify(queue)

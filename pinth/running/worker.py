@@ -7,7 +7,7 @@ from collections import deque
 
 from pinth._core import Flag, Stopped, release_memory, reserve_heap
 from pinth.extractors.job import Stage
-from pinth.fixed import Fixed
+from pinth.numbers.fixed import Fixed
 
 # A reserve must hold all of a task's numbers: else its holes would add to those mapped apart, and
 # pass the budget. It must also fit a thread's heap of 64 MiB.

@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "hard.h"
-#include "limbs.h"
-#include "power_sum.h"
-#include "prefix.h"
+#include "correction/hard.h"
+#include "correction/limbs.h"
+#include "correction/prefix.h"
+#include "powers/power_sum.h"
 
 static int passed, failed;
 static const int never;
@@ -48,14 +48,16 @@ static void check_power_sum(const Kernel *kernel, u64 last, u64 base, u64 drop) 
     i128 pieces[5] = {0}, words[1] = {0};
     power_sum_prepare(&sum, kernel, last, 1);
     int refused = power_sum_add(&sum, 5, pieces, 1, words);
-    u64 got = (u64)words[0] + ((u64)pieces[4] << (64 - PIECE_BITS)) + (u64)(pieces[3] >> (2 * PIECE_BITS - 64));
+    u64 got = (u64)words[0] + ((u64)pieces[4] << (64 - PIECE_BITS)) +
+              (u64)(pieces[3] >> (2 * PIECE_BITS - 64));
     expect(!refused && got - want + 2 * TERMS < 4 * TERMS, kernel, "power_sum", last);
 }
 
 static void check_batches(const Kernel *kernel, u64 largest) {
     u64 y[BATCH], x[BATCH], e[BATCH], m[BATCH], want[BATCH], f[4];
     for (size_t i = 0; i < BATCH; i++) {
-        m[i] = largest - 2 * i, x[i] = i ? draw() % m[i] : m[i] - 1, y[i] = draw() % m[i], e[i] = draw() >> i % 64;
+        m[i] = largest - 2 * i, x[i] = i ? draw() % m[i] : m[i] - 1, y[i] = draw() % m[i],
+        e[i] = draw() >> i % 64;
         want[i] = times(y[i], power(x[i], e[i], m[i]), m[i]);
     }
     kernel->powers(y, x, e, m);
@@ -86,14 +88,16 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
     expect(count > 50 && below > 5, kernel, "find_jobs", M);
     for (Job *job = jobs; job < jobs + count; job++) {
         u64 P = 1, Q = 1, p = job->p;
-        for (u64 j = job->k; j > origin; j--) Q = times(Q, j, p), P = (times(P, N - j + 1, p) + Q) % p;
+        for (u64 j = job->k; j > origin; j--)
+            Q = times(Q, j, p), P = (times(P, N - j + 1, p) + Q) % p;
         expect(job->Q && times(P, job->Q, p) == times(Q, job->P, p), kernel, "prefix", p);
     }
     free(jobs);
     for (u64 p = 3; p <= 7; p += 2) {
         u64 q, plain_q;
         const u64 share = hard_share(kernel, &c, p, &q, &never);
-        expect(share == hard_share(&pinth_scalar, &c, p, &plain_q, &never), kernel, "hard_share", p);
+        expect(share == hard_share(&pinth_scalar, &c, p, &plain_q, &never), kernel, "hard_share",
+               p);
     }
 }
 
@@ -102,10 +106,17 @@ int main(void) {
     const Kernel *kernel;
     for (int index = 0; (kernel = kernel_at(index)); index++) {
         if (!kernel_runs_here(kernel)) continue;
-        const u64 edges[] = {4095, SHORT_LIMIT - 1, SHORT_LIMIT + 1, ((u64)1 << 32) + 1,
-                             FOLD_LIMIT / 36 - 2, FOLD_LIMIT / 10, FOLD_LIMIT / 4 - 1, LANE_LIMIT - 1};
+        const u64 edges[] = {4095,
+                             SHORT_LIMIT - 1,
+                             SHORT_LIMIT + 1,
+                             ((u64)1 << 32) + 1,
+                             FOLD_LIMIT / 36 - 2,
+                             FOLD_LIMIT / 10,
+                             FOLD_LIMIT / 4 - 1,
+                             LANE_LIMIT - 1};
         for (size_t i = 0; i < sizeof edges / sizeof *edges; i++) {
-            for (u64 base = 2; base <= 36; base++) check_power_sum(kernel, edges[i] | 1, base, base % 3 * 5);
+            for (u64 base = 2; base <= 36; base++)
+                check_power_sum(kernel, edges[i] | 1, base, base % 3 * 5);
             check_batches(kernel, edges[i] | 1);
         }
         for (u64 M = 4; M < (u64)1 << 33; M *= 37) check_prefix(kernel, 40000, M, M % 3 * 4096);

@@ -1,0 +1,110 @@
+"""Runs groups of cases, checks their digits against each other, and tabulates the times in Y."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from importlib.util import find_spec
+from statistics import median
+from typing import Any, NamedTuple
+
+from pinth.cli.bench.cases import GROUPS
+from pinth.support.wording import size_text, time_text
+
+
+class Row(NamedTuple):
+    group: str
+    case: str
+    seconds: float  # the median of the runs
+    y: float  # that over the median of the yardstick, which is timed between the runs
+    growth: int | None
+    predicted: float | None
+    digits: str  # "wrong", "agree" with another source, or "" if there is no other
+
+    def __str__(self) -> str:
+        growth = size_text(self.growth) if self.growth else ""
+        predicted = time_text(self.predicted) if self.predicted else ""
+        return _line(
+            self.case, time_text(self.seconds), f"{self.y:.3g}", growth, predicted, self.digits
+        )
+
+
+def _line(case: str, *cells: str) -> str:
+    return (f"{case:<40}" + "".join(f"{cell:>11}" for cell in cells)).rstrip()
+
+
+HEADING = _line("", "time", "in Y", "growth", "plan", "digits")
+
+
+def measure(trial: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    command = [sys.executable, "-m", "pinth.cli.bench.trials", trial, json.dumps(arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        cause = done.stderr.strip().rpartition("\n")[2]
+        raise RuntimeError(f"the trial {trial} {arguments} failed: {cause}")
+    result: dict[str, Any] = json.loads(done.stdout.splitlines()[-1])
+    return result
+
+
+class Witnesses:
+    """Every digit that a trial or the table of known digits has given, and who gave it."""
+
+    def __init__(self, known: Iterable[str] = ()) -> None:
+        self._seen: dict[tuple[str, int, int], dict[str, str]] = {}
+        for line in known:
+            if fields := line.partition("#")[0].split():
+                if len(fields) != 4:
+                    raise ValueError(
+                        f"a known window is 'constant base start digits', not {line!r}"
+                    )
+                self.add("known", fields[0], int(fields[1]), int(fields[2]), fields[3])
+
+    def add(self, source: str, constant: str, base: int, start: int, digits: str) -> None:
+        for position, digit in enumerate(digits, start):
+            given = self._seen.setdefault((constant, base, position), {})
+            if given.setdefault(source, digit) != digit:
+                given[f"{source}, again"] = digit
+
+    def verdict(self, constant: str, base: int, start: int, digits: str) -> str:
+        given = [self._seen[constant, base, start + i] for i in range(len(digits))]
+        if any(len(set(sources.values())) > 1 for sources in given):
+            return "wrong"
+        return "agree" if any(len(sources) > 1 for sources in given) else ""
+
+
+def run_group(
+    group: str, repeats: int, witnesses: Witnesses, note: Callable[[str], None]
+) -> list[Row]:
+    """Cases take turns, so that a slow spell of the machine falls on all of them."""
+    cases = []
+    for case in GROUPS[group]:
+        if case.needs and not find_spec(case.needs):
+            note(f"{case.label}: left out, since {case.needs} is not installed")
+        else:
+            cases.append(case)
+    runs: dict[str, list[dict[str, Any]]] = {case.label: [] for case in cases}
+    yardsticks, waited = [], float("inf")
+    for repeat in range(repeats):
+        for case in cases:
+            if not (repeat and case.once):
+                if waited > 2:  # between short cases one yardstick will do
+                    yardsticks.append(measure("yardstick", {})["seconds"])
+                    waited = 0
+                runs[case.label].append(result := measure(case.trial, case.arguments))
+                waited += result["seconds"]
+                if "window" in result:
+                    witnesses.add(case.label, *result["window"])
+
+    def row(label: str, results: list[dict[str, Any]]) -> Row:
+        seconds, last = median(result["seconds"] for result in results), results[-1]
+        growth = max(result["growth"] for result in results) if "growth" in last else None
+        verdict = witnesses.verdict(*last["window"]) if "window" in last else ""
+        y = seconds / median(yardsticks)
+        return Row(group, label, seconds, y, growth, last.get("predicted"), verdict)
+
+    return [
+        row("yardstick Y", [{"seconds": y} for y in yardsticks]),
+        *map(row, runs, runs.values()),
+    ]

@@ -1,0 +1,1 @@
+"""The cost model's fitted numbers, and how they scale to this machine."""

@@ -1,0 +1,106 @@
+"""Every fitted number of the cost model. `make calibrate` measures the times again.
+
+The model only chooses among ways and predicts their time and memory. No digit relies on it.
+"""
+
+from typing import Annotated, NamedTuple
+
+KIB, MIB = 1 << 10, 1 << 20
+
+# What a time scales with, from one machine or kernel to another.
+LANES, WORDS, GMP, FIXED = "lanes", "words", "gmp", "fixed"
+
+
+class Times(NamedTuple):
+    """Seconds for one unit of each kind of work. The defaults are the reference core's: a shared
+    2 GHz Skylake Xeon, with AVX-512. Every cost is a sum of multiples of these.
+
+    Beside each stands its kind, and the unit of work.
+    """
+
+    job_start: Annotated[float, WORDS, "extraction"] = 0.01
+    remote_task: Annotated[float, FIXED, "task, in the caller and the scheduler"] = 0.015
+
+    # Power sums: Gourdon's head and the BBP formulas.
+    lane_squaring: Annotated[float, LANES, "squaring of a term"] = 4.4e-10
+    lane_bit: Annotated[float, LANES, "bit of a term"] = 9e-12
+    word_squaring: Annotated[float, WORDS, "squaring of a term, and word squared"] = 6e-9
+    word_term: Annotated[float, WORDS, "word of a term's modulus"] = 2.5e-8
+    word_bit: Annotated[float, WORDS, "bit of a term, and word of its modulus"] = 8e-11
+    python_term: Annotated[float, GMP, "term in Python"] = 2e-6
+    python_word: Annotated[float, GMP, "word of such a term's modulus"] = 3e-6
+    python_bit: Annotated[float, GMP, "bit of such a term"] = 1e-10
+
+    # Gourdon's correction, prime by prime.
+    hard_period: Annotated[float, WORDS, "period of a hard prime"] = 1.2e-7
+    hard_offset: Annotated[float, WORDS, "offset within its period"] = 3.6e-8
+    hard_scan: Annotated[float, WORDS, "number searched for hard primes"] = 4e-9
+    dot_word: Annotated[float, LANES, "word of a step, for the jobs of one k"] = 2.9e-10
+    merged_step: Annotated[float, WORDS, "step merged into a block"] = 1.3e-7
+    sieved_number: Annotated[float, WORDS, "number up to the root, for a batch of jobs"] = 6e-9
+    job_weight: Annotated[float, WORDS, "k, to find its jobs and weigh them"] = 5.5e-7
+    job_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 2e-10
+
+    # Theorem 2.
+    leaf_word: Annotated[float, LANES, "word of a step in a leaf"] = 6e-7
+    leaf_step: Annotated[float, WORDS, "step of a leaf"] = 7e-7
+    leaf_products: Annotated[float, GMP, "step, for the products within a leaf"] = 7e-7
+    power_step: Annotated[float, GMP, "step and degree of a leaf whose moduli are powers"] = 3e-6
+
+    # The plain methods.
+    paper_term: Annotated[float, WORDS, "term of the head"] = 1e-7
+    paper_squaring: Annotated[float, WORDS, "squaring of such a term"] = 2e-8
+    paper_correction: Annotated[float, WORDS, "term of the correction"] = 5e-6
+    paper_step: Annotated[float, WORDS, "step of Algorithm 2"] = 5.6e-8
+    plouffe_step: Annotated[float, WORDS, "term and prime"] = 1.6e-8
+
+    # Full expansions.
+    gmp_product: Annotated[float, GMP, "second of GMP_PRODUCT"] = 1.0
+    expansion_start: Annotated[float, GMP, "expansion"] = 2e-4
+    expansion_bit: Annotated[float, GMP, "bit of an expansion, beside its long products"] = 4e-8
+
+
+REFERENCE = Times()
+
+# Nanoseconds for each bit of one factor, when GMP multiplies two of 2**9, 2**11, ... bits.
+GMP_PRODUCT = (0.4, 0.7, 1.3, 2.4, 4.4, 6.6, 8.8, 11.2, 13.6, 16.0)
+
+# How many times as long as AVX-512 each kernel takes for the work on lanes. NEON's is a guess.
+KERNEL_SLOWNESS = {"avx512": 1.0, "avx2": 1.6, "neon": 2.5, "scalar": 14.0}
+
+# Leading bits of an exponent that the lanes get without squaring: in base 2, and in others.
+FREE_BINARY_SQUARINGS, FREE_SQUARINGS = 6, 3.5
+# Montgomery products for each bit of an exponent, where the base is not a power of two.
+PRODUCTS_PER_BIT = 2.2
+
+
+class Demand(NamedTuple):
+    """What an engine takes for a full expansion."""
+
+    time: float  # as a multiple of Chudnovsky's
+    memory: float  # at the peak, as a multiple of the result's size
+    parallel: float = 0.5  # the part of the time that threads share
+
+
+CHUDNOVSKY = Demand(time=1.0, memory=26, parallel=0.6)
+AGM = Demand(time=2.2, memory=24, parallel=0.0)
+SINE = Demand(time=10, memory=48, parallel=0.25)
+MACHIN = Demand(time=5, memory=44)
+LN2 = Demand(time=3.7, memory=36)
+ZETA3 = Demand(time=6, memory=76)
+CATALAN = Demand(time=7, memory=100)
+FORMULA_BULK = 24  # a formula's products over its result, for each degree and bit that a term gains
+FORMULA_COPIES = 12  # of those products, at the peak
+SHARING_BITS = 2e7  # shorter expansions share less, since short products hold the GIL
+FREE_LEVELS = 4  # of an expansion's splitting, whose time is in expansion_bit
+WRITING_PRODUCTS = 1 / 6  # for each halving of a window that is written in another base
+CROWDING = 0.3  # more memory for each further thread of an expansion, up to three of them
+
+# Bytes of resident size, as measured.
+SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic
+THREAD_MEMORY = 256 * KIB  # and for each of its threads
+SUM_BYTES = 2  # for each bit of a sum: its columns and its integers
+BATCH_MEMORY = 200 * KIB  # for a batch of jobs
+BATCH_BYTES = 110  # and for each k in it
+DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
+BAR_MEMORY = 3 * MIB  # for loading tqdm

@@ -1,0 +1,66 @@
+/* An easy prime p divides m_k, once, for k = k0 + t p. With N = a p + r, Lucas's theorem gives
+ *     S(N, k0 + t p) = 2^r S(a, t - 1) + binom(a, t) S(N, k0)   (mod p).
+ * Weighting each by (-1)^k / (m_k / p) and summing leaves (2^r K + U S(N, k0)) / D. By Fermat
+ * 2^r 2^-N = 2^-a. For a mirrored job S(N, k0) = 2^N - S(N, k). */
+#include "correction/lucas.h"
+
+typedef struct {
+    u64 U, K, D;
+} Weights;
+
+/* A / D = binom(a, t) and C / D = S(a, t - 1). As t <= a < p, every product of words here is
+ * under m_k, and every factor of D is a unit; the last step leaves out t + 1, which may be p. */
+static Weights weigh(const Correction *c, u64 k, Odd p, u64 a) {
+    u64 cofactor = (c->first + c->step * k) * p.inverse, A = 1, C = 0;
+    Weights w = {0, 0, 1};
+    for (u64 t = 0; k < c->N; t++, k += p.m, cofactor += c->step) {
+        const u64 next = k + p.m < c->N ? t + 1 : 1, both = cofactor * next;
+        const u64 U = mont(w.U, both, p), K = mont(w.K, both, p), dU = mont(A, next, p),
+                  dK = mont(C, next, p);
+        w.U = k & 1 ? sub_mod(U, dU, p.m) : add_mod(U, dU, p.m);
+        w.K = k & 1 ? sub_mod(K, dK, p.m) : add_mod(K, dK, p.m);
+        w.D = mont(w.D, both, p);
+        C = mont(add_mod(C, A, p.m), both, p);
+        A = mont(A, cofactor * (a - t), p);
+    }
+    return w;
+}
+
+void lucas_shares(const Kernel *kernel, const Correction *c, const Job *jobs, size_t count,
+                  Shares *s, const int *stop) {
+    u64 x[BATCH], e[BATCH], a[BATCH], half_to_N[BATCH], half_to_a[BATCH], z[BATCH];
+    kernel = kernel_for(kernel, c->first + c->step * c->N);
+    int mode = rounding_enter();
+
+    for (size_t i = 0; i < BATCH; i++) {
+        const u64 p = s->p[i] = i < count ? jobs[i].p : 3;
+        x[i] = (p + 1) / 2, e[i] = i < count ? c->N : 0,
+        a[i] = i < count && p <= c->N ? c->N / p : 0;
+        half_to_N[i] = half_to_a[i] = z[i] = 1;
+    }
+    kernel->powers(half_to_N, x, e, s->p);
+    kernel->powers(half_to_a, x, a, s->p);
+    for (size_t i = 0; i < count; i++)
+        x[i] = c->base < s->p[i] ? c->base : c->base % s->p[i], e[i] = c->n;
+    kernel->powers(z, x, e, s->p);
+
+    /* Each numerator passes through three Montgomery products in all, and so does x. */
+    for (size_t i = 0; i < count; i++) {
+        const Job *job = jobs + i;
+        const Odd p = odd_of(job->p);
+        const Weights w = flag_is_up(stop) ? (Weights){0, 0, 1} : weigh(c, job->term, p, a[i]);
+        u64 slope = mont(w.U, half_to_N[i], p), constant = mont(w.K, half_to_a[i], p);
+        if (job->term != job->k)
+            slope = sub_mod(0, slope, p.m), constant = add_mod(constant, mont(w.U, 1, p), p.m);
+        s->u[i] = mont(slope, job->Q, p), s->v[i] = mont(slope, job->P, p),
+        s->c[i] = mont(constant, job->Q, p);
+        x[i] = mont(mont(mont(w.D, job->Q, p), 1, p), 1, p), e[i] = p.m - 2;
+    }
+    kernel->powers(z, x, e, s->p);
+    for (size_t i = 0; i < count; i++) {
+        const Odd p = odd_of(s->p[i]);
+        s->u[i] = mont(s->u[i], z[i], p), s->v[i] = mont(s->v[i], z[i], p),
+        s->c[i] = mont(s->c[i], z[i], p);
+    }
+    rounding_leave(mode);
+}

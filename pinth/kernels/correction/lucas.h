@@ -1,0 +1,17 @@
+/* The whole share of an easy prime in Gourdon's correction, from its one long sum. */
+#ifndef PINTH_LUCAS_H
+#define PINTH_LUCAS_H
+
+#include "correction/sieve.h"
+
+/* With the jobs summed from `origin`, the share of job i is, modulo 1,
+ *     (u[i] S(N, origin - 1) + v[i] binom(N, origin) + c[i]) / p[i]. */
+typedef struct {
+    u64 u[BATCH], v[BATCH], c[BATCH], p[BATCH];
+} Shares;
+
+/* For count <= BATCH jobs. Unfinished if `stop` went up. */
+void lucas_shares(const Kernel *, const Correction *, const Job *, size_t count, Shares *,
+                  const int *stop);
+
+#endif

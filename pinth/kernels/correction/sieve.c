@@ -1,0 +1,113 @@
+#include "correction/sieve.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+void primes_start(Primes *primes, u64 lo, u64 hi) {
+    primes->start = lo < 3 ? 3 : lo | 1, primes->end = hi;
+    primes->at = primes->size = 0;
+}
+
+/* Crossing out by every odd number prime to 3 costs twice what primes would, and needs no table. */
+static void cross_out(Primes *primes) {
+    u64 left = (primes->end - primes->start + 1) / 2;
+    size_t size = primes->size = left < sizeof primes->composite ? left : sizeof primes->composite;
+    memset(primes->composite, 0, size);
+    for (u64 d = 3; d * d < primes->start + 2 * size; d += 2) {
+        if (d > 3 && d % 3 == 0) continue;
+        u64 i = d * d >= primes->start ? (d * d - primes->start) / 2
+                                       : first_multiple(primes->start, 2, d);
+        for (; i < size; i += d) primes->composite[i] = 1;
+    }
+}
+
+u64 primes_next(Primes *primes) {
+    for (;;) {
+        const unsigned char *found =
+            memchr(primes->composite + primes->at, 0, primes->size - primes->at);
+        if (found) {
+            primes->at = (size_t)(found - primes->composite) + 1;
+            return primes->start + 2 * (primes->at - 1);
+        }
+        primes->start += 2 * primes->size, primes->at = primes->size = 0;
+        if (primes->start >= primes->end) return 0;
+        cross_out(primes);
+    }
+}
+
+typedef struct {
+    Job *jobs;
+    size_t count, room;
+} List;
+
+/* On failure the list's memory is freed and left null. */
+static void append(List *list, u64 N, u64 term, u64 p) {
+    if (list->jobs && list->count == list->room) {
+        Job *larger = realloc(list->jobs, (list->room += list->room / 4) * sizeof(Job));
+        if (!larger) free(list->jobs);
+        list->jobs = larger;
+    }
+    if (list->jobs)
+        list->jobs[list->count++] = (Job){term < N / 2 ? term : N - 1 - term, p, 1, 1, term};
+}
+
+static int by_k(const void *left, const void *right) {
+    const Job *a = left, *b = right;
+    return a->k != b->k ? (a->k > b->k) - (a->k < b->k) : (a->p > b->p) - (a->p < b->p);
+}
+
+static int by_p(const void *left, const void *right) {
+    const Job *a = left, *b = right;
+    return (a->p > b->p) - (a->p < b->p);
+}
+
+void sort_into_bands(Job *jobs, size_t count, size_t band) {
+    qsort(jobs, count, sizeof(Job), by_p);
+    for (size_t i = 0; i < count; i += band)
+        qsort(jobs + i, count - i < band ? count - i : band, sizeof(Job), by_k);
+    for (size_t i = count; i % GROUP; i++) jobs[i] = jobs[count - 1];
+}
+
+Job *find_jobs(const Correction *c, u64 lo, u64 hi, size_t *count, const int *stop) {
+    /* Terms lo .. hi - 1 and their mirror images have the same k. */
+    const size_t length = hi - lo;
+    const u64 start[2] = {lo, c->N - hi};
+    u64 *smooth = malloc((2 * length + 1) * sizeof *smooth);
+    if (!smooth) return NULL;
+    List list = {NULL, 0, length + length / 4 + GROUP};
+    list.jobs = malloc(list.room * sizeof(Job));
+    for (size_t i = 0; i < 2 * length; i++) smooth[i] = 1;
+
+    /* The margin covers the rounding of the root. */
+    const u64 largest = c->first + c->step * (c->N - 1);
+    Primes primes;
+    primes_start(&primes, 3, (u64)sqrt((double)largest) + 2);
+    for (u64 p; !flag_is_up(stop) && (p = primes_next(&primes));)
+        for (int side = 0; side < 2; side++) {
+            const u64 first = c->first + c->step * start[side];
+            u64 i = first_multiple(first, c->step, p);
+            if (i < length && start[side] + i < p && !is_hard(c, p))
+                append(&list, c->N, start[side] + i, p);
+            for (u64 q = p; i < length; i = first_multiple(first, c->step, q *= p)) {
+                for (; i < length; i += q) smooth[side * length + i] *= p;
+                if ((u128)q * p > largest) break;
+            }
+        }
+    const int sorted = !list.count;
+
+    /* What is left of a modulus is 1 or a prime past the root, which cannot be hard. */
+    for (size_t i = 0; i < length; i++)
+        for (int side = 0; side < 2; side++) {
+            const size_t at = side ? length - 1 - i : i;
+            const u64 term = start[side] + at, m = c->first + c->step * term;
+            const u64 p = (m >> __builtin_ctzll(m)) * odd_of(smooth[side * length + at]).inverse;
+            if (p > 1 && p > term) append(&list, c->N, term, p);
+        }
+    free(smooth);
+    if (list.jobs && !sorted) qsort(list.jobs, list.count, sizeof(Job), by_k);
+    *count = list.count;
+    while (list.jobs && list.count % GROUP)
+        append(&list, c->N, list.jobs[list.count - 1].term, list.jobs[list.count - 1].p);
+    return list.jobs;
+}

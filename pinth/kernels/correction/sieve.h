@@ -1,0 +1,43 @@
+/* Primes, and the prime factors of the moduli of Gourdon's correction. */
+#ifndef PINTH_SIEVE_H
+#define PINTH_SIEVE_H
+
+#include "lanes/kernel.h"
+
+/* The sum over k < N of (-1)^k base^n 2^-N S(N, k) / m_k, where m_k = first + step k and S(N, k)
+ * is the sum of binom(N, j) over j <= k. N is even and under 2^47, step is 1 or 2, and
+ * N < m_k < 2^62. */
+typedef struct {
+    u64 N, first, step, base, n;
+} Correction;
+
+/* The odd primes of a range below 2^32, in order and in constant memory. */
+typedef struct {
+    u64 start, end;
+    size_t at, size;
+    unsigned char composite[8192];
+} Primes;
+
+void primes_start(Primes *, u64 lo, u64 hi);
+u64 primes_next(Primes *); /* 0 at the end */
+
+/* The least k >= 0 for which the odd number q divides first + step k. */
+static inline u64 first_multiple(u64 first, u64 step, u64 q) {
+    u64 rest = first % q, gap = rest ? q - rest : 0;
+    return step == 1 ? gap : (gap & 1 ? gap + q : gap) / 2;
+}
+
+/* A prime is hard if p^2 <= N or p^2 divides some m_k. The first implies the second. */
+static inline int is_hard(const Correction *c, u64 p) {
+    return first_multiple(c->first, c->step, p * p) < c->N;
+}
+
+/* The jobs with lo <= k < hi <= N/2, sorted by k, and padded to a multiple of GROUP with copies
+ * of the last. The caller frees them. Null if memory ran out; incomplete if `stop` went up. */
+Job *find_jobs(const Correction *, u64 lo, u64 hi, size_t *count, const int *stop);
+
+/* Reorder jobs as bands of `band` jobs, a multiple of GROUP: the smallest primes in the first, and
+ * each sorted by k. Smaller primes take wider words, and so fewer. */
+void sort_into_bands(Job *, size_t count, size_t band);
+
+#endif

@@ -1,0 +1,97 @@
+/* What a kernel offers. all.h implements it once for all vector units, scalar.c in integers. */
+#ifndef PINTH_KERNEL_H
+#define PINTH_KERNEL_H
+
+#include "word.h"
+
+#define LANE_LIMIT ((u64)1 << 49) /* the largest modulus on lanes: see vector.h */
+#define FOLD_LIMIT ((u64)1 << 48) /* the largest modulus times a factor folded into a squaring */
+#define SHORT_LIMIT 186000000     /* the largest modulus for the short squaring */
+#define PIECE_BITS 48             /* lanes give a fraction in pieces of this size */
+
+enum {
+    TERMS = 1024,      /* the most terms of a power sum taken at once */
+    GROUP = 32,        /* jobs taken at once */
+    BATCH = 256,       /* entries taken at once by `powers` and `evaluate` */
+    BLOCK_STEPS = 128, /* binomial steps merged into one block */
+    BLOCK_LIMBS = 100, /* 128 steps of under 48 bits, 7 bits for the sum T, and spare limbs */
+    RUN_BLOCKS = 32,   /* blocks that share one table of powers */
+    MOST_WORDS = 512,  /* the longest dot product */
+};
+
+/* sum over i < count of sign[i] base^(exponent - drop i) / (scale (first + offset[i])^degree) */
+typedef struct {
+    size_t count;
+    u64 first, scale, base, exponent, drop;
+    unsigned degree;
+    u64 offset[TERMS];
+    signed char sign[TERMS];
+    double real_offset[TERMS], signed_radix[TERMS]; /* for lanes: sign times 2^PIECE_BITS */
+} Terms;
+
+/* Plain squarings, and then r = r^2 factor lift[i]. A null lift stands for 1. */
+typedef struct {
+    int squarings;
+    double factor;
+    const double *lift;
+} Link;
+
+/* A power as r = start, and then each link in turn. */
+typedef struct {
+    double start;
+    int length, small; /* small: no modulus passes SHORT_LIMIT */
+    Link links[64];
+} Chain;
+
+/* The prime p first divides the modulus number `term`, and needs the binomials of N summed up to
+ * k = min(term, N - 1 - term) < p. The kernels leave that sum as P / Q modulo p. */
+typedef struct {
+    u64 k, p, P, Q, term;
+} Job;
+
+/* Steps lo < j <= hi: A / B = binom(N, hi) / binom(N, lo), and T / B is the sum of
+ * binom(N, j) / binom(N, lo) over lo <= j < hi. Lowest limb first. */
+typedef struct {
+    size_t size;
+    u64 A[BLOCK_LIMBS], B[BLOCK_LIMBS], T[BLOCK_LIMBS];
+} Block;
+
+/* Consecutive blocks. For lanes each is also cut into `length` signed words of `width` bits. */
+typedef struct {
+    const Block *blocks;
+    size_t length;
+    int width;
+    double table[MOST_WORDS * GROUP + 8]; /* scratch; 8 spare entries to align it */
+    double words[RUN_BLOCKS * MOST_WORDS * 3];
+} Run;
+
+typedef struct {
+    const char *name;
+    /* columns[i] += piece i of the sum, lowest first. Null in the scalar kernel: see wide.c. */
+    void (*power_sum)(const Terms *, const Chain *, size_t pieces, i128 *columns);
+    /* y[i] = y[i] x[i]^e[i] mod m[i] for i < BATCH; x, y < m odd. */
+    void (*powers)(u64 *y, const u64 *x, const u64 *e, const u64 *m);
+    /* out[i] = f(x + i step) mod m for i < BATCH; coefficients under m, the constant first. */
+    void (*evaluate)(u64 *out, const u64 *f, int length, u64 x, u64 step, u64 m);
+    /* For GROUP jobs sorted by k: P / Q = sum of binom(N, j) / binom(N, lo) over lo <= j <= k. */
+    void (*steps)(Job *, u64 N, u64 lo);
+    /* For GROUP jobs: (P, Q) = (A P + T Q, B Q) for the first `count` blocks, the last first. */
+    void (*blocks)(Job *, Run *, size_t count);
+} Kernel;
+
+extern const Kernel pinth_scalar, pinth_avx512, pinth_avx2, pinth_neon;
+
+/* The kernels built for this architecture, the best first, and then null. */
+const Kernel *kernel_at(int index);
+int kernel_runs_here(const Kernel *);
+
+/* The kernel itself if it is exact for numbers up to `largest`, or else the scalar one. */
+static inline const Kernel *kernel_for(const Kernel *kernel, u64 largest) {
+    return largest <= LANE_LIMIT ? kernel : &pinth_scalar;
+}
+
+/* Lanes need round-to-nearest, which a caller may have changed. */
+int rounding_enter(void);
+void rounding_leave(int mode);
+
+#endif

@@ -1,0 +1,15 @@
+/* all.h on NEON: two doubles a vector, 32 registers. Every AArch64 CPU has it. */
+#include "lanes/kernel.h"
+
+#if defined(__aarch64__)
+#include <arm_neon.h>
+
+#define KERNEL pinth_neon
+#define NAME "neon"
+#define TARGET
+#define REGISTER "+w"
+#define WIDTH 2
+#define FMA(a, b, c) ((vec)vfmaq_f64((float64x2_t)(c), (float64x2_t)(a), (float64x2_t)(b)))
+#define SPREAD(x) ((vec)vdupq_n_f64(x))
+#include "lanes/all.h"
+#endif

@@ -1,0 +1,41 @@
+/* Sums of base^e / m modulo 1: the head of Gourdon's formula, and of every BBP formula. */
+#ifndef PINTH_POWER_SUM_H
+#define PINTH_POWER_SUM_H
+
+#include "lanes/kernel.h"
+
+enum { WIDE_LIMBS = 16 /* moduli go up to 2^1024 */ };
+
+/* The excess is under 2 drop TERMS, and a row has at least one of its bits. */
+static inline size_t lift_rows(u64 drop) { return drop ? (size_t)bit_length(2 * drop * TERMS) : 0; }
+
+typedef struct {
+    Terms terms;
+    const Kernel *lanes;   /* null when the moduli need integers */
+    int limbs;             /* words in the largest modulus */
+    int small;             /* the moduli allow the short squaring */
+    int reach;             /* no quotient passes 2^reach */
+    int exact_digits;      /* the largest e with base^e <= 2^reach */
+    int fixed_bits;        /* this many low bits of a lane's exponent never change */
+    int lift_bits;         /* the length of the largest excess */
+    int rows, edge[66];    /* row r holds the bits of the exponent from edge[r] to edge[r + 1] */
+    u64 fall;              /* the first term's exponent less the last one's */
+    double factor[32];     /* base^digit */
+    double (*lift)[TERMS]; /* the caller's room for lift_rows(drop) rows */
+} PowerSum;
+
+/* Prepare for calls of terms.count terms each, a multiple of 64, whose exponents run on from
+ * call to call. No modulus passes `largest` (any value past LANE_LIMIT if more) or `limbs` words.
+ */
+void power_sum_prepare(PowerSum *, const Kernel *, u64 largest, int limbs);
+
+/* Add sum->terms to one of the two sets of columns, with an error under one unit for each term.
+ * Only the last call may have fewer terms. Returns nonzero as wide_sum does. */
+int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t words,
+                  i128 *word_columns);
+
+/* The same on moduli of `limbs` <= `words` words. Returns nonzero, with the sum unfinished, if
+ * the power of two in a modulus does not cancel against its numerator. */
+int wide_sum(const Terms *, int limbs, size_t words, i128 *columns);
+
+#endif

@@ -1,0 +1,1 @@
+"""Fixed-point numbers with their errors, and big integers."""

@@ -1,0 +1,117 @@
+"""A number known within an error, and the one place where it becomes digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from gmpy2 import mpz
+
+from pinth.errors import UncertainError
+from pinth.support.threads import Crew
+
+# Bits past the window in a first attempt. It then fails about once in 2**24 windows.
+FIRST_GUARD = 24
+_PLAIN_DIGITS = 1 << 16  # GMP writes pieces up to this long, holding the GIL
+
+
+class Fixed(NamedTuple):
+    """A number within `error` of `value`, in units of 2**-bits. The context gives `bits`."""
+
+    value: int
+    error: int
+
+    def times(self, factor: int) -> Fixed:
+        return Fixed(self.value * factor, self.error * abs(factor))
+
+    def shorter(self, bits: int) -> Fixed:
+        """Without its last `bits` bits. The value and the error each lose under a unit."""
+        return Fixed(self.value >> bits, (self.error >> bits) + 2)
+
+
+def total(parts: Iterable[tuple[int, int]], bits: int) -> Fixed:
+    """The sum modulo 1."""
+    value = error = 0
+    for part, part_error in parts:
+        value, error = value + part, error + part_error
+    return Fixed(int(value) & ((1 << bits) - 1), int(error))
+
+
+def fraction_bits(numerator: int, denominator: int, bits: int) -> Fixed:
+    return Fixed((numerator << bits) // denominator, 1)
+
+
+def twos_in(number: int) -> int:
+    """How often 2 divides a number that is not 0."""
+    return (number & -number).bit_length() - 1
+
+
+def window_bits(base: int, count: int) -> int:
+    """At least log2(base**count). It only sets a precision: no digit relies on it."""
+    return math.ceil(count * Fraction(math.log2(base))) + 1
+
+
+class Certified(NamedTuple):
+    whole: int  # the integer part, where the number was not taken modulo 1
+    digits: str
+    log2_error: int
+
+
+def certify(
+    attempt: Callable[[int], tuple[Fixed, int]],
+    base: int,
+    count: int,
+    most_guard: int | None = None,
+    guard: int | None = None,
+    crew: Crew | None = None,
+) -> Certified:
+    """The first `count` digits after the point, once a whole interval agrees on them.
+
+    `attempt(guard)` gives the number and its bits, aiming at `guard` bits more than the digits
+    need. An irrational number ends the loop at some guard. For others there is `most_guard`.
+    """
+    guard = FIRST_GUARD if guard is None else guard
+    crew = crew or Crew()
+    twos = twos_in(base)
+    while True:
+        number, bits = attempt(guard)
+        odd_power, point = mpz(base >> twos) ** count, bits - twos * count
+        whole = mpz(number.value) >> bits
+        scaled = (mpz(number.value) - (whole << bits)) * odd_power
+        spread = number.error * odd_power
+        digits = (scaled - spread) >> point
+        if digits == (scaled + spread) >> point:
+            del scaled, spread, odd_power
+            text = _write(digits, base, count, crew, {}) if count else ""
+            return Certified(int(whole), text, int(number.error).bit_length() - bits)
+        if most_guard is not None and guard >= most_guard:
+            raise UncertainError(
+                f"the value is within 2**-{guard} of a digit boundary, so its digits cannot be "
+                "certified: it seems to be zero or a fraction that ends in this base"
+            )
+        guard = 3 * guard + 4
+
+
+def _write(number: mpz, base: int, count: int, crew: Crew, powers: dict[int, mpz]) -> str:
+    """`count` digits, with leading zeros. Halving it here lets threads and Ctrl-C in."""
+    twos = twos_in(base)
+    if count <= _PLAIN_DIGITS or base == 1 << twos:
+        crew.did()
+        return str(number.digits(base).zfill(count))
+    half = count // 2
+    if half not in powers:
+        powers[half] = mpz(base >> twos) ** half
+    shift = twos * half
+    high, low = divmod(number >> shift, powers[half])
+    low = low << shift | number & ((mpz(1) << shift) - 1)
+    own = 1 / (count // _PLAIN_DIGITS + 2).bit_length()
+    crew.did(own)
+    first, second = crew.halves(1 - own)
+    return "".join(
+        crew.together(
+            lambda: _write(high, base, count - half, first, powers),
+            lambda: _write(low, base, half, second, powers),
+        )
+    )

@@ -1,0 +1,1 @@
+"""What can be asked for: a constant, and a window of its digits."""

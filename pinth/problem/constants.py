@@ -1,0 +1,129 @@
+"""What a constant is. To add one, add its record to CONSTANTS."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache, partial
+
+from gmpy2 import mpq, mpz
+
+from pinth.costs import table
+from pinth.costs.table import Demand
+from pinth.errors import UncertainError
+from pinth.formulas import Alternating, BBPFormula
+from pinth.reference import ENGINES, ERROR, Engine, _machin, _others
+from pinth.support.arguments import one_of
+from pinth.support.threads import Crew
+
+
+@dataclass(eq=False, repr=False)
+class Constant:
+    """A positive number, and the ways to compute it."""
+
+    name: str
+    engines: Mapping[str, tuple[Engine, Demand]]  # by method, each within reference.ERROR
+    series: Alternating | None = None  # for Gourdon's methods
+    binary: Mapping[str, BBPFormula] = field(default_factory=dict)  # by method
+    most_guard: int | None = None  # where to give up, for a user's formula
+    negative: bool = False  # a user's formula has minus this value
+
+
+def _power(engine: Engine, power: int, bits: int, crew: Crew) -> mpz:
+    # pi**power moves under 2**7 times as far as pi, and each product adds under 2**4 units.
+    work = bits + 16
+    result = pi = engine(work, crew)
+    for _ in range(power - 1):
+        result = result * pi >> work
+    return result >> 16
+
+
+def _pi_to_the(power: int) -> dict[str, tuple[Engine, Demand]]:
+    return {name: (partial(_power, run, power), demand) for name, (run, demand) in ENGINES.items()}
+
+
+def _splitting(engine: Engine, demand: Demand) -> dict[str, tuple[Engine, Demand]]:
+    """Binary splitting goes by the Chudnovskys' name, whatever series it sums."""
+    return {"chudnovsky": (engine, demand)}
+
+
+# Bellard's seven fractions, over the common step 20.
+_BELLARD = {2: 512, 5: -160, 6: -128, 10: -8, 14: -8, 15: -5, 18: 2}
+
+CONSTANTS = {
+    constant.name: constant
+    for constant in (
+        Constant(
+            "pi",
+            ENGINES,
+            Alternating(2, 1, Fraction(4)),
+            {
+                "bbp": BBPFormula(1, 16, (4, 0, 0, -2, -1, -1, 0, 0)),
+                "bellard": BBPFormula(
+                    1, -1024, (_BELLARD.get(j, 0) for j in range(1, 21)), Fraction(1, 64)
+                ),
+            },
+        ),
+        Constant(
+            "ln2",
+            _splitting(_machin.ln2, table.LN2),
+            Alternating(1, 1, Fraction(1)),
+            {"bbp": BBPFormula(1, 2, (1,), Fraction(1, 2))},
+        ),
+        Constant(
+            "pi^2",
+            _pi_to_the(2),
+            Alternating(1, 2, Fraction(12)),
+            {"bbp": BBPFormula(2, 64, (16, -24, -8, -6, 1, 0), Fraction(9, 8))},
+        ),
+        Constant("pi^3", _pi_to_the(3), Alternating(2, 3, Fraction(32))),
+        Constant("pi^4", _pi_to_the(4), Alternating(1, 4, Fraction(720, 7))),
+        Constant(
+            "zeta3", _splitting(_others.zeta3, table.ZETA3), Alternating(1, 3, Fraction(4, 3))
+        ),
+        Constant(
+            "catalan",
+            _splitting(_others.catalan, table.CATALAN),
+            Alternating(2, 2, Fraction(1)),
+        ),
+    )
+}
+PI = CONSTANTS["pi"]
+
+
+def constant_for(argument: object) -> Constant:
+    if isinstance(argument, BBPFormula):
+        return _from_formula(argument)
+    return CONSTANTS[one_of("constant", argument, CONSTANTS, ", or a BBPFormula")]
+
+
+def _name(formula: BBPFormula) -> str:
+    """Checkpoints know a formula by this text, so it must not change."""
+    base = f"{'-' * (formula.base < 0)}2^{formula.drop}"
+    coefficients = ", ".join(str(mpq(A)) for A in formula.coefficients)
+    m = len(formula.coefficients)
+    return f"{mpq(formula.scale)} P({formula.degree}, {base}, {m}, ({coefficients}))"
+
+
+@lru_cache(maxsize=64)
+def _from_formula(formula: BBPFormula) -> Constant:
+    # The formula's own numbers can explain a run of equal bits about as long as they are.
+    parts = formula.progressions()
+    size = formula.drop + formula.degree * (2 * len(formula.coefficients)).bit_length()
+    size += sum(abs(c.numerator).bit_length() + c.denominator.bit_length() for c, _, _ in parts)
+    most_guard = 1024 + 4 * size
+
+    value = _others.bbp_value(formula, 2 * most_guard, Crew())
+    name = _name(formula)
+    if (value + ERROR) % (1 << most_guard) <= 2 * ERROR:
+        raise UncertainError(
+            f"the value of {name} is zero or a dyadic rational (to {2 * most_guard} bits), "
+            "so its digits can never be certified"
+        )
+    if value < 0:
+        formula = BBPFormula(formula.degree, formula.base, formula.coefficients, -formula.scale)
+    bulk = table.FORMULA_BULK * formula.degree / formula.drop
+    demand = Demand(1 + len(parts) * bulk, table.CHUDNOVSKY.memory + table.FORMULA_COPIES * bulk)
+    engines = _splitting(partial(_others.bbp_value, formula), demand)
+    return Constant(name, engines, None, {"bbp": formula}, most_guard, value < 0)

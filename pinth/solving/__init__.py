@@ -1,0 +1,1 @@
+"""From a request, through its plan, to certified digits."""

@@ -1,0 +1,57 @@
+"""Certified digits from an extractor: its attempts, each through the runner."""
+
+from __future__ import annotations
+
+from pinth.extractors import EXTRACTORS
+from pinth.extractors.job import Job
+from pinth.numbers import fixed
+from pinth.numbers.fixed import Certified, Fixed
+from pinth.running import runner
+from pinth.running.ledger import Ledger
+from pinth.running.pools import Pool, Threads
+from pinth.running.progress import Meter
+from pinth.running.remote import Remote
+from pinth.solving import planner
+from pinth.solving.planner import Choice
+from pinth.solving.request import Request
+
+
+class Journal:
+    """Where an extraction keeps its progress. This one keeps nothing; see resume.py."""
+
+    def first_guard(self) -> int:
+        return fixed.FIRST_GUARD
+
+    def begin(self, guard: int, job: Job) -> Ledger:
+        """An attempt starts. Returns what is done of it already."""
+        return Ledger.empty(len(job.stages))
+
+    def save(self, ledger: Ledger) -> None:
+        pass
+
+
+def _pool(request: Request, job: Job) -> Pool:
+    if request.executor is None:
+        return Threads(job.workers)
+    return Remote(request.executor, request.workers)
+
+
+def extract(choice: Choice, journal: Journal) -> Certified:
+    """The request's digits after the point, and `whole` if it starts at position 0."""
+    request, first_guard = choice.request, journal.first_guard()
+    most_guard = request.constant.most_guard
+
+    def attempt(guard: int) -> tuple[Fixed, int]:
+        job = (choice if guard == first_guard else planner.again(choice, guard)).job
+        assert job
+        ledger = journal.begin(guard, job)
+        return runner.run(job, _pool(request, job), meter, ledger, journal.save), job.bits
+
+    def units(guard: int) -> tuple[Fixed, int]:
+        return EXTRACTORS[choice.method].value(request, guard + 8), guard + 8
+
+    with Meter(request.progress, choice.method) as meter:
+        found = fixed.certify(attempt, request.base, request.places, most_guard, first_guard)
+    if request.start:
+        return found
+    return found._replace(whole=fixed.certify(units, request.base, 0, most_guard).whole)

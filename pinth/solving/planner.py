@@ -1,0 +1,203 @@
+"""What each method would cost for a request, and the rule of "auto"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from pinth.costs import table
+from pinth.costs.speeds import nominal, product
+from pinth.costs.table import Times
+from pinth.errors import CannotServe
+from pinth.extractors import EXTRACTORS
+from pinth.extractors.job import Job, Resources
+from pinth.numbers import fixed
+from pinth.reference import _demands
+from pinth.reference._demands import MOST_BITS, USE_EXTRACTION
+from pinth.running.progress import bar_memory
+from pinth.solving.request import DEFAULT_MEMORY, METHODS, Request
+from pinth.support.wording import size_text, time_text
+
+CACHED_POSITIONS = 100_000
+SHORT_WINDOW = 1_000
+EXPANDER = "chudnovsky"
+_ENOUGH = 4 << 20
+_AUTOMATIC = [name for name, extractor in EXTRACTORS.items() if extractor.automatic]
+
+
+class Choice(NamedTuple):
+    """A method for a request: with its job if it extracts, or else as an expansion."""
+
+    request: Request
+    method: str
+    job: Job | None
+    workers: int
+    memory: int
+
+    def seconds(self, times: Times, cores: int | None = None) -> float:
+        if self.job:
+            return self.job.seconds(times, cores)
+        request = self.request
+        bits = fixed.window_bits(request.base, request.end)
+        demand = request.constant.engines[self.method][1]
+        window = fixed.window_bits(request.base, request.count)
+        halvings = table.WRITING_PRODUCTS * window.bit_length()
+        writing = 0 if request.binary else product(bits) + product(window) * halvings
+        threads = min(self.workers, cores or self.workers)
+        return _demands.seconds(demand, bits, threads, times) + times.gmp_product * writing
+
+
+def reads_cache(request: Request) -> bool:
+    return (
+        request.method == "auto"
+        and request.start <= CACHED_POSITIONS
+        and request.end <= CACHED_POSITIONS + SHORT_WINDOW
+        and request.checkpoint is None
+        and request.executor is None
+        and (request.memory is None or request.memory >= _cache_memory(request))
+    )
+
+
+def cached_window(request: Request) -> Request:
+    """What to expand for the cache. It grows fourfold, so a loop pays mostly for the last."""
+    places = 1 << max((request.end.bit_length() + 1) // 2 * 2, 10)
+    return replace(request, start=1, count=min(places, CACHED_POSITIONS + SHORT_WINDOW), workers=1)
+
+
+def _cache_memory(request: Request) -> int:
+    return expansion_memory(cached_window(request), EXPANDER, 1)
+
+
+def expansion_memory(request: Request, method: str, workers: int) -> int:
+    bits = fixed.window_bits(request.base, request.end)
+    demand = request.constant.engines[method][1]
+    return _demands.size(demand, bits, workers) + table.DIGIT_BYTES * request.count
+
+
+def resources_for(request: Request, extracting: bool = True) -> Resources:
+    """Methods that could use any amount of memory get the default budget."""
+    named = EXTRACTORS.get(request.method)
+    bounded = request.method == "auto" or (named and named.elastic)
+    budget = request.memory or (DEFAULT_MEMORY if bounded else 1 << 80)
+    if request.executor is not None and extracting:
+        size, sharing = request.executor_size
+        return Resources(min(request.workers or size, size), budget // sharing, remote=True)
+    # The bar's code comes out of the budget too, if that leaves enough for any position.
+    if request.memory and (reserve := bar_memory(request.progress)):
+        budget = max(budget - reserve, min(budget, _ENOUGH))
+    return Resources(request.threads, min(budget, request.free_memory))
+
+
+def consider(request: Request, method: str, guard: int | None = None) -> Choice:
+    """The best that one method can do. It may not fit the memory. Raises CannotServe."""
+    if method in EXTRACTORS:
+        extractor = EXTRACTORS[method]
+        extractor.check(request)
+        precision = fixed.window_bits(request.base, request.places) + (guard or fixed.FIRST_GUARD)
+        job = extractor.design(request, precision, resources_for(request), request.unlike)
+        return Choice(request, method, job, job.workers, job.memory)
+
+    if method not in request.constant.engines:
+        raise CannotServe("it computes pi")
+    workers, memory, _ = resources_for(request, extracting=False)
+    size = partial(expansion_memory, request, method)
+    while size(workers) > memory and workers > 1:
+        workers //= 2
+    return Choice(request, method, None, workers, size(workers))
+
+
+def options_for(request: Request, methods: Iterable[str] = METHODS) -> list[Choice]:
+    """Those of the methods that can serve, the fastest first."""
+    choices, times = [], nominal()
+    for method in methods:
+        try:
+            choices.append(consider(request, method))
+        except CannotServe:
+            continue
+    return sorted(choices, key=lambda choice: choice.seconds(times))
+
+
+def fits(choice: Choice) -> bool:
+    request = choice.request
+    if not choice.job and fixed.window_bits(request.base, request.end) > MOST_BITS:
+        return False
+    return choice.memory <= resources_for(request, extracting=bool(choice.job)).memory
+
+
+def within_memory(choice: Choice) -> Choice:
+    """The choice if it fits, or else a MemoryError that names the least that would do."""
+    if fits(choice):
+        return choice
+    request = choice.request
+    _, allowed, remote = resources_for(request, extracting=bool(choice.job))
+    sharing = request.executor_size[1] if remote else 1
+    need, allowed = choice.memory * sharing, allowed * sharing
+    if not remote and need > _ENOUGH and request.memory and allowed < request.free_memory:
+        need, allowed = need + bar_memory(request.progress), request.memory
+    if need <= allowed:
+        text = "GMP's numbers limit an expansion to 2**34 bits"
+    else:
+        budget = remote or allowed < request.free_memory
+        limit = f"{'the budget is' if budget else 'this process can have'} {size_text(allowed)}"
+        text = f"{choice.method} needs at least {size_text(need)} here, and {limit}"
+    raise MemoryError(text if choice.job else f"{text}; {USE_EXTRACTION}")
+
+
+def choose(request: Request) -> Choice:
+    """The method that will run. Raises ValueError or MemoryError if there is none."""
+    return within_memory(_automatic(request) if request.method == "auto" else _named(request))
+
+
+def again(choice: Choice, guard: int) -> Choice:
+    """The same method with more guard bits."""
+    return within_memory(consider(choice.request, choice.method, guard))
+
+
+def _named(request: Request) -> Choice:
+    method = request.method
+    try:
+        choice = consider(request, method)
+    except CannotServe as cause:
+        able = {choice.method for choice in options_for(request)}
+        raise ValueError(
+            f"{method} cannot give this window of {request.constant.name} in base {request.base}: "
+            f"{cause}. These can: {', '.join(name for name in METHODS if name in able)}"
+        ) from None
+    for option in ("checkpoint", "executor"):
+        if not choice.job and getattr(request, option) is not None:
+            raise ValueError(f"{method} expands in one piece, so it cannot use {option}=")
+    return choice
+
+
+def _automatic(request: Request) -> Choice:
+    extractions = options_for(request, _AUTOMATIC)
+    expansion = consider(request, EXPANDER)
+    distributed = request.checkpoint is not None or request.executor is not None
+    short_and_far = request.count <= SHORT_WINDOW and request.start > CACHED_POSITIONS
+    if extractions and (distributed or short_and_far):
+        candidates = extractions
+    else:
+        candidates = [*extractions, expansion]
+
+    times = nominal()
+    if not (fitting := list(filter(fits, candidates))):
+        return min(candidates, key=lambda choice: choice.memory)
+    best = min(fitting, key=lambda choice: choice.seconds(times))
+    # The default budget must not turn minutes into years unasked.
+    if request.memory is None and request.count > CACHED_POSITIONS and not distributed:
+        slow, fast = best.seconds(times), expansion.seconds(times)
+        if slow > 100 * fast:
+            raise MemoryError(
+                f"so long a window needs memory={size_text(expansion.memory)!r} as an expansion; "
+                f"within the default {size_text(DEFAULT_MEMORY)} it would take {time_text(slow)}"
+            )
+    return best
+
+
+def fastest_extractor(request: Request) -> str:
+    """Or "auto", if no extractor serves the request and fits."""
+    return next(
+        (choice.method for choice in options_for(request, _AUTOMATIC) if fits(choice)), "auto"
+    )

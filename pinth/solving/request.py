@@ -1,0 +1,141 @@
+"""The options of the public functions, and a request once they are checked."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypedDict
+
+from pinth.extractors import EXTRACTORS
+from pinth.formulas import BBPFormula
+from pinth.problem.constants import constant_for
+from pinth.problem.window import LAST_BINARY_POSITION, LAST_POSITION, Window
+from pinth.reference import ENGINES
+from pinth.running.progress import Progress
+from pinth.running.remote import executor_size
+from pinth.support import machine
+from pinth.support.arguments import byte_count, integer, one_of, shown
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from distributed import Client
+
+    ExecutorLike: TypeAlias = Executor | Client
+else:
+    ExecutorLike = Any
+
+Integer: TypeAlias = SupportsIndex | float
+
+METHODS = (*EXTRACTORS, *ENGINES)
+DEFAULT_MEMORY = 256 << 20
+
+
+class RunOptions(TypedDict, total=False):
+    """The options that say how to run, and cannot change a digit."""
+
+    memory: Integer | str | None
+    workers: Integer | None
+    executor: ExecutorLike | None
+    checkpoint: str | os.PathLike[str] | None
+    progress: Progress
+
+
+class DigitOptions(RunOptions, total=False):
+    """The options of the functions whose name fixes the base."""
+
+    constant: str | BBPFormula
+    method: str
+
+
+class Options(DigitOptions, total=False):
+    base: Integer
+
+
+@dataclass(eq=False, repr=False)
+class Request(Window):
+    method: str = "auto"
+    memory: int | None = None
+    workers: int | None = None
+    executor: Any = None
+    checkpoint: str | None = None
+    progress: Progress = None
+    unlike: Mapping[str, int] | None = None  # parameters to differ from, for a second opinion
+
+    # Asked of the system once, so that all the choices for a request agree.
+
+    @cached_property
+    def threads(self) -> int:
+        return self.workers or machine.cpu_count()
+
+    @cached_property
+    def executor_size(self) -> tuple[int, int]:
+        return executor_size(self.executor)
+
+    @cached_property
+    def free_memory(self) -> int:
+        return machine.free_memory(self.threads)
+
+
+def _executor(value: Any) -> Any:
+    if not callable(getattr(value, "submit", None)):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor or a Dask Client, not {shown(value)}"
+        )
+    return value
+
+
+def path_text(name: str, value: Any) -> str:
+    if not isinstance(value, str | bytes | os.PathLike):
+        raise TypeError(f"{name} must be a path, not {shown(value)}")
+    if not os.fspath(value):
+        raise ValueError(f"{name} must be a path, not empty")
+    return os.fsdecode(value)
+
+
+def _progress(value: Any) -> Any:
+    if not isinstance(value, bool) and not callable(value):
+        raise TypeError(f"progress must be None, True, False or a function, not {shown(value)}")
+    return value
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "base": lambda value: integer("base", value, 2, 36),
+    "constant": constant_for,
+    "method": lambda value: one_of("method", value, ("auto", *METHODS)),
+    "memory": lambda value: byte_count("memory", value),
+    "workers": lambda value: integer("workers", value, 1, 10**6),
+    "executor": _executor,
+    "checkpoint": lambda value: path_text("checkpoint", value),
+    "progress": _progress,
+}
+
+
+def check_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    checked = {}
+    for name, value in options.items():
+        if name not in _CHECKS:
+            raise TypeError(f"there is no option {name!r}; the options are {', '.join(_CHECKS)}")
+        if value is not None or name in ("base", "constant", "method"):
+            checked[name] = _CHECKS[name](value)
+    return checked
+
+
+def make_request(
+    start: object, count: object, options: Mapping[str, Any], name: str = "start"
+) -> Request:
+    window = integer(name, start), integer("count", count)
+    return within_limits(Request(*window, **check_options(options)))
+
+
+def within_limits(request: Request) -> Request:
+    far = request.binary and request.constant.binary
+    limit = LAST_BINARY_POSITION if far else LAST_POSITION
+    if (last := max(request.start, request.end)) > limit:
+        raise ValueError(
+            f"positions of {request.constant.name} in base {request.base} go up to the limit of "
+            f"{limit:,}; this reaches {shown(last)}"
+        )
+    return request

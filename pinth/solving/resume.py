@@ -1,0 +1,81 @@
+"""Ties an extraction to its checkpoint file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from pinth.errors import CheckpointError
+from pinth.extractors import EXTRACTORS
+from pinth.extractors.job import Job
+from pinth.running.checkpoint import Checkpoint, unwinding_on_sigterm
+from pinth.running.ledger import Ledger
+from pinth.running.record import Record
+from pinth.solving import planner
+from pinth.solving.by_extraction import Journal
+from pinth.solving.planner import Choice
+from pinth.solving.request import Request
+
+
+def _identity(request: Request) -> dict[str, str | int]:
+    name, base = request.constant.name, request.base
+    return {"constant": name, "base": base, "start": request.start, "count": request.count}
+
+
+def _unfinished(job: Job, ledger: Ledger) -> bool:
+    return any(any(ledger.gaps(index, stage.size)) for index, stage in enumerate(job.stages))
+
+
+def choice_for(request: Request, record: Record | None) -> Choice:
+    """The job that a saved record fixed, on the resources of this run; or else a new one."""
+    if record is None:
+        return planner.choose(request)
+    name = repr(request.checkpoint)
+    saved = {**record.request, "method": record.method}
+    asked = {**_identity(request), "method": request.method.replace("auto", record.method)}
+    if differences := [key for key in asked if saved.get(key) != asked[key]]:
+        listed = ", ".join(f"{key} {saved.get(key)!r}, not {asked[key]!r}" for key in differences)
+        raise CheckpointError(f"{name} is for another request: it has {listed}")
+    if record.method not in EXTRACTORS:
+        raise CheckpointError(f"{name} is from a newer version of pinth, with {record.method!r}")
+    resources = planner.resources_for(request)
+    try:
+        job = EXTRACTORS[record.method].build(request, record.parameters, resources)
+        for stage, spans in zip(job.stages, record.ledger.done, strict=True):
+            if spans and spans[-1][1] > stage.size:
+                raise ValueError("a range is past its stage's end")
+    except (ValueError, LookupError, ArithmeticError) as cause:
+        text = f"{name} is damaged: its parameters are not valid ({cause!r})"
+        raise CheckpointError(text) from None
+    choice = Choice(request, record.method, job, job.workers, job.memory)
+    return planner.within_memory(choice) if _unfinished(job, record.ledger) else choice
+
+
+class FileJournal(Journal):
+    def __init__(self, request: Request, file: Checkpoint) -> None:
+        self._file, self._record = file, file.load()
+        self._begun = False
+        self.choice = choice_for(request, self._record)
+
+    def first_guard(self) -> int:
+        return self._record.guard if self._record else super().first_guard()
+
+    def begin(self, guard: int, job: Job) -> Ledger:
+        if not self._record or self._record.guard != guard:
+            identity, ledger = _identity(self.choice.request), super().begin(guard, job)
+            self._record = Record(identity, self.choice.method, guard, job.parameters, ledger)
+        if _unfinished(job, self._record.ledger):
+            # A path that cannot be written fails before any work, and only warns after some.
+            (self._file.save if self._begun else self._file.write)(self._record)
+            self._begun = True
+        return self._record.ledger
+
+    def save(self, ledger: Ledger) -> None:
+        assert self._record
+        self._file.save(self._record._replace(ledger=ledger))
+
+
+@contextmanager
+def journal_for(request: Request, path: str) -> Iterator[FileJournal]:
+    with unwinding_on_sigterm(), closing(Checkpoint(path)) as file:
+        yield FileJournal(request, file)

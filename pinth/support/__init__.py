@@ -1,0 +1,1 @@
+"""What every layer uses: argument checks, wording, HTML, threads, and the machine's limits."""

@@ -1,0 +1,42 @@
+# Fixed-point sums modulo 1.
+
+@cython.internal
+cdef class Columns:
+    """A sum modulo 1, in columns of `radix` bits whose carries wait until the end."""
+
+    cdef Memory memory
+    cdef i128 *at
+    cdef size_t size, bits, radix
+    cdef u64 terms  # each is off by under one unit of the last column
+
+    def __cinit__(self, size_t bits, size_t radix=64, size_t least=1):
+        self.bits, self.radix = bits, radix
+        self.size = max((bits + radix - 1) // radix, least)
+        self.memory = own(calloc(self.size, sizeof(i128)))
+        self.at = <i128 *>self.memory.at
+
+    cdef void add(self, u64 x, u64 m) noexcept nogil:
+        """Add x / m, for x < m and a radix of 64."""
+        cdef c.Modulus modulus = c.modulus_of(m)
+        c.add_fraction(self.at, self.size, x, &modulus)
+        self.terms += 1
+
+    cdef tuple total(self):
+        cdef bytearray packed = bytearray(self.size * 8 + 1)
+        cdef unsigned char *out = packed
+        cdef i128 carry = 0
+        cdef u128 waiting = 0
+        cdef size_t held = 0, i
+        for i in range(self.size):
+            carry += self.at[i]
+            waiting |= (<u128>carry & ((<u128>1 << self.radix) - 1)) << held
+            carry >>= self.radix
+            held += self.radix
+            while held >= 8:
+                out[0] = <unsigned char>waiting
+                out, waiting, held = out + 1, waiting >> 8, held - 8
+        out[0] = <unsigned char>waiting
+        # Dropping the spare bits costs one unit, and rounding the error up another.
+        spare = <object>(self.size * self.radix - self.bits)
+        error = (<object>self.terms >> spare) + 2 if self.terms else 0
+        return int.from_bytes(packed, "little") >> spare, error

@@ -1,0 +1,172 @@
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from oracles import DATA, text, window
+
+import pinth
+from pinth import _core
+from pinth.cli import main
+from pinth.cli.bench import cases, suite
+from pinth.cli.numbers import whole_number
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as leaving:
+            status = leaving.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("typed", ["2500000", "2,500,000", "2_500_000", "2.5e6", "25E5", "2.50e+6"])
+def test_numbers(typed):
+    assert whole_number(typed) == 2_500_000
+
+
+def test_numbers_are_exact():
+    assert whole_number("10^6") == whole_number("10**6") == 10**6
+    assert whole_number("1.000000000000000001e18") == 10**18 + 1
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "1.5",
+        "1.000",
+        "1e-3",
+        "1.25e1",
+        "1,00",
+        "1__0",
+        "ten",
+        "",
+        "٣",
+        "9**9**9",
+        "1e999999999",
+        "9" * 5000,
+        "2+2",
+        "\x1b[2J",
+    ],
+    ids=lambda typed: ascii(typed[:12]),
+)
+def test_bad_numbers(run, typed):
+    status, out, err = run("digits", typed)
+    assert (status, out) == (2, "")
+    assert "argument start" in err
+    assert "\x1b" not in err
+
+
+def test_digits(run):
+    assert run("digits", "762", "--count", 6) == (0, "999999\n", "")
+    assert run("digits", "1e3", "--base", 16, "--method", "bbp")[1] == window(1000, 10, 16) + "\n"
+    found = json.loads(run("digits", 5, "--constant", "ln2", "--json")[1])
+    assert (found["digits"], found["constant"]) == (window(5, 10, 10, "ln2"), "ln2")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "digits 5 --base 99", "digits 1e14", "digits 1e7 --memory 1KB", "digits 5 --method bbp",
+        "expand 1e12", "verify /absent/file", "plan 5 --constant e", "bench nothing", "",
+        "expand 1e7 --output /absent/file", "bench --plot plot.unknown",
+    ],
+)  # fmt: skip
+def test_bad_use_exits_with_2(run, arguments):
+    status, out, err = run(*arguments.split())
+    assert (status, out) == (2, "")
+    assert "error: " in err
+
+
+def test_plan_info_and_check(run):
+    assert "gourdon-tree" in run("plan", "1e9", "--memory", "256MiB")[1]
+    assert json.loads(run("plan", "1e9", "--base", 16, "--json")[1])["method"] == "bellard"
+    assert json.loads(run("info", "--json")[1])["kernel"] == _core.kernel()
+    assert f"kernel   {_core.kernel()}" in run("info")[1]
+    status, out, _ = run("check", 762, "--methods", "gourdon,agm", "plouffe", "--json")
+    assert (status, list(json.loads(out)["results"])) == (0, ["gourdon", "agm", "plouffe"])
+
+
+@pytest.mark.parametrize(
+    "layout", ["", "--group", "--group 7", "--line 64", "--group 5 --line 0", "--group 1"]
+)
+@pytest.mark.parametrize("base", [2, 10, 16])
+def test_verify_reads_what_expand_writes(run, tmp_path, layout, base):
+    path = tmp_path / "pi.txt"
+    assert run("expand", 333, "--base", base, "--output", path, *layout.split()) == (0, "", "")
+    assert "".join(path.read_text().split()) == text(333, base)
+    verdict = json.loads(run("verify", path, "--json")[1])
+    assert (verdict["ok"], verdict["base"], verdict["count"]) == (True, base, 333)
+
+
+def test_expand(run):
+    assert run("expand", 4)[1] == "3.1415\n"
+    assert run("expand", 0, "--group")[1] == "3\n"
+    assert run("expand", 7, "--group", 2, "--line", 4)[1] == "3.\n14 15\n92 6\n"
+    assert json.loads(run("expand", 2, "--json")[1])["expansion"] == "3.14"
+
+
+def test_a_failed_expansion_leaves_the_old_file(run, tmp_path, monkeypatch):
+    def interrupted(*arguments, **options):
+        raise KeyboardInterrupt
+
+    (path := tmp_path / "pi.txt").write_text("precious")
+    monkeypatch.setattr(pinth, "expansion", interrupted)
+    assert run("expand", 5, "-o", path)[0] == 130
+    assert (path.read_text(), os.listdir(tmp_path)) == ("precious", ["pi.txt"])
+
+
+def test_verify_from_standard_input(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"3.14159\n26536 8")))
+    status, out, _ = run("verify", "-")
+    assert status == 1
+    assert "position 10 (line 2)" in out
+
+
+def test_users_text_stays_text_on_a_terminal(run, tmp_path):
+    (path := tmp_path / "\x1b]0;owned\x07.txt").write_text("3.14")
+    (stray := tmp_path / "stray").write_text("3.1415926535\x1b[2J8979323846")
+    for name in (path, stray, f"{path}.absent"):
+        _, out, err = run("verify", name)
+        assert "\\x1b" in out + err
+        assert "\x1b" not in out + err
+
+
+def test_ctrl_c_exits_with_130(tmp_path):
+    path = tmp_path / "c"
+    command = [sys.executable, "-m", "pinth", "digits", "1e9", "--checkpoint", path]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:  # fmt: skip
+        while not path.exists() and process.poll() is None:
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate()
+    assert (process.returncode, out) == (130, "")
+    assert "resumes" in err
+
+
+@pytest.mark.parametrize(
+    ("known", "status", "verdict"), [(DATA / "known-digits.txt", 0, "agree"), (None, 1, "wrong")]
+)
+def test_the_benchmark_checks_its_digits(run, monkeypatch, tmp_path, known, status, verdict):
+    if not known:
+        (known := tmp_path / "known").write_text("pi 10 9991 0000000000\n")
+    measure = suite.measure
+    monkeypatch.setattr(
+        suite, "measure", lambda t, a: {"seconds": 1} if t == "yardstick" else measure(t, a)
+    )
+    small = cases.Case("small", "extract", {"start": 9991, "method": "gourdon"})
+    monkeypatch.setitem(cases.GROUPS, "hex", [small, small._replace(label="peer", needs="absent")])
+    code, out, err = run("bench", "hex", "--repeats", 1, "--known", known, "--json")
+    assert (code, json.loads(out)["rows"][1]["digits"]) == (status, verdict)
+    assert "absent is not installed" in err

@@ -1,0 +1,247 @@
+import errno
+import os
+import random
+import shutil
+import signal
+import zlib
+
+import pytest
+from oracles import DATA, python, window
+
+import pinth
+from pinth import CheckpointError
+from pinth.running import checkpoint, pools, record, runner
+
+KILLED = """
+import os, sys, threading, pinth
+from pinth.running import runner
+path, method, base, start, fraction, delay, number = sys.argv[1:]
+runner.SAVE_EVERY = 0 if number == "9" else 600
+timer = threading.Timer(float(delay), os.kill, (os.getpid(), int(number)))
+def progress(done):
+    if done >= float(fraction) and timer.ident is None:
+        timer.start()
+    if done > 0.95:
+        timer.join()
+pinth.digits(int(start), base=int(base), method=method, checkpoint=path, progress=progress)
+"""
+JOBS = [
+    ("gourdon", 10, 199_991, ""),
+    ("gourdon-tree", 10, 399_991, ""),
+    ("bellard", 16, 10**7, "17af5863ef"),
+]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.checkpoint"
+
+
+@pytest.fixture
+def submitted(monkeypatch):
+    """The (stage, lo, hi) of each task that runs from here on."""
+    tasks, submit = [], pools.Threads.submit
+    monkeypatch.setattr(
+        pools.Threads, "submit", lambda self, *task: tasks.append(task[1:]) or submit(self, *task)
+    )
+    return tasks
+
+
+class Enough(Exception):
+    pass
+
+
+def interrupt(path, start=60_000, at=0.5, error=Enough, **options):
+    def progress(done):
+        if done >= at:
+            raise error
+
+    with pytest.raises(error):
+        pinth.digits(start, **{"method": "gourdon", **options}, checkpoint=path, progress=progress)
+
+
+def assert_resumes(path, submitted, start, true, **options):
+    saved = checkpoint.peek(str(path)).ledger
+    submitted.clear()
+    assert pinth.digits(start, checkpoint=path, **options) == true
+    done = checkpoint.peek(str(path)).ledger.done
+    # The ledger refuses an overlap, so equal lengths mean that nothing saved ran again.
+    before, after = (sum(hi - lo for spans in d for lo, hi in spans) for d in (saved.done, done))
+    assert 0 < before == after - sum(hi - lo for _, lo, hi in submitted)
+    assert os.listdir(path.parent) == [path.name] or not submitted
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_resume_after_sigkill(path, submitted, seed):
+    (method, base, start, true), rng = JOBS[seed % 3], random.Random(seed)
+    done = python(
+        KILLED, path, method, base, start, rng.uniform(0.1, 0.85), rng.uniform(0, 0.01), 9
+    )
+    assert done.returncode == -signal.SIGKILL, done.stderr
+    assert path.stat().st_size < 1000
+    workers = rng.randint(1, 3)
+    assert_resumes(path, submitted, start, true or window(start, 10), base=base, workers=workers)
+
+
+def test_sigterm_saves_and_then_ends_the_process(path, submitted):
+    done = python(KILLED, path, "gourdon", 10, 199_991, 0.4, 0, int(signal.SIGTERM))
+    assert (done.returncode, done.stderr) == (-signal.SIGTERM, "")
+    assert_resumes(path, submitted, 199_991, window(199_991, 10))
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
+def test_ctrl_c_saves_and_any_kernel_resumes(path, submitted, kernel, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.delenv("PINTH_KERNEL")
+        interrupt(path, error=KeyboardInterrupt, workers=2)
+    assert_resumes(path, submitted, 60_000, window(60_000, 10), method="gourdon", workers=1)
+
+
+def test_another_budget_resumes(path, submitted):
+    interrupt(path, 500_000, method="gourdon-tree", workers=1)
+    with pytest.raises(MemoryError):
+        pinth.digits(500_000, checkpoint=path, memory="1MiB")
+    saved = checkpoint.peek(str(path)).parameters
+    assert pinth.plan(500_000, checkpoint=path, memory="3MiB").parameters.items() >= saved.items()
+    assert_resumes(path, submitted, 500_000, window(500_000, 10), memory="3MiB")
+
+
+def test_a_finished_file_answers_without_work(path, submitted):
+    true = pinth.digits(0, 30, checkpoint=path)
+    content = path.read_bytes()
+    submitted.clear()
+    assert pinth.digits(0, 30, checkpoint=str(path)) == true == window(0, 30)
+    assert (submitted, path.read_bytes()) == ([], content)
+
+
+def test_a_retry_is_saved_as_such(path, submitted, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(pinth.numbers.fixed, "FIRST_GUARD", 0)
+        assert pinth.digits(761, 1, checkpoint=path) == "4"
+    assert checkpoint.peek(str(path)).guard > 0
+    submitted.clear()
+    assert (pinth.digits(761, 1, checkpoint=path), submitted) == ("4", [])
+
+
+SAMPLES = sorted((DATA / "checkpoints").iterdir())
+
+
+def test_there_is_a_sample_of_each_format():
+    assert {sample.name.split("-")[0] for sample in SAMPLES} == {
+        f"v{n + 1}" for n in range(record.VERSION)
+    }
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.stem)
+def test_samples_of_every_format_resume(path, submitted, sample):
+    """These files must never be written anew: they stand for users' unfinished runs."""
+    shutil.copy(sample, path)
+    asked = checkpoint.peek(str(path)).request
+    start, base, constant = asked["start"], asked["base"], asked["constant"]
+    true = window(start, 10, base, constant)
+    assert_resumes(path, submitted, start, true, base=base, constant=constant)
+    assert submitted
+
+
+def signed(content):
+    body = content[: content.rindex(b"crc32")]
+    return body + b"crc32 %08x\n" % zlib.crc32(body)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda data: data[:-20], "damaged"),
+        (lambda data: data[:5], "damaged"),
+        (lambda data: data.replace(b'"value": "', b'"value": "1'), "damaged: its checksum"),
+        (lambda data: signed(data.replace(b'"guard"', b'"guest"')), "damaged: its fields"),
+        (lambda data: signed(data.replace(b'"M"', b'"W"')), "damaged: its parameters"),
+        (lambda data: signed(data.replace(b"checkpoint 1", b"checkpoint 2")), "newer version"),
+        (lambda data: b"my thesis\n", "not a pinth checkpoint"),
+        (lambda data: b"", "not a pinth checkpoint"),
+    ],
+)
+def test_a_bad_file_is_named_as_such_and_left_alone(path, spoil, message):
+    interrupt(path)
+    path.write_bytes(content := spoil(path.read_bytes()))
+    with pytest.raises(CheckpointError, match=message):
+        pinth.digits(60_000, checkpoint=path)
+    assert (path.read_bytes(), os.listdir(path.parent)) == (content, [path.name])
+
+
+def test_any_flipped_bit_is_noticed(path):
+    interrupt(path)
+    data = path.read_bytes()
+    for index in range(len(data)):
+        flipped = bytearray(data)
+        flipped[index] ^= 1 << index % 8
+        with pytest.raises(CheckpointError):
+            record.decode(bytes(flipped), "it")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"start": 60_001},
+        {"count": 11},
+        {"base": 12},
+        {"constant": "ln2"},
+        {"method": "plouffe"},
+        {"method": "agm"},
+    ],
+)
+def test_another_request_is_refused(path, change):
+    interrupt(path)
+    content = path.read_bytes()
+    with pytest.raises(CheckpointError, match=f"another request: it has {next(iter(change))}"):
+        pinth.digits(**{"start": 60_000, **change}, checkpoint=path)
+    assert path.read_bytes() == content
+
+
+def test_a_second_live_run_is_refused(path, monkeypatch):
+    monkeypatch.setattr(runner, "SAVE_EVERY", 0)
+    others = []
+
+    def meanwhile(done):
+        with pytest.raises(CheckpointError, match="in use by another run"):
+            pinth.digits(60_000, checkpoint=path)
+        if done > 0.5 and not others:
+            others.append(python(f"import pinth; pinth.digits(60_000, checkpoint={str(path)!r})"))
+
+    assert pinth.digits(60_000, checkpoint=path, progress=meanwhile) == window(60_000, 10)
+    assert "in use by another run" in others[0].stderr
+
+
+def test_an_unusable_path_fails_before_the_work(tmp_path, submitted):
+    with pytest.raises(FileNotFoundError, match=r"cannot be written.*absent"):
+        pinth.digits(10**9, checkpoint=tmp_path / "absent" / "c")
+    os.mkfifo(tmp_path / "pipe")
+    for special in (tmp_path, tmp_path / "pipe"):
+        with pytest.raises(CheckpointError, match="not a regular file"):
+            pinth.digits(10**9, checkpoint=special)
+    assert not submitted
+
+
+def test_a_disk_that_fills_only_warns(path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def fill(done):
+        if done > 0.3:
+            monkeypatch.setattr(os, "fsync", full)
+
+    monkeypatch.setattr(runner, "SAVE_EVERY", 0)
+    with pytest.warns(RuntimeWarning, match="No space left.*goes on") as caught:
+        assert pinth.digits(60_000, checkpoint=path, progress=fill) == window(60_000, 10)
+    assert len(caught) == 1
+    assert any(checkpoint.peek(str(path)).ledger.done)
+    assert os.listdir(path.parent) == [path.name]
+
+
+def test_a_link_and_its_targets_mode_are_kept(path, tmp_path):
+    interrupt(path)
+    path.chmod(0o600)
+    (link := tmp_path / "link").symlink_to(path)
+    pinth.digits(60_000, checkpoint=link)
+    assert link.is_symlink()
+    assert path.stat().st_mode & 0o777 == 0o600

@@ -1,0 +1,157 @@
+"""The runner: tasks, progress and Ctrl-C."""
+
+import heapq
+import io
+import signal
+import sys
+import threading
+from itertools import islice, pairwise
+from types import SimpleNamespace
+
+import pytest
+
+import pinth
+from pinth.costs.speeds import nominal
+from pinth.numbers.fixed import Fixed
+from pinth.running import progress
+from pinth.running.ledger import Ledger, Task
+from pinth.running.tasks import tasks_of
+from pinth.solving.planner import choose
+from pinth.solving.request import make_request
+
+
+def tasks_for(start, ledger=None, remote=False, **options):
+    job = choose(make_request(start, 10, options)).job
+    return job, tasks_of(job, ledger or Ledger.empty(len(job.stages)), nominal(), remote)
+
+
+@pytest.mark.parametrize("method", ["gourdon", "gourdon-tree", "bellard", "plouffe"])
+@pytest.mark.parametrize("remote", [False, True])
+def test_tasks_cover_each_stage_once(method, remote):
+    job, tasks = tasks_for(
+        10**5 if method == "plouffe" else 10**6, remote=remote, base=16, method=method
+    )
+    ledger = Ledger.empty(len(job.stages))
+    for task in tasks:
+        ledger = ledger.plus(task, Fixed(1, 1), job.bits)
+    assert ledger.done == tuple(((0, stage.size),) for stage in job.stages)
+
+
+def test_a_cluster_replays_the_longest_chunks_first():
+    job, tasks = tasks_for(10**7, remote=True, method="gourdon-tree", memory="4MiB")
+    chunks = [task for task in tasks if task.stage == 2]
+    assert job.choices["replay"]
+    assert (chunks[0].hi, chunks[-1].lo) == (job.stages[2].size, 0)
+    assert all(earlier.lo == later.hi for earlier, later in pairwise(chunks))
+
+
+def modelled_tasks(start, workers):
+    """The modelled seconds of each task, for a cluster."""
+    cluster = SimpleNamespace(submit=print, num_workers=workers)
+    job, tasks = tasks_for(start, remote=True, base=16, executor=cluster)
+    for stage, lo, hi in tasks:
+        yield job.stages[stage].cost_between(lo, hi, nominal())
+
+
+@pytest.mark.parametrize("workers", [2, 30, 1000])
+def test_a_cluster_asks_few_tasks_of_its_scheduler(workers):
+    lengths = list(islice(modelled_tasks(10**15, workers), 100))
+    assert max(workers / 25, 3) < min(lengths) <= max(lengths) < 80
+
+
+@pytest.mark.parametrize(("start", "workers"), [(10**9, 2), (10**10, 8), (10**12, 100)])
+def test_remote_workers_finish_together(start, workers):
+    busy_until = [0.0] * workers
+    for seconds in modelled_tasks(start, workers):
+        heapq.heapreplace(busy_until, busy_until[0] + seconds)
+    assert min(busy_until) > 0.98 * max(busy_until)
+
+
+def test_a_vast_job_starts_at_once():
+    job, tasks = tasks_for(10**18, base=16)
+    first = list(islice(tasks, 50))
+    assert sum(stage.size for stage in job.stages) / max(t.hi - t.lo for t in first) > 10**9
+
+
+def test_a_task_cannot_count_twice():
+    ledger = Ledger.empty(1).plus(Task(0, 5, 9), Fixed(1, 1), 8)
+    assert list(ledger.gaps(0, 12)) == [(0, 5), (9, 12)]
+    with pytest.raises(RuntimeError, match="twice"):
+        ledger.plus(Task(0, 8, 10), Fixed(1, 1), 8)
+
+
+@pytest.mark.parametrize("method", ["gourdon", "gourdon-tree", "chudnovsky"])
+def test_progress_rises_to_one_in_the_calling_thread(method):
+    seen = []
+    pinth.digits(400_000, method=method, progress=lambda f: seen.append((f, threading.get_ident())))
+    fractions, threads = zip(*seen, strict=True)
+    assert list(fractions) == sorted(fractions)
+    assert fractions[0] >= 0
+    assert fractions[-1] == 1
+    assert set(threads) == {threading.get_ident()}
+    if method != "chudnovsky":
+        assert max(b - a for a, b in pairwise(fractions)) < 0.2
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("stream", "option", "delay", "shown"),
+    [
+        (Terminal, None, 0, True),
+        (Terminal, None, 600, False),
+        (Terminal, False, 0, False),
+        (io.StringIO, None, 0, False),
+        (io.StringIO, True, 600, True),
+    ],
+)
+def test_when_the_bar_shows(monkeypatch, capsys, stream, option, delay, shown):
+    monkeypatch.setattr(sys, "stderr", stderr := stream())
+    monkeypatch.setattr(progress, "_DELAY", delay)
+    before = threading.active_count()
+    pinth.digits(20_000, method="gourdon", progress=option)
+    assert ("gourdon:" in stderr.getvalue()) == shown
+    assert not capsys.readouterr().out
+    assert threading.active_count() == before
+
+
+@pytest.mark.parametrize(
+    ("start", "options"),
+    [
+        (10**12, {"method": "gourdon"}),
+        (10**12, {"method": "gourdon-tree", "memory": "8MiB"}),
+        (10**8, {"method": "gourdon-tree"}),
+        (10**10, {"method": "gourdon-paper"}),
+        (10**8 - 9, {"method": "plouffe"}),
+        (10**18, {"base": 16}),
+        (10**7, {"constant": "zeta3"}),
+        (3 * 10**7, {"method": "chudnovsky"}),
+    ],
+)
+def test_ctrl_c_stops_every_thread(start, options):
+    """Each of these would run for minutes or for ages."""
+    before = set(threading.enumerate())
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.2, signal.pthread_kill, (threading.get_ident(), signal.SIGINT))
+    try:
+        with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+            timer.start()
+            pinth.digits(start, **options)
+    finally:
+        timer.join()
+        signal.signal(signal.SIGINT, previous)
+    assert set(threading.enumerate()) <= before
+
+
+def test_ctrl_c_stops_algorithm_2():
+    def interrupt(*details):
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, 0.05)
+    with pytest.raises(KeyboardInterrupt):
+        pinth.modular.binomial_sum_mod(2**60, 2**58, 3**30)
+    signal.signal(signal.SIGALRM, previous)

@@ -1,0 +1,180 @@
+"""`memory=` as a promise, and the refusals that come before GMP could abort."""
+
+import json
+import platform
+import re
+import sys
+
+import pytest
+from oracles import python
+
+import pinth
+from pinth.support import machine
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+
+GROWTH = """
+import json, sys, time, pinth
+from pinth.support import machine
+start, options, seconds = json.loads(sys.argv[1])
+def stop_in_time(fraction):
+    if time.monotonic() - began > seconds:
+        raise TimeoutError
+open("/proc/self/clear_refs", "w").write("5")
+before, began = machine.status("VmHWM"), time.monotonic()
+try:
+    pinth.digits(start, progress=stop_in_time, **options)
+except TimeoutError:
+    pass
+print(machine.status("VmHWM") - before)
+"""
+
+REPLAY = """
+import pinth
+from pinth import _core
+from pinth.support import machine
+from pinth.solving import planner
+from pinth.solving import request
+open("/proc/self/clear_refs", "w").write("5")
+before = machine.status("VmHWM")
+options = {"method": "gourdon-tree", "memory": "4MiB"}
+stage = planner.choose(request.make_request(10**10, 10, options)).job.stages[-1]
+assert not stage.exact
+stage.run(0, 3 * stage.chunk, _core.Flag())
+print(machine.status("VmHWM") - before)
+"""
+
+WORKER = """
+import pickle, resource, threading, types, pinth
+from pinth.support import machine
+from pinth.solving import planner
+from pinth.solving import request
+from pinth.running import remote
+options = {"executor": types.SimpleNamespace(submit=print, num_workers=2), "memory": "6MiB"}
+job = planner.choose(request.make_request(3 * 10**6, 10, options)).job
+stage = job.stages[-1]
+build = pinth.__version__, remote.TASK_FORMAT
+task = build, "", pickle.dumps(stage), stage.size // 2, stage.size
+def faults():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt * resource.getpagesize()
+open("/proc/self/clear_refs", "w").write("5")
+before, faulted = machine.status("VmHWM"), faults()
+(thread := threading.Thread(target=remote.run_remote, args=task)).start()
+thread.join()
+print(job.memory, machine.status("VmHWM") - before, faults() - faulted)
+"""
+
+
+def grown(code, *arguments):
+    done = python(code, *arguments)
+    assert done.returncode == 0, done.stderr
+    return int(done.stdout)
+
+
+@linux
+@pytest.mark.resident
+@pytest.mark.parametrize(
+    ("start", "options"),
+    [
+        (15 * 10**5, {"memory": 4 << 20}),
+        (2 * 10**6, {"memory": 8 << 20, "workers": 2}),
+        (10**6, {"memory": 8 << 20, "workers": 8}),
+        (2 * 10**5, {"memory": 4 << 20, "constant": "pi^4"}),
+        (10**8, {"memory": 4 << 20, "method": "gourdon", "workers": 2}),
+        (10**10, {"memory": 2 << 20, "base": 16}),
+        (10**6, {"memory": 16 << 20, "method": "chudnovsky"}),
+    ],
+)
+def test_the_process_grows_no_more_than_planned(start, options):
+    growth = grown(GROWTH, json.dumps([start, options, 1 if start >= 10**8 else 600]))
+    assert 0 < growth <= pinth.plan(start, **options).memory <= options["memory"]
+
+
+@linux
+@pytest.mark.resident
+def test_replay_at_ten_billion_stays_in_the_least_budget():
+    assert 0 < grown(REPLAY) <= 4 << 20
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+@pytest.mark.resident
+def test_a_dask_worker_keeps_its_budget_and_its_pages(monkeypatch):
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")  # as Dask sets it
+    done = python(WORKER)
+    assert not done.stderr
+    planned, growth, faulted = map(int, done.stdout.split())
+    assert 0 < growth <= planned <= 6 << 20
+    assert faulted < 5 * planned
+
+
+@pytest.mark.parametrize("method", ["auto", "gourdon", "gourdon-tree", "chudnovsky"])
+@pytest.mark.parametrize("start", [10, 10**7])
+def test_a_small_budget_is_refused_with_the_least_that_would_do(method, start):
+    with pytest.raises(MemoryError, match="the budget is 100 KiB") as refusal:
+        pinth.digits(start, method=method, memory="100KiB")
+    least = re.search(r"at least ([\d.]+) (\w+)", str(refusal.value))
+    pinth.plan(start, method=method, memory=least[1] + least[2])
+    with pytest.raises(MemoryError):
+        pinth.plan(start, method=method, memory=f"{float(least[1]) - 0.11:.2f}{least[2]}")
+
+
+def test_an_expansion_past_the_machine_points_to_extraction():
+    for call in (
+        lambda: pinth.expansion(10**12),
+        lambda: pinth.digits(10**12, method="agm"),
+        lambda: pinth.reference.chudnovsky(10**13),
+    ):
+        with pytest.raises(MemoryError, match="extracts digits in bounded memory"):
+            call()
+
+
+def test_a_vast_window_is_refused():
+    for count in (10**8, 10**12):
+        with pytest.raises(MemoryError):
+            pinth.digits(1, count)
+
+
+@linux
+@pytest.mark.resident
+def test_an_address_space_limit():
+    done = python("""
+import resource, pinth
+from pinth.support import machine
+limit = machine.status("VmSize") + (200 << 20)
+resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+print(pinth.digits(300_000), pinth.expansion(300_009)[-10:])
+pinth.expansion(10**8)
+""")
+    assert len(set(done.stdout.split())) == 1
+    assert "MemoryError: chudnovsky needs" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        (
+            "0::/pod/box\n",
+            {
+                "pod/memory.max": "1000000", "pod/memory.current": "500000",
+                "pod/memory.stat": "anon 1\ninactive_file 100000\n", "pod/box/memory.max": "max",
+                "pod/box/cpu.max": "50000 100000",
+            },
+        ),
+        (
+            "4:memory:/docker/x\n3:cpu,cpuacct:/docker/x\n",
+            {
+                "memory/memory.limit_in_bytes": "1000000", "memory/memory.usage_in_bytes": "400000",
+                "cpu,cpuacct/cpu.cfs_quota_us": "100000", "cpu,cpuacct/cpu.cfs_period_us": "100000",
+            },
+        ),
+    ],
+)  # fmt: skip
+def test_container_limits(monkeypatch, tmp_path, membership, files):
+    for name, content in {**files, "self/cgroup": membership}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(content)
+    monkeypatch.setattr(machine, "_PROC", tmp_path)
+    monkeypatch.setattr(machine, "_CGROUP", tmp_path)
+    assert (machine.free_memory(), machine.cpu_count()) == (600_000, 1)
+    with pytest.raises(MemoryError, match="this process can have"):
+        pinth.expansion(10**6)
