@@ -14,7 +14,7 @@ core = Extension(
     sources=["pinth/_core.pyx", *sorted(glob("pinth/kernels/*/*.c"))],
     depends=sorted(glob("pinth/kernels/**/*.h", recursive=True)),
     include_dirs=["pinth/kernels"],
-    libraries=["m"],
+    libraries=["m", "dl", "pthread"],
     extra_compile_args=FLAGS,
 )
 

@@ -6,9 +6,13 @@ modulo 2**bits. A loop that finds its Flag raised ends with Stopped.
 """
 
 import os
+import sys
+
+import gmpy2
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdlib cimport calloc, free, malloc
 
 cimport pinth._kernels as c
@@ -17,8 +21,6 @@ from pinth._kernels cimport i128, u64, u128
 LANE_LIMIT = c.LANE_LIMIT
 FOLD_LIMIT = c.FOLD_LIMIT
 WIDE_BITS = 64 * c.WIDE_LIMBS
-BLOCK_STEPS = c.BLOCK_STEPS
-LEAF_STEPS = c.BLOCK_STEPS * c.RUN_BLOCKS
 
 c.limbs_prepare()
 
@@ -280,7 +282,7 @@ cdef class Jobs:
         self.job_memory = own(self.at)
         stop.check()
         self.padded = (self.count + c.GROUP - 1) // c.GROUP * c.GROUP
-        self.run_memory = own(malloc(sizeof(c.Run)))
+        self.run_memory = own(malloc(c.run_bytes(c.RUN_BLOCKS)))
         self.block_memory = own(malloc(c.RUN_BLOCKS * sizeof(c.Block)))
         self.run, self.blocks = <c.Run *>self.run_memory.at, <c.Block *>self.block_memory.at
         self.run.blocks = self.blocks
@@ -288,7 +290,8 @@ cdef class Jobs:
     cdef size_t weigh(self, size_t first) noexcept nogil:
         """Work out self.shares for a batch of jobs, and return its size."""
         cdef size_t count = min(self.count - first, <size_t>c.BATCH)
-        c.lucas_shares(self.kernel, &self.s, self.at + first, count, &self.shares, &self.stop.up)
+        c.lucas_shares(self.kernel, &self.s, 0, self.at + first, count, &self.shares,
+                       &self.stop.up)
         return count
 
 
@@ -351,5 +354,6 @@ def hard_primes(correction, u64 lo, u64 hi, size_t bits, Flag stop not None):
     return total.total()
 
 
+include "wrappers/products.pxi"
 include "wrappers/tree.pxi"
 include "wrappers/plouffe.pxi"

@@ -19,7 +19,7 @@ cdef extern from "word.h" nogil:
 cdef extern from "lanes/kernel.h" nogil:
     const u64 LANE_LIMIT
     const u64 FOLD_LIMIT
-    enum: PIECE_BITS, TERMS, GROUP, BATCH, BLOCK_STEPS, BLOCK_LIMBS, RUN_BLOCKS
+    enum: PIECE_BITS, TERMS, GROUP, BATCH, BLOCK_STEPS, RUN_BLOCKS
     ctypedef struct Terms:
         size_t count
         u64 first, scale, base, exponent, drop
@@ -29,14 +29,12 @@ cdef extern from "lanes/kernel.h" nogil:
     ctypedef struct Job:
         pass
     ctypedef struct Block:
-        size_t size
-        u64 A[BLOCK_LIMBS]
-        u64 B[BLOCK_LIMBS]
-        u64 T[BLOCK_LIMBS]
+        pass
     ctypedef struct Run:
         const Block *blocks
     ctypedef struct Kernel:
         const char *name
+    size_t run_bytes(size_t blocks)
     const Kernel *kernel_at(int index)
     int kernel_runs_here(const Kernel *kernel)
 
@@ -64,7 +62,6 @@ cdef extern from "correction/sieve.h" nogil:
 cdef extern from "correction/limbs.h" nogil:
     void limbs_prepare()
     void block_build(Block *block, u64 N, u64 lo, u64 hi)
-    size_t fractions_add(Block *block, const u64 *u, const u64 *v, const u64 *p, size_t count)
 
 cdef extern from "correction/prefix.h" nogil:
     u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origin)
@@ -77,8 +74,8 @@ cdef extern from "correction/lucas.h" nogil:
         u64 v[BATCH]
         u64 c[BATCH]
         u64 p[BATCH]
-    void lucas_shares(const Kernel *kernel, const Correction *c, const Job *jobs, size_t count,
-                      Shares *shares, const int *stop)
+    void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job *jobs,
+                      size_t count, Shares *shares, const int *stop)
 
 cdef extern from "correction/hard.h" nogil:
     u64 hard_share(const Kernel *kernel, const Correction *c, u64 p, u64 *q, const int *stop)
@@ -89,3 +86,78 @@ cdef extern from "plouffe/plouffe.h" nogil:
         long long under[3]
         u64 slope, less, terms, reach
     u64 plouffe_share(const Binomials *series, u64 p, u64 *q, const int *stop)
+
+cdef extern from "products/product.h" nogil:
+    enum: DONE, STOPPED, NO_MEMORY, WRONG_PRODUCT, MOST_TERMS
+    const size_t HUGE_PAGES_FROM
+    const size_t THREE_PRIME_OVERLAP
+    ctypedef struct Workspace:
+        char *start
+        char *end
+        char *low
+        char *highest
+        char *lowest
+        long fault
+    ctypedef struct Number:
+        u64 *limbs
+        size_t size
+    int use_gmp_of(const char *path)
+    void residues_prepare()
+    int workspace_open(Workspace *w, size_t size, const Kernel *kernel)
+    void workspace_close(Workspace *w)
+    void release_low(Workspace *w, char *mark)
+    int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *) noexcept nogil,
+                void *context)
+    Number from_bytes(Workspace *w, const unsigned char *bytes, size_t size)
+    void to_bytes(unsigned char *bytes, Number x)
+    Number sum_of_pairs(Workspace *w, int terms, const Number *numbers)
+
+cdef extern from "tree/chunk.h" nogil:
+    enum: LEAF_STEPS, POWER_LEAF_STEPS
+    ctypedef struct Node:
+        Number A, B, T, Q, U, V
+    ctypedef struct Chunk:
+        Correction c
+        u64 scale, lo, hi, lift, segment, terms
+        unsigned degree
+        int limbs
+        i128 *columns
+        size_t words
+        Node node
+    int build_by_primes(Workspace *w, Chunk *chunk, const int *stop)
+    int build_by_powers(Workspace *w, Chunk *chunk, const int *stop)
+    int build_block(Workspace *w, Chunk *chunk, const int *stop)
+
+cdef extern from "tree/state.h" nogil:
+    enum: UNDER_WAY
+    ctypedef struct Turn:
+        int status
+    ctypedef struct State:
+        u64 N
+        size_t words, capacity
+        u64 *C
+        u64 *S
+    ctypedef struct Pass:
+        State *state
+        const Turn *before
+        Turn *turn
+        Node node
+        u64 lo, hi
+        int up
+        u64 *share
+    int state_open(State *state, Turn *turn, u64 N, size_t words)
+    void state_close(State *state)
+    int state_to_middle(Workspace *w, State *state, Turn *turn, size_t limbs, const int *stop)
+    size_t pass_length(u64 N, u64 hi, size_t words)
+    int state_pass(Workspace *w, Pass *crossing, const int *stop)
+    void turn_end(State *state, Turn *turn, int status)
+    int turn_wait(State *state, const Turn *turn, size_t limbs)
+
+cdef extern from "tree/replay.h" nogil:
+    ctypedef struct Replay:
+        Number modulus, a, b, t
+        u64 N, lo, hi, stride
+        Node block
+    int replay_start(Workspace *w, Replay *replay, const int *stop)
+    int replay_steps(Workspace *w, Replay *replay, const int *stop)
+    int replay_block(Workspace *w, Replay *replay, const int *stop)

@@ -83,3 +83,12 @@ def product(bits: float, other: float | None = None) -> float:
         table.GMP_PRODUCT[low + 1] - table.GMP_PRODUCT[low]
     )
     return per_bit * 1e-9 * (0.8 * long + 0.2 * short)
+
+
+def transform(bits: float, times: Times) -> float:
+    """Seconds for a transform as long as a product of that many bits, or for GMP's like work."""
+    limbs = bits / 64
+    spills = max(math.log2(limbs / table.CACHED_LIMBS), 0)
+    on_lanes = limbs * (times.transform_limb + times.transform_spill * spills)
+    by_gmp = times.gmp_product * product(bits / 2) / table.GMP_TRANSFORMS
+    return times.transform_start + min(on_lanes, by_gmp)

@@ -42,10 +42,13 @@ class Times(NamedTuple):
     job_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 2e-10
 
     # Theorem 2.
-    leaf_word: Annotated[float, LANES, "word of a step in a leaf"] = 6e-7
-    leaf_step: Annotated[float, WORDS, "step of a leaf"] = 7e-7
-    leaf_products: Annotated[float, GMP, "step, for the products within a leaf"] = 7e-7
-    power_step: Annotated[float, GMP, "step and degree of a leaf whose moduli are powers"] = 3e-6
+    transform_limb: Annotated[float, LANES, "limb of a transform"] = 1.2e-8
+    transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 1.5e-9
+    transform_start: Annotated[float, WORDS, "transform"] = 2e-7
+    block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 1.3e-7
+    leaf_job: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 5e-7
+    leaf_word: Annotated[float, LANES, "word of a step, for a job of a leaf"] = 2.5e-7
+    power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 8e-7
 
     # The plain methods.
     paper_term: Annotated[float, WORDS, "term of the head"] = 1e-7
@@ -72,6 +75,16 @@ KERNEL_SLOWNESS = {"avx512": 1.0, "avx2": 1.6, "neon": 2.5, "scalar": 14.0}
 FREE_BINARY_SQUARINGS, FREE_SQUARINGS = 6, 3.5
 # Montgomery products for each bit of an exponent, where the base is not a power of two.
 PRODUCTS_PER_BIT = 2.2
+
+# Theorem 2.
+CACHED_LIMBS = 1 << 11  # longer transforms get slower for each limb
+GMP_TRANSFORMS = 2.2  # a product by GMP does the work of this many, where operands are shared
+PASS_SLOWNESS = 1.2  # of a pass's transforms against a join's: pieces are short, and carries add
+CHUNK_OVER_STATE = 0.3  # the best length of a chunk's numbers, over N bits
+SHORTEST_CHUNK = 2048  # steps
+SEEDING = 0.05  # making the state at N / 2, as a part of catching up all the way there
+REPLAY_END_PRODUCTS = 100  # GMP's, for the gcd and the inverse that end a replayed chunk
+STRIPPING_PRODUCTS = 80  # GMP's, to take the small primes out of a replayed block
 
 
 class Demand(NamedTuple):
@@ -104,3 +117,11 @@ BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
 BAR_MEMORY = 3 * MIB  # for loading tqdm
+TREE_MEMORY = 512 * KIB  # for the twiddles, and the pages of the code of long products
+LEAF_MEMORY = 448 * KIB  # for a leaf's tables, which longer numbers use again
+SEGMENT_BYTES = 72  # for each step that is sieved at once
+PASS_COPIES = 60  # of a chunk's longest number but V, during its pass over the state
+FULL_PASS_FROM = 16  # a pass needs all of those from about k = N / this
+REPLAY_COPIES = 44  # of the same number, during a replay
+GUARD_BYTES = 4  # for each bit of a share
+HUGE_PAGE = 2 * MIB

@@ -18,7 +18,7 @@ from pinth.problem.window import Window
 
 Parameters: TypeAlias = Mapping[str, int]
 
-_LONGEST_STRETCH = 60.0  # seconds: what a kill may cost, unless one grain takes longer
+_LONGEST_STRETCH = 30.0  # seconds: what a kill may cost, unless one grain takes longer
 
 
 class Stage(ABC):
@@ -38,11 +38,6 @@ class Stage(ABC):
         """Tasks are as efficient as they can be when their length is a multiple of this."""
         return 1
 
-    @property
-    def churn(self) -> int:
-        """The bytes of big integers that a task makes and frees over and over."""
-        return 0
-
     @abstractmethod
     def cost(self, x: int, times: Times) -> float:
         """Seconds for the range from 0 to x. It never falls as x grows."""
@@ -52,6 +47,10 @@ class Stage(ABC):
 
     @abstractmethod
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed: ...
+
+    def unshared(self, workers: int, remote: bool, times: Times) -> float:
+        """Seconds that each of so many workers spends beside its share of the cost."""
+        return 0.0
 
     def stretch(self, left: int, workers: int, times: Times) -> int:
         """The length of a remote task of a chained stage, of which so much is `left`.
@@ -83,20 +82,20 @@ class Job(NamedTuple):
     truncation: int  # how far the whole sum may be from the constant, in units of 2**-bits
     workers: int
     memory: int  # the growth of a process that runs it
-    repeated: float = 0.0  # reference seconds of GMP that every worker spends
+    remote: bool = False
     choices: Parameters | None = None  # made for this run alone, and shown in a plan
 
     @property
     def bits(self) -> int:
         return self.parameters["bits"]
 
+    def unshared(self, times: Times) -> float:
+        return sum(stage.unshared(self.workers, self.remote, times) for stage in self.stages)
+
     def seconds(self, times: Times, cores: int | None = None) -> float:
         work = sum(stage.cost(stage.size, times) for stage in self.stages)
-        return (
-            times.job_start
-            + work / min(self.workers, cores or self.workers)
-            + self.repeated * times.gmp_product
-        )
+        threads = min(self.workers, cores or self.workers)
+        return times.job_start + work / threads + self.unshared(times)
 
 
 class Extractor(NamedTuple):
@@ -133,7 +132,7 @@ def word_job(
     each = word_memory(parameters["bits"]) + extra
     workers = resources.threads_within(each, table.SHARED_MEMORY)
     memory = table.SHARED_MEMORY + each * (1 if resources.remote else workers)
-    return Job(parameters, stages, truncation, workers, memory)
+    return Job(parameters, stages, truncation, workers, memory, resources.remote)
 
 
 def bits_for(precision: int, terms: int) -> int:

@@ -16,7 +16,7 @@ from pinth.support import machine
 from pinth.support.version import __version__
 
 # Raise this whenever a stage's fields or a task's meaning changes.
-TASK_FORMAT = 2
+TASK_FORMAT = 3
 
 _PATIENCE = 2  # seconds to wait for workers that are told to stop
 

@@ -75,7 +75,7 @@ def projection(start: int, cores: int, **options: Any) -> Result:
     cluster = SimpleNamespace(submit=print, num_workers=cores)  # it is only planned for
     job, times = choose(make_request(start, 10, {"executor": cluster, **options})).job, nominal()
     assert job
-    seconds = job.repeated
+    seconds = job.unshared(times)
     for stage in job.stages:
         whole = stage.cost(stage.size, times)
         # A chunk takes longer the later it is, so take an early one, and else a second's worth.

@@ -8,6 +8,12 @@
 static Odd common[16];
 static int common_count, common_twos;
 
+u64 common_power(u64 L, u64 p) {
+    u64 times = 0;
+    for (u64 q = p; q <= L; q *= p) times += L / q - 1;
+    return times;
+}
+
 void limbs_prepare(void) {
     u64 word = 1;
     common_count = 0;
@@ -15,8 +21,7 @@ void limbs_prepare(void) {
         u64 d = 2;
         while (p % d) d++;
         if (d < p) continue;
-        int times = 0;
-        for (u64 q = p; q <= BLOCK_STEPS; q *= p) times += (int)(BLOCK_STEPS / q) - 1;
+        int times = (int)common_power(BLOCK_STEPS, p);
         if (p == 2)
             common_twos = times;
         else
@@ -98,14 +103,13 @@ void block_build(Block *block, u64 N, u64 lo, u64 hi) {
     if (hi - lo == BLOCK_STEPS) remove_common(block);
 }
 
-size_t fractions_add(Block *block, const u64 *u, const u64 *v, const u64 *p, size_t count) {
-    enum { ENOUGH = 48 /* limbs; past this GMP's products are the faster */ };
+void fractions_add(Block *block, const u64 *u, const u64 *v, const u64 *p, size_t count) {
     block->size = 1, block->A[0] = block->T[0] = 0, block->B[0] = 1;
     size_t i = 0;
-    while (i < count && block->size < ENOUGH) {
+    while (i < count) {
         u64 q = p[i], x = u[i], y = v[i];
-        if (++i < count && (u128)q * p[i] < (u64)1
-                                                << 62) /* two in a word: the sums stay under 2q */
+        /* Two fit a word where their sums, which are under 2q, do. */
+        if (++i < count && ((u128)q * p[i]) >> 62 == 0)
             x = x * p[i] + u[i] * q, y = y * p[i] + v[i] * q, q *= p[i], i++;
         combine(block->A, q, block->B, x, block->size);
         combine(block->T, q, block->B, y, block->size);
@@ -113,5 +117,4 @@ size_t fractions_add(Block *block, const u64 *u, const u64 *v, const u64 *p, siz
         block->size++;
         trim(block);
     }
-    return i;
 }

@@ -1,4 +1,4 @@
-/* The smallest exact products of the binary splitting, before gmpy2 or the lanes take over. */
+/* The smallest exact products of the binary splitting, before the joins or the lanes take over. */
 #ifndef PINTH_LIMBS_H
 #define PINTH_LIMBS_H
 
@@ -11,8 +11,12 @@ void limbs_prepare(void);
  * is divided by L! / lcm(1 .. L), with L = BLOCK_STEPS. */
 void block_build(Block *, u64 N, u64 lo, u64 hi);
 
-/* The sums of u[i] / p[i] and v[i] / p[i], as A / B and T / B, for u, v < p < 2^62. Takes as many
- * of the `count` fractions as a block holds, and returns that number. */
-size_t fractions_add(Block *, const u64 *u, const u64 *v, const u64 *p, size_t count);
+/* The power of the prime p in L! / lcm(1 .. L). */
+u64 common_power(u64 L, u64 p);
+
+/* The sums of u[i] / p[i] and v[i] / p[i], as A / B and T / B, for u, v < p < 2^62. A block holds
+ * MOST_FRACTIONS of them. */
+enum { MOST_FRACTIONS = 96 };
+void fractions_add(Block *, const u64 *u, const u64 *v, const u64 *p, size_t count);
 
 #endif

@@ -26,20 +26,21 @@ static Weights weigh(const Correction *c, u64 k, Odd p, u64 a) {
     return w;
 }
 
-void lucas_shares(const Kernel *kernel, const Correction *c, const Job *jobs, size_t count,
-                  Shares *s, const int *stop) {
-    u64 x[BATCH], e[BATCH], a[BATCH], half_to_N[BATCH], half_to_a[BATCH], z[BATCH];
+void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job *jobs,
+                  size_t count, Shares *s, const int *stop) {
+    u64 x[BATCH], half[BATCH], e[BATCH], a[BATCH], lifted[BATCH], half_to_a[BATCH], z[BATCH];
     kernel = kernel_for(kernel, c->first + c->step * c->N);
     int mode = rounding_enter();
 
     for (size_t i = 0; i < BATCH; i++) {
         const u64 p = s->p[i] = i < count ? jobs[i].p : 3;
-        x[i] = (p + 1) / 2, e[i] = i < count ? c->N : 0,
+        x[i] = lift > c->N ? 2 : (p + 1) / 2, half[i] = (p + 1) / 2;
+        e[i] = i >= count ? 0 : lift > c->N ? lift - c->N : c->N - lift;
         a[i] = i < count && p <= c->N ? c->N / p : 0;
-        half_to_N[i] = half_to_a[i] = z[i] = 1;
+        lifted[i] = half_to_a[i] = z[i] = 1;
     }
-    kernel->powers(half_to_N, x, e, s->p);
-    kernel->powers(half_to_a, x, a, s->p);
+    kernel->powers(lifted, x, e, s->p);
+    kernel->powers(half_to_a, half, a, s->p);
     for (size_t i = 0; i < count; i++)
         x[i] = c->base < s->p[i] ? c->base : c->base % s->p[i], e[i] = c->n;
     kernel->powers(z, x, e, s->p);
@@ -49,7 +50,7 @@ void lucas_shares(const Kernel *kernel, const Correction *c, const Job *jobs, si
         const Job *job = jobs + i;
         const Odd p = odd_of(job->p);
         const Weights w = flag_is_up(stop) ? (Weights){0, 0, 1} : weigh(c, job->term, p, a[i]);
-        u64 slope = mont(w.U, half_to_N[i], p), constant = mont(w.K, half_to_a[i], p);
+        u64 slope = mont(w.U, lifted[i], p), constant = mont(w.K, half_to_a[i], p);
         if (job->term != job->k)
             slope = sub_mod(0, slope, p.m), constant = add_mod(constant, mont(w.U, 1, p), p.m);
         s->u[i] = mont(slope, job->Q, p), s->v[i] = mont(slope, job->P, p),

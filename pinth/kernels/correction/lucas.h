@@ -10,8 +10,8 @@ typedef struct {
     u64 u[BATCH], v[BATCH], c[BATCH], p[BATCH];
 } Shares;
 
-/* For count <= BATCH jobs. Unfinished if `stop` went up. */
-void lucas_shares(const Kernel *, const Correction *, const Job *, size_t count, Shares *,
+/* For count <= BATCH jobs, with u and v times 2^lift. Unfinished if `stop` went up. */
+void lucas_shares(const Kernel *, const Correction *, u64 lift, const Job *, size_t count, Shares *,
                   const int *stop);
 
 #endif

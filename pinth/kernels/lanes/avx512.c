@@ -6,10 +6,29 @@
 
 #define KERNEL pinth_avx512
 #define NAME "avx512"
+#define SHORTEST 32
 #define TARGET __attribute__((target("avx512f,avx512dq")))
 #define REGISTER "+v"
 #define WIDTH 8
 #define FMA(a, b, c) _mm512_fmadd_pd(a, b, c)
 #define SPREAD(x) _mm512_set1_pd(x)
+#include "lanes/vector.h"
+
+INLINE void transpose(vec *x) {
+    vec pairs[8], quads[8];
+    EACH(v, 4) {
+        pairs[v] = _mm512_unpacklo_pd(x[2 * v], x[2 * v + 1]);
+        pairs[v + 4] = _mm512_unpackhi_pd(x[2 * v], x[2 * v + 1]);
+    }
+    EACH(v, 4) {
+        quads[v] = _mm512_shuffle_f64x2(pairs[2 * v], pairs[2 * v + 1], 0x88);
+        quads[v + 4] = _mm512_shuffle_f64x2(pairs[2 * v], pairs[2 * v + 1], 0xDD);
+    }
+    EACH(v, 4) {
+        x[v] = _mm512_shuffle_f64x2(quads[2 * v], quads[2 * v + 1], 0x88);
+        x[v + 4] = _mm512_shuffle_f64x2(quads[2 * v], quads[2 * v + 1], 0xDD);
+    }
+}
+
 #include "lanes/all.h"
 #endif

@@ -2,7 +2,8 @@
 #ifndef PINTH_KERNEL_H
 #define PINTH_KERNEL_H
 
-#include "word.h"
+#include "products/residue.h"
+#include "products/transform.h"
 
 #define LANE_LIMIT ((u64)1 << 49) /* the largest modulus on lanes: see vector.h */
 #define FOLD_LIMIT ((u64)1 << 48) /* the largest modulus times a factor folded into a squaring */
@@ -62,8 +63,12 @@ typedef struct {
     size_t length;
     int width;
     double table[MOST_WORDS * GROUP + 8]; /* scratch; 8 spare entries to align it */
-    double words[RUN_BLOCKS * MOST_WORDS * 3];
+    double words[];
 } Run;
+
+static inline size_t run_bytes(size_t blocks) {
+    return sizeof(Run) + blocks * MOST_WORDS * 3 * sizeof(double);
+}
 
 typedef struct {
     const char *name;
@@ -77,6 +82,22 @@ typedef struct {
     void (*steps)(Job *, u64 N, u64 lo);
     /* For GROUP jobs: (P, Q) = (A P + T Q, B Q) for the first `count` blocks, the last first. */
     void (*blocks)(Job *, Run *, size_t count);
+    /* Start the sums with whole periods of the limbs. Returns how many limbs that took. */
+    size_t (*add_columns)(ColumnSums *, const u64 *limbs, size_t size);
+
+    /* The transform. Each step is unfinished if `stop` went up. */
+    int width;       /* lanes; 0 in the scalar kernel, which has none of the rest */
+    size_t shortest; /* limbs; GMP is faster where a factor is shorter */
+    /* A number's rows, modulo one prime. */
+    void (*make_rows)(const Field *, Shape, double *out, const u64 *limbs, size_t size,
+                      const int *stop);
+    /* out = the coefficients of factors[0] factors[1] + ..., times 8 rows' points. It may be a
+     * factor. */
+    void (*convolve)(const Field *, Shape, double *out, const Points *factors, int terms,
+                     const int *stop);
+    /* The lowest `size` limbs of the number whose coefficients convolve gave, `stride` apart. */
+    void (*recombine)(const Field *, Shape, const double *points, size_t stride, u64 *limbs,
+                      size_t size, const int *stop);
 } Kernel;
 
 extern const Kernel pinth_scalar, pinth_avx512, pinth_avx2, pinth_neon;

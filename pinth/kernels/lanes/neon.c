@@ -6,10 +6,18 @@
 
 #define KERNEL pinth_neon
 #define NAME "neon"
+#define SHORTEST 128
 #define TARGET
 #define REGISTER "+w"
 #define WIDTH 2
 #define FMA(a, b, c) ((vec)vfmaq_f64((float64x2_t)(c), (float64x2_t)(a), (float64x2_t)(b)))
 #define SPREAD(x) ((vec)vdupq_n_f64(x))
+#include "lanes/vector.h"
+
+INLINE void transpose(vec *x) {
+    const vec first = {x[0][0], x[1][0]}, second = {x[0][1], x[1][1]};
+    x[0] = first, x[1] = second;
+}
+
 #include "lanes/all.h"
 #endif

@@ -51,4 +51,19 @@ static void blocks(Job *jobs, Run *run, size_t count) {
     }
 }
 
-const Kernel pinth_scalar = {"scalar", NULL, powers, evaluate, steps, blocks};
+static size_t add_columns(ColumnSums *sums, const u64 *limbs, size_t size) {
+    ColumnSums own = {{0}, {0}};
+    size_t at = 0;
+    for (; at + CHECK_PERIOD <= size; at += CHECK_PERIOD)
+        for (size_t i = 0; i < CHECK_PERIOD; i++)
+            own.sum[i] += limbs[at + i], own.upper[i] += limbs[at + i] >> 32;
+    *sums = own;
+    return at;
+}
+
+const Kernel pinth_scalar = {.name = "scalar",
+                             .powers = powers,
+                             .evaluate = evaluate,
+                             .steps = steps,
+                             .blocks = blocks,
+                             .add_columns = add_columns};

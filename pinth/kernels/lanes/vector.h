@@ -1,4 +1,4 @@
-/* Exact modular arithmetic on vectors of doubles. Part of all.h.
+/* Exact modular arithmetic on vectors of doubles.
  *
  * Every double here holds an integer, except the reciprocals. Residues are signed. */
 #include <string.h>
@@ -13,8 +13,8 @@ typedef u64 uvec __attribute__((vector_size(8 * WIDTH)));
 
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define EACH(v, count) _Pragma("GCC unroll 16") for (int v = 0; v < (count); v++)
-#define KEEP(x)                                                                                    \
-    __asm__("" : REGISTER(x))  /* the compiler must hold x, not load or work it out again */
+/* The compiler must hold x, not load or work it out again. */
+#define KEEP(x) __asm__("" : REGISTER(x))
 #define MAGIC SPREAD(0x1.8p52) /* adding it rounds any x of size up to 2^51 to an integer */
 
 INLINE vec load(const double *from) {
@@ -22,6 +22,8 @@ INLINE vec load(const double *from) {
     memcpy(&x, from, sizeof x);
     return x;
 }
+
+INLINE void store(double *to, vec x) { memcpy(to, &x, sizeof x); }
 
 /* Conversions for 0 <= x < 2^52, where x is the low bits of the double 2^52 + x. */
 INLINE vec from_words(const u64 *from) {

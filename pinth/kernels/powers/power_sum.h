@@ -38,4 +38,19 @@ int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t word
  * the power of two in a modulus does not cancel against its numerator. */
 int wide_sum(const Terms *, int limbs, size_t words, i128 *columns);
 
+/* base^e 2^twos / (scale root^degree), for exponents under 2^56 in size. */
+typedef struct {
+    u64 base, e, scale;
+    int64_t twos;
+    unsigned degree;
+} PowerOver;
+
+/* That fraction for one root, as x / m with m odd: all its twos are moved into x, modulo m. */
+typedef struct {
+    u64 root, m[WIDE_LIMBS], x[WIDE_LIMBS];
+} Residue;
+
+/* Fill in m and x, in `limbs` words that hold every modulus. */
+void wide_residues(Residue *, size_t count, const PowerOver *, int limbs);
+
 #endif

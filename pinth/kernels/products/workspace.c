@@ -1,0 +1,98 @@
+#include "products/workspace.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+/* The address sanitizer is told which bytes are taken, and gets a gap after each piece. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+enum { GAP = 8 };
+#else
+#define ASAN_POISON_MEMORY_REGION(at, size) ((void)(at), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(at, size) ((void)(at), (void)(size))
+enum { GAP = 0 };
+#endif
+
+static size_t padded(size_t bytes) { return (bytes + GAP + 63) & ~(size_t)63; }
+
+void *map_pages(size_t size) {
+    void *at = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    if (at == MAP_FAILED) return NULL;
+#ifdef MADV_HUGEPAGE
+    madvise(at, size, size >= HUGE_PAGES_FROM ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+#endif
+    return at;
+}
+
+void unmap_pages(void *at, size_t size) {
+    if (!at) return;
+    ASAN_UNPOISON_MEMORY_REGION(at, size);
+    munmap(at, size);
+}
+
+int workspace_open(Workspace *w, size_t size, const Kernel *kernel) {
+    size = padded(size + 1);
+    char *start = map_pages(size);
+    if (!start) return 1;
+    ASAN_POISON_MEMORY_REGION(start, size);
+    w->start = w->low = w->highest = start, w->end = w->high = w->lowest = start + size;
+    w->kernel = kernel, w->fault = 0;
+    const int mode = rounding_enter();
+    w->fields = kernel->width ? fields_for(kernel->width) : NULL;
+    rounding_leave(mode);
+    return 0;
+}
+
+void workspace_close(Workspace *w) {
+    if (w->start) unmap_pages(w->start, (size_t)(w->end - w->start));
+    w->start = w->end = w->low = w->high = NULL;
+}
+
+int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *), void *context) {
+    const int mode = rounding_enter();
+    char *const low = w->low, *const high = w->high;
+    w->stop = stop, w->status = DONE;
+    if (!setjmp(w->escape))
+        work(w, context);
+    else
+        release_low(w, low), release_high(w, high);
+    rounding_leave(mode);
+    return w->status;
+}
+
+void fail(Workspace *w, int status) {
+    w->status = status;
+    longjmp(w->escape, 1);
+}
+
+void *take_low(Workspace *w, size_t bytes) {
+    if (padded(bytes) > (size_t)(w->high - w->low)) fail(w, NO_MEMORY);
+    char *at = w->low;
+    w->low += padded(bytes);
+    if (w->low > w->highest) w->highest = w->low;
+    ASAN_UNPOISON_MEMORY_REGION(at, bytes);
+    return at;
+}
+
+void *take_high(Workspace *w, size_t bytes) {
+    if (padded(bytes) > (size_t)(w->high - w->low)) fail(w, NO_MEMORY);
+    w->high -= padded(bytes);
+    if (w->high < w->lowest) w->lowest = w->high;
+    ASAN_UNPOISON_MEMORY_REGION(w->high, bytes);
+    return w->high;
+}
+
+void release_low(Workspace *w, char *mark) {
+    if (mark < w->low) ASAN_POISON_MEMORY_REGION(mark, (size_t)(w->low - mark));
+    w->low = mark;
+}
+
+void release_high(Workspace *w, char *mark) {
+    ASAN_POISON_MEMORY_REGION(w->high, (size_t)(mark - w->high));
+    w->high = mark;
+}
+
+void *push_again(Workspace *w, char *mark, const void *from, size_t bytes) {
+    w->low = mark;
+    return memmove(take_low(w, bytes), from, bytes);
+}

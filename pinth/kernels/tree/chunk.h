@@ -1,0 +1,39 @@
+/* The node of a chunk of Gourdon's correction, built from its leaves. */
+#ifndef PINTH_CHUNK_H
+#define PINTH_CHUNK_H
+
+#include "correction/sieve.h"
+#include "tree/blocks.h"
+
+enum { POWER_LEAF_STEPS = 16 };
+
+/* The range lo <= k < hi <= N / 2 of a correction whose moduli are scale m_k^degree. */
+typedef struct {
+    Correction c;
+    u64 scale, lo, hi;
+    unsigned degree;
+    int limbs;   /* of the largest modulus */
+    u64 lift;    /* U and V are made for 2^lift times the share: see pass.c */
+    u64 segment; /* leaves that are sieved together */
+
+    /* The part of the share that needs neither C nor S is added here, with no lift. Each of the
+     * `terms` fractions is short by under a unit. */
+    i128 *columns;
+    size_t words;
+    u64 terms;
+
+    Node node; /* the result */
+} Chunk;
+
+/* For degree 1 and scale 1: the easy primes whose long sum ends in the range. */
+int build_by_primes(Workspace *, Chunk *, const int *stop);
+
+/* For any degree whose moduli fit WIDE_LIMBS: terms k and N - 1 - k, whose moduli stay whole. As
+ * S(N, N - 1 - k) = 2^N - S(N, k), and the two have opposite signs, they add up. The 2^N is left
+ * out: it cancels the same term of the head. */
+int build_by_powers(Workspace *, Chunk *, const int *stop);
+
+/* A, B and T alone. */
+int build_block(Workspace *, Chunk *, const int *stop);
+
+#endif

@@ -1,0 +1,92 @@
+/* Leaves whose moduli are powers. They have small primes, so each step is joined as it is. */
+#include <string.h>
+
+#include "powers/power_sum.h"
+#include "tree/chunk.h"
+
+/* A step adds two moduli to Q, and under a limb to the block. */
+typedef struct {
+    size_t size;
+    u64 limbs[POWER_LEAF_STEPS * (2 * WIDE_LIMBS + 1) + 4];
+} Short;
+
+/* x += a b */
+static void add_product(Short *x, const u64 *a, size_t a_size, const u64 *b, size_t b_size) {
+    if (!a_size || !b_size) return;
+    u64 product[sizeof x->limbs / 8];
+    const size_t size = larger(x->size, a_size + b_size) + 1;
+    multiply_limbs(x->size ? product : x->limbs, a, a_size, b, b_size);
+    if (x->size) {
+        memset(x->limbs + x->size, 0, 8 * (size - x->size));
+        add_limbs(x->limbs, size, product, a_size + b_size);
+    }
+    x->size = without_zeros(x->limbs, size - !x->size);
+}
+
+static void set_product(Short *x, const Short *a, const Short *b) {
+    x->size = 0;
+    add_product(x, a->limbs, a->size, b->limbs, b->size);
+}
+
+/* x = x a + y, where y may be null. */
+static void horner(Short *x, const Short *a, const Short *y) {
+    Short next;
+    next.size = y ? y->size : 0;
+    if (y) memcpy(next.limbs, y->limbs, 8 * y->size);
+    add_product(&next, x->limbs, x->size, a->limbs, a->size);
+    memcpy(x->limbs, next.limbs, 8 * (x->size = next.size));
+}
+
+static void scale(Short *x, u64 word) { x->size = scale_limbs(x->limbs, x->size, word); }
+
+static Node power_leaf(Workspace *w, void *context, u64 index) {
+    const Chunk *chunk = context;
+    const Correction *c = &chunk->c;
+    const u64 lo = chunk->lo + index * POWER_LEAF_STEPS, one = 1;
+    const size_t steps = smaller(chunk->hi - lo, POWER_LEAF_STEPS);
+    poll_stop(w);
+
+    Residue terms[2 * POWER_LEAF_STEPS];
+    for (size_t i = 0; i < steps; i++) {
+        terms[2 * i].root = c->first + c->step * (lo + i);
+        terms[2 * i + 1].root = c->first + c->step * (c->N - 1 - lo - i);
+    }
+    const PowerOver weight = {c->base, c->n, chunk->scale, (int64_t)(chunk->lift - c->N),
+                              chunk->degree};
+    const size_t n = (size_t)chunk->limbs;
+    wide_residues(terms, 2 * steps, &weight, chunk->limbs);
+
+    Short A, B, T, Q, U, V, q, u, Qu, QuT;
+    A.size = B.size = Q.size = A.limbs[0] = B.limbs[0] = Q.limbs[0] = 1;
+    T.size = U.size = V.size = 0;
+    for (u64 k = lo; k < lo + steps; k++) {
+        Residue *near = terms + 2 * (k - lo), *far = near + 1;
+        if (k & 1)
+            mpn.sub_n(near->x, near->m, near->x, (long)n),
+                mpn.sub_n(far->x, far->m, far->x, (long)n);
+        q.size = u.size = 0;
+        add_product(&q, near->m, n, far->m, n);
+        add_product(&u, near->x, n, far->m, n), add_product(&u, far->x, n, near->m, n);
+
+        /* The term is u / q times S + C T / B, with this step in T and B. */
+        add_product(&T, A.limbs, A.size, &one, 1);
+        scale(&T, k + 1), scale(&B, k + 1), scale(&A, c->N - k), scale(&V, k + 1);
+        set_product(&Qu, &Q, &u), set_product(&QuT, &Qu, &T);
+        horner(&V, &q, &QuT), horner(&U, &q, &Qu), horner(&Q, &q, NULL);
+    }
+    Node x = {.A = copy_of(w, A.limbs, A.size)};
+    x.B = copy_of(w, B.limbs, B.size), x.T = copy_of(w, T.limbs, T.size);
+    x.Q = copy_of(w, Q.limbs, Q.size), x.U = copy_of(w, U.limbs, U.size);
+    x.V = copy_of(w, V.limbs, V.size);
+    return x;
+}
+
+static void build(Workspace *w, void *context) {
+    Chunk *chunk = context;
+    const u64 leaves = (chunk->hi - chunk->lo + POWER_LEAF_STEPS - 1) / POWER_LEAF_STEPS;
+    chunk->node = split(w, 0, leaves, power_leaf, chunk, join_nodes);
+}
+
+int build_by_powers(Workspace *w, Chunk *chunk, const int *stop) {
+    return attempt(w, stop, build, chunk);
+}

@@ -1,0 +1,101 @@
+# Long numbers, and the memory that they are multiplied in. They cross as little-endian bytes.
+
+HUGE_PAGES_FROM = c.HUGE_PAGES_FROM
+THREE_PRIME_OVERLAP = c.THREE_PRIME_OVERLAP
+
+c.residues_prepare()
+
+
+def use_gmp(bint wanted=True):
+    """Take short products from gmpy2's GMP, or else plain ones. Returns whether they are GMP's."""
+    path = getattr(sys.modules.get("gmpy2.gmpy2", gmpy2), "__file__", None)
+    cdef bytes name = os.fsencode(path or "")
+    return bool(c.use_gmp_of(<const char *>name if wanted and name else NULL))
+
+
+use_gmp()
+
+
+cdef int succeed(int status) except -1:
+    if status == c.STOPPED:
+        raise Stopped
+    if status == c.NO_MEMORY:
+        raise MemoryError("a long product needs more memory than there is room for")
+    if status != c.DONE:
+        raise RuntimeError(
+            "a long product failed its check, so no digit is given: this machine's memory or CPU "
+            "may be faulty, or else pinth is; PINTH_KERNEL=scalar multiplies by GMP alone"
+        )
+    return 0
+
+
+cdef bytes packed(c.Number x):
+    cdef bytes out = PyBytes_FromStringAndSize(NULL, 8 * x.size)
+    c.to_bytes(<unsigned char *><char *>out, x)
+    return out
+
+
+cdef struct Incoming:
+    const unsigned char *bytes
+    size_t size
+    c.Number *number
+
+
+cdef void unpack_number(c.Workspace *w, void *context) noexcept nogil:
+    cdef Incoming *x = <Incoming *>context
+    x.number[0] = c.from_bytes(w, x.bytes, x.size)
+
+
+cdef struct Pairs:
+    int terms
+    c.Number numbers[2 * c.MOST_TERMS]
+    c.Number result
+
+
+cdef void add_pairs(c.Workspace *w, void *context) noexcept nogil:
+    cdef Pairs *pairs = <Pairs *>context
+    pairs.result = c.sum_of_pairs(w, pairs.terms, pairs.numbers)
+
+
+cdef class Workspace:
+    """Up to `size` bytes for one thread's long numbers. Only what is used becomes resident."""
+
+    cdef c.Workspace w
+
+    def __cinit__(self, size_t size):
+        if c.workspace_open(&self.w, size, chosen_kernel()):
+            raise MemoryError(f"the system refuses {size:,} bytes for long products")
+
+    def __dealloc__(self):
+        c.workspace_close(&self.w)
+
+    @property
+    def peak(self):
+        """The bytes that it has used."""
+        return (self.w.highest - self.w.start) + (self.w.end - self.w.lowest)
+
+    def spoil(self, long countdown):
+        """For tests: make one product wrong, that many from now."""
+        self.w.fault = countdown
+
+    cdef int push(self, c.Number *number, bytes data) except -1:
+        cdef Incoming incoming = Incoming(data, len(data), number)
+        return succeed(c.attempt(&self.w, NULL, unpack_number, &incoming))
+
+    def sum_of_products(self, list factors not None, Flag stop not None):
+        """factors[0] factors[1] + factors[2] factors[3] + ..., for up to three products."""
+        if len(factors) not in range(2, 2 * c.MOST_TERMS + 1, 2):
+            raise ValueError("there must be two, four or six factors")
+        cdef Pairs pairs
+        cdef char *mark = self.w.low
+        cdef int status
+        pairs.terms = len(factors) // 2
+        try:
+            for i, factor in enumerate(factors):
+                self.push(&pairs.numbers[i], factor)
+            with nogil:
+                status = c.attempt(&self.w, &stop.up, add_pairs, &pairs)
+            succeed(status)
+            return packed(pairs.result)
+        finally:
+            c.release_low(&self.w, mark)
