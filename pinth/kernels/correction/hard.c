@@ -3,18 +3,9 @@
  * Write j = x + i, with x a multiple of p and 1 <= i <= p. Only three offsets i matter: where p
  * divides j, where it divides N - j + 1, and where it divides m_j. Those steps are taken one by
  * one. The stretch of steps before each is a block (A, B, T) whose entries are polynomials in x,
- * and x^e = 0 modulo q. So each is built once with e coefficients, and the lanes evaluate it for
- * many periods at once. */
+ * and x^e = 0 modulo q. So each is built once with e coefficients, and evaluated for each period.
+ * The lanes walk through most of the periods, and the rest are taken here. */
 #include "correction/hard.h"
-
-enum { MOST_POWER = 40 /* 3^40 > 2^62 */ };
-
-typedef struct {
-    u64 offset;           /* of the single step that follows the stretch */
-    int length;           /* coefficients in use; 0 if the stretch is empty */
-    u64 f[3][MOST_POWER]; /* A, B and T, where T / B sums the binomials after each step */
-    u64 value[3][BATCH];
-} Stretch;
 
 /* f = f (c + x) / R, or f (c - x) / R. */
 static void times_linear(u64 *f, int length, u64 c, int minus, Odd q) {
@@ -37,68 +28,110 @@ static void build(Stretch *s, u64 N, u64 after, u64 offset, int e, Odd q, const 
     }
 }
 
-u64 hard_share(const Kernel *kernel, const Correction *c, u64 prime, u64 *modulus,
-               const int *stop) {
-    const u64 N = c->N, largest = c->first + c->step * (N - 1), most = UINT64_MAX / prime;
+/* binom(N, j) = p^w A / B and S(N, j) = C / B; the share so far is top / bottom, over q. */
+typedef struct {
+    u64 j, A, B, C, top, bottom;
+    int w;
+} Sums;
+
+/* Kummer's theorem: the power of p in binom(N, j) is the number of borrows in N - j. */
+static int power_in_binomial(u64 N, u64 j, u64 p) {
+    int count = 0;
+    for (u64 borrow = 0; j || borrow; N /= p, j /= p)
+        count += (int)(borrow = N % p < j % p + borrow);
+    return count;
+}
+
+/* From j = 0, an even number of whole periods in each walk. */
+static void walk_on_lanes(const Kernel *kernel, const Period *period, Sums *s, const int *stop) {
+    const u64 p = period->p, each = (period->N - 1) / p / (2 * WALKS) * 2;
+    if (!each) return;
+    Walks walks;
+    for (int i = 0; i < WALKS; i++) {
+        walks.x[i] = (u64)i * each * p, walks.power[i] = 1;
+        for (int w = power_in_binomial(period->N, walks.x[i], p); w; w--) walks.power[i] *= p;
+    }
+    const int mode = rounding_enter();
+    kernel->walk(period, &walks, each, stop);
+    rounding_leave(mode);
+
+    const Odd q = odd_of(period->q);
+    for (int i = 0; i < WALKS; i++) {
+        const u64 over = add_mod(mont(s->C, walks.W[i], q), mont(s->A, walks.top[i], q), q.m);
+        const u64 under = mont(s->B, walks.bottom[i], q);
+        s->top = add_mod(mont(s->top, under, q), mont(over, s->bottom, q), q.m);
+        s->bottom = mont(s->bottom, under, q);
+        s->C = add_mod(mont(s->C, walks.B[i], q), mont(s->A, walks.C[i], q), q.m);
+        s->A = mont(s->A, walks.A[i], q), s->B = mont(s->B, walks.B[i], q);
+    }
+    s->j = WALKS * each * p, s->w = power_in_binomial(period->N, s->j, p);
+}
+
+/* From s->j, which starts a period, to the last term. power[i] is p^i, up to q = p^e. */
+static void walk_to_end(const Period *period, const u64 *power, int e, Sums *s, const int *stop) {
+    const u64 N = period->N, most = UINT64_MAX / period->p;
+    const Odd p = odd_of(period->p), q = odd_of(period->q);
+    const Modulus plain = modulus_of(q.m);
+    const u64 R = -q.m % q.m;
+    u64 lifted[64] = {0}; /* p^w R mod q; the power of p in a binomial of N is at most N */
+    for (int w = 0; w < e; w++) lifted[w] = mul_mod(power[w], R, &plain);
+
+    const Stretch *const end = period->stretches + period->count;
+    for (u64 x = s->j; x < N && !flag_is_up(stop); x += p.m) {
+        const u64 lifted_x = mul_mod(R, x, &plain);
+        for (const Stretch *at = period->stretches; at < end && x + at->offset < N; at++) {
+            if (at->length) {
+                u64 value[3] = {0, 0, 0};
+                for (int d = at->length; d--;)
+                    for (int part = 0; part < 3; part++)
+                        value[part] = add_mod(mont(value[part], lifted_x, q), at->f[part][d], q.m);
+                const u64 added = mont(mont(s->A, lifted[s->w], q), value[2], q);
+                s->C = add_mod(mont(s->C, value[1], q), added, q.m);
+                s->A = mont(s->A, value[0], q), s->B = mont(s->B, value[1], q);
+            }
+            const u64 j = x + at->offset;
+            u64 a = N - j + 1, b = j;
+            s->w += strip(&a, p, most) - strip(&b, p, most);
+            s->A = mont(s->A, a, q), s->B = mont(s->B, b, q);
+            s->C = add_mod(mont(s->C, b, q), mont(s->A, lifted[s->w], q), q.m);
+            if (at->offset != period->wanted) continue;
+
+            /* The part of 1 / m_j at p is p^(e - v) / cofactor, over q. */
+            u64 cofactor = period->first + period->step * j;
+            const u64 over = mont(s->C, power[e - strip(&cofactor, p, most)], q);
+            const u64 under = mont(s->B, cofactor, q);
+            const u64 old = mont(s->top, under, q), added = mont(over, s->bottom, q);
+            s->top = j & 1 ? sub_mod(old, added, q.m) : add_mod(old, added, q.m);
+            s->bottom = mont(s->bottom, under, q);
+        }
+    }
+}
+
+u64 hard_share(const Kernel *kernel, const Correction *c, u64 p, u64 *modulus, const int *stop) {
+    const u64 N = c->N, largest = c->first + c->step * (N - 1);
     u64 power[MOST_POWER + 1] = {1};
     int e = 0;
-    while (power[e] <= largest / prime && first_multiple(c->first, c->step, power[e] * prime) < N)
-        power[e + 1] = power[e] * prime, e++;
-    const Odd p = odd_of(prime), q = odd_of(*modulus = power[e]);
-    const Modulus plain = modulus_of(q.m);
-    u64 lifted[64] = {0}; /* p^w R mod q; the power of p in a binomial of N is at most N */
-    for (int w = 0; w < e; w++) lifted[w] = mul_mod(power[w], -q.m % q.m, &plain);
+    while (power[e] <= largest / p && first_multiple(c->first, c->step, power[e] * p) < N)
+        power[e + 1] = power[e] * p, e++;
+    const u64 q = *modulus = power[e], k0 = first_multiple(c->first, c->step, p);
 
-    const u64 k0 = first_multiple(c->first, c->step, prime), wanted = k0 ? k0 : prime;
-    const u64 other = N % prime + 1;
-    const u64 offsets[3] = {wanted < other ? wanted : other, wanted < other ? other : wanted,
-                            prime};
-    Stretch stretches[3];
-    int count = 0;
+    const u64 wanted = k0 ? k0 : p, other = N % p + 1;
+    const u64 offsets[3] = {wanted < other ? wanted : other, wanted < other ? other : wanted, p};
+    Period period = {N, c->first, c->step, p, q, wanted, other, .count = 0};
     for (u64 i = 0, after = 0; i < 3 && offsets[i] < N; after = offsets[i++])
-        if (offsets[i] > after) build(stretches + count++, N, after, offsets[i], e, q, stop);
+        if (offsets[i] > after)
+            build(period.stretches + period.count++, N, after, offsets[i], e, odd_of(q), stop);
 
-    /* binom(N, j) = p^w A / B and S(N, j) = C / B; the share so far is top / bottom. */
-    u64 A = 1, B = 1, C = 1, top = 0, bottom = 1;
-    int w = 0;
+    Sums s = {.A = 1, .B = 1, .C = 1, .bottom = 1};
     if (!k0) {
         u64 cofactor = c->first;
-        top = power[e - strip(&cofactor, p, most)], bottom = cofactor % q.m;
+        s.top = power[e - strip(&cofactor, odd_of(p), UINT64_MAX / p)], s.bottom = cofactor % q;
     }
-    const u64 reach = N + BATCH * prime;
-    kernel = kernel_for(kernel, reach > q.m ? reach : q.m);
-    int mode = rounding_enter();
-    for (u64 x = 0; x < N && !flag_is_up(stop);) {
-        for (Stretch *s = stretches; s < stretches + count; s++)
-            for (int part = 0; part < 3 && s->length; part++)
-                kernel->evaluate(s->value[part], s->f[part], s->length, x, prime, q.m);
-        for (size_t t = 0; t < BATCH && x < N; t++, x += prime)
-            for (const Stretch *s = stretches; s < stretches + count && x + s->offset < N; s++) {
-                if (s->length) {
-                    const u64 added = mont(mont(A, lifted[w], q), s->value[2][t], q);
-                    C = add_mod(mont(C, s->value[1][t], q), added, q.m);
-                    A = mont(A, s->value[0][t], q), B = mont(B, s->value[1][t], q);
-                }
-                const u64 j = x + s->offset;
-                u64 a = N - j + 1, b = j;
-                w += strip(&a, p, most) - strip(&b, p, most);
-                A = mont(A, a, q), B = mont(B, b, q);
-                C = add_mod(mont(C, b, q), mont(A, lifted[w], q), q.m);
-                if (s->offset != wanted) continue;
-
-                /* The part of 1 / m_j at p is p^(e - v) / cofactor, over q. */
-                u64 cofactor = c->first + c->step * j;
-                const u64 over = mont(C, power[e - strip(&cofactor, p, most)], q),
-                          under = mont(B, cofactor, q);
-                const u64 old = mont(top, under, q), added = mont(over, bottom, q);
-                top = j & 1 ? sub_mod(old, added, q.m) : add_mod(old, added, q.m);
-                bottom = mont(bottom, under, q);
-            }
-    }
-    rounding_leave(mode);
+    if (kernel->walk && largest <= FOLD_LIMIT) walk_on_lanes(kernel, &period, &s, stop);
+    walk_to_end(&period, power, e, &s, stop);
     if (flag_is_up(stop)) return 0;
 
-    const u64 weight =
-        mul_mod(pow_mod(c->base, c->n, &plain), pow_mod((q.m + 1) / 2, N, &plain), &plain);
-    return mul_mod(mul_mod(top, invert_mod(bottom, q.m), &plain), weight, &plain);
+    const Modulus d = modulus_of(q);
+    const u64 weight = mul_mod(pow_mod(c->base, c->n, &d), pow_mod((q + 1) / 2, N, &d), &d);
+    return mul_mod(mul_mod(s.top, invert_mod(s.bottom, q), &d), weight, &d);
 }

@@ -1,6 +1,6 @@
 #include "correction/limbs.h"
 
-#include <string.h>
+#include "products/short.h"
 
 /* L! / lcm(1 .. L) divides a block of L steps. A and B are products of L consecutive numbers, so
  * multiples of L!. Each term of T is a product of j consecutive numbers and L - j others, so a
@@ -66,24 +66,13 @@ static void remove_common(Block *b) {
     trim(b);
 }
 
-/* x = x a, and x = x a + y b with a, b < 2^63, so that both products and the carry fit 128 bits.
- * Each writes limb number `size` too. */
-static inline void scale(u64 *x, u64 a, size_t size) {
-    u64 carry = 0;
-    for (size_t i = 0; i < size; i++) {
-        u128 sum = (u128)x[i] * a + carry;
-        x[i] = (u64)sum, carry = (u64)(sum >> 64);
-    }
-    x[size] = carry;
-}
+/* x = x a, and x = x a + y b with a, b < 2^63, so that both carries fit a limb. Each writes limb
+ * number `size` too. */
+static inline void scale(u64 *x, u64 a, size_t size) { x[size] = mpn.mul_1(x, x, (long)size, a); }
 
 static inline void combine(u64 *x, u64 a, const u64 *y, u64 b, size_t size) {
-    u64 carry = 0;
-    for (size_t i = 0; i < size; i++) {
-        u128 sum = (u128)x[i] * a + (u128)y[i] * b + carry;
-        x[i] = (u64)sum, carry = (u64)(sum >> 64);
-    }
-    x[size] = carry;
+    scale(x, a, size);
+    x[size] += mpn.addmul_1(x, y, (long)size, b);
 }
 
 void block_build(Block *block, u64 N, u64 lo, u64 hi) {

@@ -27,24 +27,6 @@ static TARGET void powers(u64 *y, const u64 *x, const u64 *e, const u64 *modulus
     }
 }
 
-/* Horner's value stays under 1.76 m, so any argument up to LANE_LIMIT meets the condition of mul.
- */
-static TARGET void evaluate(u64 *out, const u64 *f, int length, u64 x, u64 step, u64 modulus) {
-    const vec m = SPREAD((double)modulus), w = SPREAD(1) / m;
-    vec next = SPREAD(0);
-    EACH(lane, WIDTH) next[lane] = (double)(x + lane * step);
-    for (size_t i = 0; i < BATCH; i += SIDE * WIDTH) {
-        vec at[SIDE], value[SIDE];
-        EACH(v, SIDE) {
-            at[v] = next, next += SPREAD((double)(WIDTH * step));
-            value[v] = SPREAD((double)f[length - 1]);
-        }
-        for (int d = length - 1; d--;)
-            EACH(v, SIDE) value[v] = mul(value[v], at[v], m, w) + SPREAD((double)f[d]);
-        EACH(v, SIDE) to_words(out + i + v * WIDTH, canonical(value[v], m, w));
-    }
-}
-
 typedef struct {
     vec k[SIDE], p[SIDE], w[SIDE], P[SIDE], Q[SIDE];
 } Side;

@@ -21,9 +21,17 @@ typedef struct {
 void primes_start(Primes *, u64 lo, u64 hi);
 u64 primes_next(Primes *); /* 0 at the end */
 
+/* x mod q, for x < 2^63. A division of doubles is several times as fast as one of words. Under 2^53
+ * both are exact, so their quotient is right or, rounded up, one too large. */
+static inline u64 remainder_of(u64 x, u64 q) {
+    if ((x | q) >> 53) return x % q;
+    const u64 rest = x - q * (u64)(int64_t)((double)(int64_t)x / (double)(int64_t)q);
+    return rest + (q & -(rest >> 63));
+}
+
 /* The least k >= 0 for which the odd number q divides first + step k. */
 static inline u64 first_multiple(u64 first, u64 step, u64 q) {
-    u64 rest = first % q, gap = rest ? q - rest : 0;
+    u64 rest = remainder_of(first, q), gap = rest ? q - rest : 0;
     return step == 1 ? gap : (gap & 1 ? gap + q : gap) / 2;
 }
 

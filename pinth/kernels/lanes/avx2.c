@@ -6,12 +6,13 @@
 
 #define KERNEL pinth_avx2
 #define NAME "avx2"
-#define SHORTEST 48
+#define SHORTEST 80
 #define TARGET __attribute__((target("avx2,fma")))
 #define REGISTER "+x"
 #define WIDTH 4
 #define FMA(a, b, c) _mm256_fmadd_pd(a, b, c)
 #define SPREAD(x) _mm256_set1_pd(x)
+#define ANY(mask) _mm256_movemask_pd((__m256d)(mask))
 #include "lanes/vector.h"
 
 INLINE void transpose(vec *x) {

@@ -6,12 +6,13 @@
 
 #define KERNEL pinth_avx512
 #define NAME "avx512"
-#define SHORTEST 32
+#define SHORTEST 52
 #define TARGET __attribute__((target("avx512f,avx512dq")))
 #define REGISTER "+v"
 #define WIDTH 8
 #define FMA(a, b, c) _mm512_fmadd_pd(a, b, c)
 #define SPREAD(x) _mm512_set1_pd(x)
+#define ANY(mask) _mm512_test_epi64_mask((__m512i)(mask), (__m512i)(mask))
 #include "lanes/vector.h"
 
 INLINE void transpose(vec *x) {

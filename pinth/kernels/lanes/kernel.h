@@ -2,6 +2,7 @@
 #ifndef PINTH_KERNEL_H
 #define PINTH_KERNEL_H
 
+#include "correction/periods.h"
 #include "products/residue.h"
 #include "products/transform.h"
 
@@ -13,7 +14,7 @@
 enum {
     TERMS = 1024,      /* the most terms of a power sum taken at once */
     GROUP = 32,        /* jobs taken at once */
-    BATCH = 256,       /* entries taken at once by `powers` and `evaluate` */
+    BATCH = 256,       /* entries taken at once by `powers` */
     BLOCK_STEPS = 128, /* binomial steps merged into one block */
     BLOCK_LIMBS = 100, /* 128 steps of under 48 bits, 7 bits for the sum T, and spare limbs */
     RUN_BLOCKS = 32,   /* blocks that share one table of powers */
@@ -76,8 +77,8 @@ typedef struct {
     void (*power_sum)(const Terms *, const Chain *, size_t pieces, i128 *columns);
     /* y[i] = y[i] x[i]^e[i] mod m[i] for i < BATCH; x, y < m odd. */
     void (*powers)(u64 *y, const u64 *x, const u64 *e, const u64 *m);
-    /* out[i] = f(x + i step) mod m for i < BATCH; coefficients under m, the constant first. */
-    void (*evaluate)(u64 *out, const u64 *f, int length, u64 x, u64 step, u64 m);
+    /* Each walk takes that many periods from its x, which is even. Null in the scalar kernel. */
+    void (*walk)(const Period *, Walks *, u64 periods, const int *stop);
     /* For GROUP jobs sorted by k: P / Q = sum of binom(N, j) / binom(N, lo) over lo <= j <= k. */
     void (*steps)(Job *, u64 N, u64 lo);
     /* For GROUP jobs: (P, Q) = (A P + T Q, B Q) for the first `count` blocks, the last first. */
@@ -95,9 +96,10 @@ typedef struct {
      * factor. */
     void (*convolve)(const Field *, Shape, double *out, const Points *factors, int terms,
                      const int *stop);
-    /* The lowest `size` limbs of the number whose coefficients convolve gave, `stride` apart. */
+    /* The `count` + 2 limbs of the number whose coefficients convolve gave, `stride` apart. Those
+     * past `count`, a multiple of 64, must be zero. */
     void (*recombine)(const Field *, Shape, const double *points, size_t stride, u64 *limbs,
-                      size_t size, const int *stop);
+                      size_t count, const int *stop);
 } Kernel;
 
 extern const Kernel pinth_scalar, pinth_avx512, pinth_avx2, pinth_neon;

@@ -6,12 +6,13 @@
 
 #define KERNEL pinth_neon
 #define NAME "neon"
-#define SHORTEST 128
+#define SHORTEST 160
 #define TARGET
 #define REGISTER "+w"
 #define WIDTH 2
 #define FMA(a, b, c) ((vec)vfmaq_f64((float64x2_t)(c), (float64x2_t)(a), (float64x2_t)(b)))
 #define SPREAD(x) ((vec)vdupq_n_f64(x))
+#define ANY(mask) ((mask)[0] | (mask)[1])
 #include "lanes/vector.h"
 
 INLINE void transpose(vec *x) {

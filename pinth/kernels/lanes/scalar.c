@@ -10,14 +10,6 @@ static void powers(u64 *y, const u64 *x, const u64 *e, const u64 *m) {
     }
 }
 
-static void evaluate(u64 *out, const u64 *f, int length, u64 x, u64 step, u64 m) {
-    Modulus d = modulus_of(m);
-    for (size_t i = 0; i < BATCH; i++) out[i] = f[length - 1];
-    for (int power = length - 1; power--;)
-        for (size_t i = 0; i < BATCH; i++)
-            out[i] = add_mod(mul_mod(out[i], x + i * step, &d), f[power], m);
-}
-
 static void steps(Job *jobs, u64 N, u64 lo) {
     for (Job *job = jobs; job < jobs + GROUP; job++) {
         Odd p = odd_of(job->p);
@@ -63,7 +55,6 @@ static size_t add_columns(ColumnSums *sums, const u64 *limbs, size_t size) {
 
 const Kernel pinth_scalar = {.name = "scalar",
                              .powers = powers,
-                             .evaluate = evaluate,
                              .steps = steps,
                              .blocks = blocks,
                              .add_columns = add_columns};

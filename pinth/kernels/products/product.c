@@ -73,7 +73,7 @@ static void by_transform(Workspace *w, Shape shape, u64 *out, size_t size, int t
     }
     for (int i = 0; i < 2 * terms; i++) factors[i]->ready = factors[i]->points != NULL;
     if (w->fault && !--w->fault) sum[0] += 1;
-    w->kernel->recombine(w->fields, shape, sum, stride, out, size, w->stop);
+    w->kernel->recombine(w->fields, shape, sum, stride, out, size - 2, w->stop);
     poll_stop(w);
     release_high(w, mark);
 }
@@ -87,9 +87,11 @@ Number sum_of_products(Workspace *w, Shape shape, int terms, Factor *const *fact
         overlap += smaller(a.size, b.size);
         expected = residue_plus(expected, residue_times(a.residue, b.residue));
     }
-    const size_t size = limbs + 1;
+    /* The transform gives its limbs - 1 coefficients by strips of 64, and then two more limbs. */
+    const int plain = !shape.length || !limbs;
+    const size_t size = plain ? limbs + 1 : (limbs + 62) / 64 * 64 + 2;
     u64 *out = take_limbs(w, size);
-    if (!shape.length || !limbs) {
+    if (plain) {
         by_gmp(w, out, size, terms, factors);
     } else {
         if (limbs - 1 > shape.length || (shape.primes == 3 && overlap > THREE_PRIME_OVERLAP))

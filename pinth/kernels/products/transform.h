@@ -76,9 +76,9 @@ double twiddle(const Field *, size_t j, int e, int back);
 Shape shape_above(size_t length);
 Shape shape_below(size_t length);
 
-/* The primes, in the order of the fields. Each is under 3 2^48. */
+/* The primes, in the order of the fields. Each is under 3 2^48, and the first is 1 modulo 2^37. */
 static inline u64 prime_at(int index) {
-    static const u64 high[MOST_PRIMES] = {0x2fffd, 0x2ffe5, 0x2ffe0, 0x2ffc4};
+    static const u64 high[MOST_PRIMES] = {0x2ffe0, 0x2ffe5, 0x2fffd, 0x2ffc4};
     return high[index] << 32 | 1;
 }
 
