@@ -65,8 +65,8 @@ sanitize: $(VENV)/.with-test $(VENV)/.with-build
 OTHER := $(if $(filter x86_64,$(shell uname -m)),aarch64,x86_64)
 cross:
 	@mkdir -p build
-	$(OTHER)-linux-gnu-gcc -std=gnu11 -O3 -ffp-contract=off -Wall -Wextra -Werror -static -Ipinth/kernels \
-		tests/kernels/check.c pinth/kernels/*/*.c -lm -o build/check-$(OTHER)
+	$(OTHER)-linux-gnu-gcc -std=gnu11 -O3 -ffp-contract=off -Wall -Wextra -Werror -static -DPINTH_NO_GMP -Ipinth/kernels \
+		tests/kernels/*.c pinth/kernels/*/*.c -lm -o build/check-$(OTHER)
 	qemu-$(OTHER) -cpu max build/check-$(OTHER)
 
 clean:

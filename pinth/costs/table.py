@@ -120,8 +120,9 @@ BAR_MEMORY = 3 * MIB  # for loading tqdm
 TREE_MEMORY = 512 * KIB  # for the twiddles, and the pages of the code of long products
 LEAF_MEMORY = 448 * KIB  # for a leaf's tables, which longer numbers use again
 SEGMENT_BYTES = 72  # for each step that is sieved at once
-PASS_COPIES = 60  # of a chunk's longest number but V, during its pass over the state
-FULL_PASS_FROM = 16  # a pass needs all of those from about k = N / this
-REPLAY_COPIES = 44  # of the same number, during a replay
+# Copies of the longer of a chunk's Q and block, and more of its block, at the peak.
+PASS_COPIES = 39, 33
+REPLAY_COPIES = 40, 4
+FULL_PASS_FROM = 16  # chunks; before that many the state is short, and a pass needs less
 GUARD_BYTES = 4  # for each bit of a share
 HUGE_PAGE = 2 * MIB

@@ -145,6 +145,10 @@ cdef class Turn:
             share.terms = 2
         return share.total()
 
+    def spoil(self, bint in_sum):
+        """For tests: flip a bit of C, or of S."""
+        (self.state.state.S if in_sum else self.state.state.C)[1] ^= 1
+
     def numbers(self):
         """C without its twos, and S, while no later turn has started."""
         cdef c.State *state = &self.state.state

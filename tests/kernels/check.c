@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "check.h"
 #include "correction/hard.h"
 #include "correction/limbs.h"
 #include "correction/prefix.h"
@@ -11,12 +12,12 @@
 static int passed, failed;
 static const int never;
 
-static void expect(int holds, const Kernel *kernel, const char *what, u64 detail) {
+void expect(int holds, const Kernel *kernel, const char *what, u64 detail) {
     if (!holds) printf("%s: %s is wrong at %llu\n", kernel->name, what, (unsigned long long)detail);
     passed += holds, failed += !holds;
 }
 
-static u64 draw(void) {
+u64 draw(void) {
     static u64 state = 1;
     state = state * 6364136223846793005u + 1442695040888963407u;
     return state ^ state >> 29;
@@ -31,7 +32,7 @@ static u64 power(u64 a, u64 e, u64 m) {
     return result;
 }
 
-static void check_power_sum(const Kernel *kernel, u64 last, u64 base, u64 drop) {
+static void check_power_sum(const Kernel *kernel, u64 last, u64 base, u64 drop, size_t count) {
     static PowerSum sum;
     static double lift[64][TERMS];
     Terms *t = &sum.terms;
@@ -47,14 +48,14 @@ static void check_power_sum(const Kernel *kernel, u64 last, u64 base, u64 drop) 
     }
     i128 pieces[5] = {0}, words[1] = {0};
     power_sum_prepare(&sum, kernel, last, 1);
-    int refused = power_sum_add(&sum, 5, pieces, 1, words);
-    u64 got = (u64)words[0] + ((u64)pieces[4] << (64 - PIECE_BITS)) +
-              (u64)(pieces[3] >> (2 * PIECE_BITS - 64));
+    int refused = power_sum_add(&sum, count, pieces, 1, words);
+    u64 got = (u64)words[0] + ((u64)pieces[count - 1] << (64 - PIECE_BITS)) +
+              (u64)(pieces[count - 2] >> (2 * PIECE_BITS - 64));
     expect(!refused && got - want + 2 * TERMS < 4 * TERMS, kernel, "power_sum", last);
 }
 
 static void check_batches(const Kernel *kernel, u64 largest) {
-    u64 y[BATCH], x[BATCH], e[BATCH], m[BATCH], want[BATCH], f[4];
+    u64 y[BATCH], x[BATCH], e[BATCH], m[BATCH], want[BATCH];
     for (size_t i = 0; i < BATCH; i++) {
         m[i] = largest - 2 * i, x[i] = i ? draw() % m[i] : m[i] - 1, y[i] = draw() % m[i],
         e[i] = draw() >> i % 64;
@@ -62,19 +63,10 @@ static void check_batches(const Kernel *kernel, u64 largest) {
     }
     kernel->powers(y, x, e, m);
     for (size_t i = 0; i < BATCH; i++) expect(y[i] == want[i], kernel, "powers", m[i]);
-
-    const u64 start = LANE_LIMIT - 7 * BATCH;
-    for (int d = 0; d < 4; d++) f[d] = draw() % largest;
-    kernel->evaluate(y, f, 4, start, 7, largest);
-    for (size_t i = 0; i < BATCH; i++) {
-        u64 value = 0;
-        for (int d = 4; d--;) value = (times(value, start + 7 * i, largest) + f[d]) % largest;
-        expect(y[i] == value, kernel, "evaluate", largest);
-    }
 }
 
 static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
-    static Run run;
+    Run *run = malloc(run_bytes(RUN_BLOCKS));
     static Block blocks[RUN_BLOCKS];
     const Correction c = {N, 2 * M * N + 1, 2, 10, 1000};
     size_t count;
@@ -83,8 +75,8 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
     const u64 below = prefix_start(kernel, jobs, padded, N, origin);
     for (u64 i = 0; i < below; i++)
         block_build(blocks + i, N, origin + i * BLOCK_STEPS, origin + (i + 1) * BLOCK_STEPS);
-    run.blocks = blocks;
-    prefix_apply(kernel, jobs, padded, origin, &run, 0, below);
+    run->blocks = blocks;
+    prefix_apply(kernel, jobs, padded, origin, run, 0, below);
     expect(count > 50 && below > 5, kernel, "find_jobs", M);
     for (Job *job = jobs; job < jobs + count; job++) {
         u64 P = 1, Q = 1, p = job->p;
@@ -92,17 +84,30 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
             Q = times(Q, j, p), P = (times(P, N - j + 1, p) + Q) % p;
         expect(job->Q && times(P, job->Q, p) == times(Q, job->P, p), kernel, "prefix", p);
     }
-    free(jobs);
-    for (u64 p = 3; p <= 7; p += 2) {
-        u64 q, plain_q;
-        const u64 share = hard_share(kernel, &c, p, &q, &never);
-        expect(share == hard_share(&pinth_scalar, &c, p, &plain_q, &never), kernel, "hard_share",
-               p);
+    free(jobs), free(run);
+}
+
+/* Term by term, with the binomial as a unit times a power of p. */
+static void check_hard(const Kernel *kernel, u64 N, u64 M, u64 p) {
+    const Correction c = {N, 2 * M * N + 1, 2, 10, 1000};
+    u64 q, unit = 1, part = 1, S = 0, want = 0;
+    const u64 share = hard_share(kernel, &c, p, &q, &never);
+    for (u64 k = 0; k < N; k++) {
+        S = (S + times(unit, part, q)) % q;
+        u64 m = c.first + 2 * k, over = q, a = N - k, b = k + 1;
+        while (m % p == 0) m /= p, over /= p;
+        const u64 term = times(times(S, over, q), invert_mod(m % q, q), q);
+        want = (want + (k & 1 ? q - term : term)) % q;
+        while (a % p == 0) a /= p, part *= p;
+        while (b % p == 0) b /= p, part /= p;
+        unit = times(times(unit, a, q), invert_mod(b % q, q), q);
     }
+    want = times(want, times(power(10, 1000, q), power((q + 1) / 2, N, q), q), q);
+    expect(share == want, kernel, "hard_share", p);
 }
 
 int main(void) {
-    limbs_prepare();
+    limbs_prepare(), residues_prepare();
     const Kernel *kernel;
     for (int index = 0; (kernel = kernel_at(index)); index++) {
         if (!kernel_runs_here(kernel)) continue;
@@ -116,10 +121,14 @@ int main(void) {
                              LANE_LIMIT - 1};
         for (size_t i = 0; i < sizeof edges / sizeof *edges; i++) {
             for (u64 base = 2; base <= 36; base++)
-                check_power_sum(kernel, edges[i] | 1, base, base % 3 * 5);
+                check_power_sum(kernel, edges[i] | 1, base, base % 3 * 5, 2 + base % 4);
             check_batches(kernel, edges[i] | 1);
         }
         for (u64 M = 4; M < (u64)1 << 33; M *= 37) check_prefix(kernel, 40000, M, M % 3 * 4096);
+        for (u64 p = 3; p <= 7; p += 2)
+            check_hard(kernel, 3000 + 2 * p, p * p * p * p * p * p * p, p);
+        check_hard(kernel, 3 * 3 * 3 * 3 * 3 * 3 * 3 - 1, 50, 3);
+        check_products(kernel);
         printf("checked %s\n", kernel->name);
     }
     printf("%d passed, %d failed\n", passed, failed);

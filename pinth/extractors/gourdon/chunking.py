@@ -96,11 +96,11 @@ class Chunking:
 
     @property
     def _long_memory(self) -> int:
-        # Early chunks have the longest Q. But while the state is short, a pass needs little.
-        early = self.formula.N / table.FULL_PASS_FROM if self.exact else 0
-        unit = max(self._modulus_bits(max(self.room, early, 1)), self._own_block_bits)
-        copies = table.PASS_COPIES if self.exact else table.REPLAY_COPIES
-        return int(self.room * unit * copies / 8) + table.GUARD_BYTES * self.formula.bits
+        early = min(self.room * (table.FULL_PASS_FROM if self.exact else 1), self.formula.N / 8)
+        unit = max(self._modulus_bits(early), self._own_block_bits)  # early chunks' Q is longest
+        copies, more = table.PASS_COPIES if self.exact else table.REPLAY_COPIES
+        bits = self.room * (copies * unit + more * self._own_block_bits)
+        return int(bits / 8) + table.GUARD_BYTES * self.formula.bits
 
     @property
     def addresses(self) -> int:

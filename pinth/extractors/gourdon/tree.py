@@ -110,9 +110,8 @@ class Chunks(Stage):
             return part * self.size * c.catching_up(times)
         # Threads start a piece apart, and wait only if they come round again before the last.
         line = self.size * c.trailing(times)
-        return max(
-            line - self.cost(self.size, times) / workers, line * workers * c.chunk / self.size
-        )
+        start = c.chunk * c.trailing(times) * (workers - 1) / 2
+        return max(line - self.cost(self.size, times) / workers, start)
 
 
 def _job(

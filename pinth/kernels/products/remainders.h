@@ -48,9 +48,9 @@ INLINE void columns_of(ivec *column, vec x0, vec x1, vec x2) {
     const vec c0 = SPREAD((double)(prime_at(0) >> 32)), c1 = SPREAD((double)(prime_at(1) >> 32));
     vec y = x1 + x2;
     const vec x2_upper = upper_half(&x2), y_upper = upper_half(&y);
-    vec z1 = FMA(c1, x2, y_upper); /* under 2^49 */
+    vec z1 = FMA(c1, x2, y_upper);                     /* under 2^49 */
     const vec z2 = FMA(c1, x2_upper, upper_half(&z1)); /* z = y + z1 b + z2 b^2, and z2 < 2^35.2 */
-    column[0] = unbiased(x0 + y + MAGIC); /* these three are under 2^50 */
+    column[0] = unbiased(x0 + y + MAGIC);              /* these three are under 2^50 */
     column[1] = unbiased(FMA(c0, y, z1) + MAGIC);
     column[2] = unbiased(FMA(c0, z1, z2) + MAGIC);
     column[3] = (ivec)((uvec)unbiased(FMA(c0 / SPREAD(32), z2, MAGIC)) << 5);

@@ -1,11 +1,9 @@
-"""Theorem 2: both ways to a chunk's state, and every kind of edge."""
+"""Theorem 2: chunks by both ways to their state, and their plans."""
 
 import pickle
 import random
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from itertools import accumulate, islice, pairwise
+from itertools import islice, pairwise
 from types import SimpleNamespace
 
 import gmpy2
@@ -16,36 +14,48 @@ import pinth
 from pinth import _core
 from pinth.costs.speeds import nominal
 from pinth.extractors.gourdon import state, tree
+from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula
-from pinth.extractors.gourdon.nodes import block
 from pinth.extractors.gourdon.state import Carrier
 from pinth.numbers import fixed
-from pinth.numbers.bigint import central_binomial
 from pinth.running.ledger import Ledger
 from pinth.running.tasks import tasks_of
 from pinth.solving.planner import choose
 from pinth.solving.request import make_request
 
 STOP = _core.Flag()
+LEAF = _core.LEAF_STEPS
 
 
-def chunks(start, chunk, exact, **options):
-    formula = Formula.sized(make_request(start, 10, options), 66, 9)
-    return tree.Chunks(formula, chunk, chunk, exact, Carrier(formula.N))
+def chunks(start, chunk, exact, M=9, **options):
+    f = Formula.sized(make_request(start, 10, options), 66, M)
+    return tree.Chunks(Chunking(f, chunk, chunk, exact), Carrier(f.N, f.bits) if exact else None)
 
 
-def assert_same(left, right, bits):
+def assert_same(left, right, stage):
+    bits = stage.chunking.formula.bits
     gap = (left.value - right.value + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1)
     assert abs(gap) <= left.error + right.error < 1 << 30
 
 
+def by_lanes(stage, lo, hi):
+    f = stage.chunking.formula
+    return f.corrected(_core.easy_primes(f.correction, lo, hi, f.bits, STOP))
+
+
 @pytest.mark.parametrize("exact", [True, False])
-@pytest.mark.parametrize("chunk", [1, 127, 128, 129, 4095, 4096, 4097, 8192, 10**6])
+@pytest.mark.parametrize("chunk", [1, 127, 128, 129, LEAF - 1, LEAF, LEAF + 1, 3 * LEAF, 10**6])
 def test_chunks_sum_what_the_lanes_do(exact, chunk):
-    stage = chunks(200 if chunk == 1 else 3000 if chunk < 200 else 30_000, chunk, exact)
-    f = stage.formula
-    lanes = f.corrected(_core.easy_primes(f.correction, 0, stage.size, f.bits, STOP))
-    assert_same(stage.run(0, stage.size, STOP), lanes, f.bits)
+    stage = chunks(200 if chunk == 1 else 3000 if chunk < 200 else 60_000, chunk, exact)
+    assert_same(stage.run(0, stage.size, STOP), by_lanes(stage, 0, stage.size), stage)
+
+
+@pytest.mark.parametrize("M", [4, 10**5])
+@pytest.mark.parametrize("exact", [True, False])
+def test_both_kinds_of_join_on_each_kernel(kernel, exact, M):
+    """M sets the length of Q against the block's."""
+    stage = chunks(150_000, 2 * LEAF + 77, exact, M)
+    assert_same(stage.run(0, 5 * LEAF, STOP), by_lanes(stage, 0, 5 * LEAF), stage)
 
 
 @pytest.mark.parametrize("exact", [True, False])
@@ -57,50 +67,44 @@ def test_any_cuts_in_any_order_on_threads(exact, constant):
     with ThreadPoolExecutor(4) as pool:
         parts = list(pool.map(lambda task: stage.run(*task, STOP), tasks))
     whole = chunks(3000, 10**6, True, constant=constant).run(0, stage.size, STOP)
-    assert_same(fixed.total(parts, stage.formula.bits), whole, stage.formula.bits)
+    assert_same(fixed.total(parts, stage.chunking.formula.bits), whole, stage)
+
+
+def test_eight_threads_follow_each_other_down_the_state():
+    stage = chunks(200_000, 300, True)
+    tasks = [(lo, min(lo + 300, stage.size)) for lo in range(0, stage.size, 300)]
+    with ThreadPoolExecutor(8) as pool:
+        parts = list(pool.map(lambda task: stage.run(*task, STOP), tasks))
+    whole = fixed.total(parts, stage.chunking.formula.bits)
+    assert_same(whole, by_lanes(stage, 0, stage.size), stage)
+    assert pinth.digits(10**6, workers=8, memory="16MiB", method="gourdon-tree") == "1309275628"
 
 
 @pytest.mark.parametrize("constant", ["pi", "ln2", "zeta3"])
-@pytest.mark.parametrize("chunk", [100, 4096, 5000])
+@pytest.mark.parametrize("chunk", [100, LEAF, 5000])
 def test_chunks_from_the_top_down_equal_their_replay(constant, chunk):
     start = 3000 if chunk == 100 or constant == "zeta3" else 50_000
     exact, replay = (chunks(start, chunk, way, constant=constant) for way in (True, False))
     cuts = [exact.size * k // 10 for k in (10, 9, 8, 6, 5, 4)]
     for hi, lo in list(pairwise(cuts))[::2] + list(pairwise(cuts))[1::2]:
-        assert_same(exact.run(lo, hi, STOP), replay.run(lo, hi, STOP), exact.formula.bits)
-
-
-@pytest.mark.parametrize("N", [2, 4, 70, 20_000])
-def test_the_state_is_exact_by_every_way(N):
-    carrier, rng = Carrier(N), random.Random(N)
-    binomials = list(accumulate(range(N // 2), lambda C, k: C * (N - k) // (k + 1), initial=1))
-    for k in [N // 2, N // 2 - 1, 0, *rng.choices(range(N // 2 + 1), k=20)]:
-        carrier._catch_up(k, rng.choice([7, 300, 4096]), STOP)
-        assert carrier.state == (k, binomials[k], sum(binomials[:k]))
-
-
-def test_the_central_binomial():
-    for N in (*range(0, 400, 2), 4096, 4098, 2 * 67**2, 3**12 + 1):
-        assert central_binomial(N, STOP) == gmpy2.comb(N, N // 2)
-    (stop := _core.Flag()).set()
-    with pytest.raises(_core.Stopped):
-        central_binomial(10**9, stop)
+        assert_same(exact.run(lo, hi, STOP), replay.run(lo, hi, STOP), exact)
 
 
 @pytest.mark.parametrize("workers", [2, 3, 4])
 def test_remote_workers_catch_up_from_the_nearer_end(monkeypatch, workers):
     """Two of them meet in the middle, and repeat nothing."""
     cluster = SimpleNamespace(submit=print, num_workers=workers)
-    job = choose(make_request(500_000, 10, {"method": "gourdon-tree", "executor": cluster})).job
+    job = choose(make_request(10**6, 10, {"method": "gourdon-tree", "executor": cluster})).job
     stage, steps, repeated = job.stages[-1], [], []
 
-    def counted(N, lo, hi, stop):
+    def counted(space, N, lo, hi, stop):
         steps.append(hi - lo)
-        return block(N, lo, hi, stop)
+        return _core.block_node(space, N, lo, hi, stop)
 
-    monkeypatch.setattr(state, "block", counted)
-    for task in islice(tasks_of(job, Ledger.empty(3), nominal(), True), workers):
-        replace(stage, carrier=Carrier(stage.formula.N)).run(task.lo, task.hi, STOP)
+    monkeypatch.setattr(state, "block_node", counted)
+    for task in islice(tasks_of(job, Ledger.empty(len(job.stages)), nominal(), True), workers):
+        carrier = Carrier(stage.carrier.N, stage.carrier.bits)
+        tree.Chunks(stage.chunking, carrier).run(task.lo, task.hi, STOP)
         repeated.append(round(sum(steps) / stage.size * workers, 2))
         steps.clear()
     assert repeated == [0, *[1] * (workers - 2), 0]
@@ -110,8 +114,8 @@ def test_remote_workers_catch_up_from_the_nearer_end(monkeypatch, workers):
     ("constant", "base"), [("pi", 10), ("pi", 7), ("ln2", 10), ("catalan", 3), ("pi^4", 10)]
 )
 def test_replay_from_end_to_end(monkeypatch, constant, base):
-    monkeypatch.setattr(tree, "_STATE_COPIES", 10**9)  # so that the exact state never fits
-    start = 70_000 if constant in ("pi", "ln2") else 5_000
+    monkeypatch.setattr(Chunking, "state_memory", property(lambda self: self.exact << 60))
+    start = 70_000 if constant in ("pi", "ln2") else 30_000
     options = {"constant": constant, "base": base, "method": "gourdon-tree", "workers": 2}
     planned = pinth.plan(start, **options).parameters
     assert planned["replay"]
@@ -120,15 +124,52 @@ def test_replay_from_end_to_end(monkeypatch, constant, base):
 
 
 @pytest.mark.parametrize(
-    ("N", "lo", "hi"), [(9000, 0, 4096), (10**5, 33, 9000), (2**47 - 2, 2**45, 2**45 + 300)]
+    ("N", "lo", "hi"), [(9000, 0, LEAF), (10**5, 33, 9000), (2**47 - 2, 2**45, 2**45 + LEAF + 300)]
 )
-def test_blocks(N, lo, hi):
+def test_blocks(kernel, N, lo, hi):
     A, B, T = gmpy2.mpz(1), 1, 0
     for j in range(lo + 1, hi + 1):
         A, B, T = A * (N - j + 1), B * j, (T + A) * j
-    a, b, t = block(N, lo, hi, STOP)
+    numbers = _core.block_node(_core.Workspace(1 << 22), N, lo, hi, STOP).numbers()
+    a, b, t = (int.from_bytes(x, "little") for x in numbers[:3])
     assert (a * B, t * B) == (A * b, T * b)
-    assert b < B
+    assert b << 6 * LEAF < B
+
+
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("constant", ["pi", "catalan"])
+def test_no_wrong_product_goes_unnoticed(kernel, monkeypatch, constant, exact):
+    """Each product in turn is spoilt, or every few of them, until there are no more."""
+    size, countdown = LEAF + 100 if constant == "pi" else 150, 1
+
+    def faulty(addresses):
+        (space := _core.Workspace(addresses)).spoil(countdown)
+        return space
+
+    def run():
+        return chunks(20_000, size, exact, constant=constant).run(size, 2 * size, STOP)
+
+    true, caught = run(), 0
+    monkeypatch.setattr(tree, "Workspace", faulty)
+    while True:
+        try:
+            found = run()
+            break
+        except RuntimeError as error:
+            caught += "failed its check" in str(error)
+        countdown += 1 + countdown // 8
+    assert found == true
+    assert caught > 20
+
+
+def test_a_wrong_product_stops_the_run(monkeypatch):
+    def faulty(addresses):
+        (space := _core.Workspace(addresses)).spoil(2000)
+        return space
+
+    monkeypatch.setattr(tree, "Workspace", faulty)
+    with pytest.raises(RuntimeError, match="failed its check, so no digit is given"):
+        pinth.digits(10**6, method="gourdon-tree", workers=3)
 
 
 @pytest.mark.parametrize("budget", [4 << 20, 16 << 20, 1 << 30])
@@ -139,27 +180,82 @@ def test_every_position_to_ten_billion_has_a_plan(budget, workers):
         assert planned.memory <= budget
 
 
+def planned(start, **options):
+    """A job, on a machine with memory to spare."""
+    request = make_request(start, 10, {"method": "gourdon-tree", **options})
+    request.free_memory = 1 << 60
+    return choose(request).job
+
+
+@pytest.mark.parametrize("constant", ["pi", "pi^4"])
+@pytest.mark.parametrize("memory", ["32GiB", "512GiB", "64TiB"])
+@pytest.mark.parametrize("start", [10**12, 10**13 - 9])
+def test_no_plan_needs_an_integer_past_gmps_limit(start, memory, constant):
+    """The longest is a product of V, which has Q's length and the block's, with a few pieces."""
+    job = planned(start, constant=constant, memory=memory, workers=1)
+    f = job.stages[-1].chunking.formula
+    step = 2 * f.series.degree * f.modulus(f.N).bit_length() + f.N.bit_length()
+    assert 4 * job.choices["chunk"] * step < 2**37
+
+
+def test_time_rises_smoothly_as_the_budget_falls_to_the_state():
+    jobs = [planned(10**9, memory=size << 20, workers=2) for size in (1024, 256, 181, 128, 108, 90)]
+    seconds = [job.seconds(nominal()) for job in jobs]
+    assert not any(job.choices["replay"] for job in jobs)
+    assert all(1 <= later / earlier < 2 for earlier, later in pairwise(seconds))
+    assert planned(10**9, memory="32MiB", workers=2).choices["replay"]
+
+
+def test_the_state_is_no_bottleneck_for_sixteen_threads():
+    one, many = (planned(10**9, memory="4GiB", workers=workers) for workers in (1, 16))
+    assert many.workers == 16
+    assert one.seconds(nominal()) > 14 * many.seconds(nominal())
+
+
+def test_a_kill_loses_little_at_a_billion():
+    cluster = SimpleNamespace(submit=print, num_workers=2)
+    for options in ({"workers": 2}, {"memory": "64GiB"}, {"executor": cluster}):
+        job = planned(10**9, **options)
+        tasks = tasks_of(job, Ledger.empty(len(job.stages)), nominal(), job.remote)
+        costs = (job.stages[index].cost_between(lo, hi, nominal()) for index, lo, hi in tasks)
+        assert (
+            max(islice(costs, 3000)) < 35 * nominal().transform_limb / tree.Times().transform_limb
+        )
+
+
 def test_a_task_is_small_whatever_the_state():
-    stage = chunks(60_000, 4096, True)
-    stage.run(0, 8192, STOP)
-    assert stage.carrier.state.C.bit_length() > 20_000
+    stage = chunks(60_000, LEAF, True)
+    stage.run(0, 2 * LEAF, STOP)
+    assert stage.carrier.at == 2 * LEAF
     assert len(pickle.dumps(stage)) < 1000
 
 
 def test_a_worker_keeps_its_state_for_the_same_job_alone():
-    first, repeated = (pickle.dumps(chunks(60_000, 4096, True)) for _ in range(2))
-    pickle.loads(first).run(0, 4096, STOP)
-    assert pickle.loads(first).carrier.state.at == 4096
-    assert pickle.loads(repeated).carrier.state.at == 0
+    first, repeated = (pickle.dumps(chunks(60_000, LEAF, True)) for _ in range(2))
+    pickle.loads(first).run(0, LEAF, STOP)
+    assert pickle.loads(first).carrier.at == LEAF
+    assert pickle.loads(repeated).carrier.at is None
 
 
-def test_big_products_let_go_of_the_gil(monkeypatch):
-    seen, share = set(), Carrier.share
+@pytest.mark.parametrize("products", [40, 52])
+def test_a_worker_never_uses_half_a_state(monkeypatch, products):
+    """A task fails in its pass, after the two inverses and a few pieces."""
+    stage = chunks(200_000, 500, True)
+    packed, share = pickle.dumps(stage), Carrier.share
 
-    def spy(self, *arguments):
-        seen.add((threading.get_ident(), gmpy2.get_context().allow_release_gil))
-        return share(self, *arguments)
+    def faulty(self, space, *rest):
+        space.spoil(products)
+        return share(self, space, *rest)
 
-    monkeypatch.setattr(Carrier, "share", spy)
-    pinth.digits(300_000, method="gourdon-tree", workers=2)
-    assert [released for _, released in seen] == [True, True]
+    pickle.loads(packed).run(30_000, 30_500, STOP)
+    turn = pickle.loads(packed).carrier.last
+    before = turn.numbers()[0].rstrip(b"\0")
+    with monkeypatch.context() as patch:
+        patch.setattr(Carrier, "share", faulty)
+        with pytest.raises(RuntimeError):
+            pickle.loads(packed).run(30_500, 31_000, STOP)
+    half = turn.numbers()[0].rstrip(b"\0")
+    assert (half[:64] == before[:64], half[-64:] == before[-64:]) == (False, True)
+    for lo in (31_000, 30_500):
+        found = pickle.loads(packed).run(lo, lo + 500, STOP)
+        assert_same(found, by_lanes(stage, lo, lo + 500), stage)

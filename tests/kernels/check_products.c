@@ -1,0 +1,87 @@
+/* Long products against schoolbook ones, and whole chunks against the scalar kernel's. */
+#include <string.h>
+
+#include "check.h"
+#include "tree/state.h"
+
+static const int never;
+
+enum { ONES, SPARSE, DRAWN };
+
+static Number made(Workspace *w, size_t size, int kind) {
+    u64 *limbs = take_limbs(w, size);
+    for (size_t i = 0; i < size; i++)
+        limbs[i] = kind == ONES ? UINT64_MAX : kind == DRAWN || draw() % 99 == 0 ? draw() : 0;
+    limbs[size - 1] |= 1;
+    return view(w, limbs, size);
+}
+
+static void check_one(Workspace *w, size_t longer, size_t shorter, int kind) {
+    char *const mark = w->low;
+    const Number a = made(w, longer, kind), b = made(w, shorter, kind), got = multiply(w, a, b);
+    u64 *want = take_limbs(w, longer + shorter);
+    multiply_limbs(want, a.limbs, longer, b.limbs, shorter);
+    const size_t size = without_zeros(want, longer + shorter);
+    expect(got.size == size && !memcmp(got.limbs, want, 8 * size), w->kernel, "multiply", longer);
+    release_low(w, mark);
+}
+
+/* 3 (R - 1)^2 = 2 R^2 + (R - 6) R + 3 has the largest coefficients that a length can have. */
+static void check_ones(Workspace *w, size_t size) {
+    char *const mark = w->low;
+    const Number x = made(w, size, ONES), got = sum_of_pairs(w, 3, (Number[]){x, x, x, x, x, x});
+    int right = got.size == 2 * size + 1 && got.limbs[2 * size] == 2;
+    for (size_t i = 0; right && i < 2 * size; i++)
+        right = got.limbs[i] == (i < size ? 3u * !i : UINT64_MAX - 5u * (i == size));
+    expect(right, w->kernel, "sum_of_pairs", size);
+    release_low(w, mark);
+}
+
+static void all_shapes(Workspace *w, void *context) {
+    (void)context;
+    for (size_t size = 1; size < 330; size++) check_one(w, size + size % 3, size, size % 3);
+    if (!w->kernel->width) return;
+    for (size_t row = 64; row <= 8192; row *= 2)
+        for (size_t length = 5 * row; length <= 8 * row; length += row)
+            for (size_t more = 0; more < 2; more++) {
+                check_one(w, length + more - 160, 161, (int)(draw() % 3));
+                if (row <= 512) check_one(w, length / 2 + 1, length / 2 + more, DRAWN);
+                check_ones(w, length / 2 + more);
+            }
+    check_ones(w, THREE_PRIME_OVERLAP / 3), check_ones(w, THREE_PRIME_OVERLAP / 3 + 1);
+}
+
+/* The shares of all chunks, by passes over the state. */
+static u64 shares(const Kernel *kernel, unsigned degree, u64 N, u64 steps) {
+    Workspace w;
+    State state;
+    Turn turns[2];
+    i128 known = 0;
+    u64 sum = 0, share = 0;
+    int status = workspace_open(&w, 1 << 24, kernel) || state_open(&state, turns, N, 1);
+    for (u64 lo = 0; !status && lo < N / 2; lo += steps, sum -= share, turns[0] = turns[1]) {
+        const u64 hi = smaller(lo + steps, N / 2);
+        Chunk chunk = {{N, 100 * N + 1, 2, 10, 3 * N}, 1, lo, hi, degree, .limbs = 2, .segment = 1};
+        chunk.lift = 64 * pass_length(N, hi, 1), chunk.columns = &known, chunk.words = 1;
+        status = (degree == 1 ? build_by_primes : build_by_powers)(&w, &chunk, &never);
+        turns[1] = (Turn){.status = UNDER_WAY};
+        Pass pass = {&state, turns, turns + 1, chunk.node, lo, hi, 1, &share};
+        status = status || state_pass(&w, &pass, &never);
+        release_low(&w, w.start);
+    }
+    expect(!status, kernel, "a chunk's check", N);
+    workspace_close(&w), state_close(&state);
+    return sum + (u64)known;
+}
+
+void check_products(const Kernel *kernel) {
+    Workspace w;
+    const int status = workspace_open(&w, 1 << 28, kernel) || attempt(&w, &never, all_shapes, NULL);
+    expect(!status, kernel, "a product's check", 0);
+    workspace_close(&w);
+    for (unsigned degree = 1; degree <= 3; degree += 2) {
+        const u64 N = degree == 1 ? 100000 : 8000;
+        const u64 gap = shares(kernel, degree, N, N / 23) - shares(&pinth_scalar, degree, N, N / 7);
+        expect(gap + 64 < 128, kernel, "the chunks' shares", degree);
+    }
+}

@@ -1,0 +1,132 @@
+"""Long products on each kernel against gmpy2's, wherever the algorithm or a shape changes."""
+
+import random
+import sys
+import threading
+import time
+
+import pytest
+from gmpy2 import mpz
+
+from pinth import _core
+
+STOP = _core.Flag()
+
+
+def packed(x):
+    return x.to_bytes((x.bit_length() + 7) // 8, "little")
+
+
+def check(space, *factors):
+    found = mpz.from_bytes(space.sum_of_products(list(map(packed, factors)), STOP), "little")
+    assert found == sum(a * b for a, b in zip(factors[::2], factors[1::2], strict=True))
+
+
+def ones(limbs):
+    return (mpz(1) << 64 * limbs) - 1
+
+
+def sparse(limbs, rng):
+    return sum(mpz(1) << bit for bit in {64 * limbs - 1, *rng.choices(range(64 * limbs), k=3)})
+
+
+def drawn(limbs, rng):
+    return mpz.from_bytes(rng.randbytes(8 * limbs), "little") | mpz(1) << 64 * limbs - 1
+
+
+@pytest.fixture
+def space(kernel):
+    return _core.Workspace(1 << 29)
+
+
+def test_every_short_length(space):
+    """From GMP to the transform, and its shapes up to a few hundred limbs."""
+    rng = random.Random(1)
+    for limbs in range(1, 330):
+        check(space, ones(limbs), ones(limbs))
+        check(space, drawn(limbs, rng), drawn(limbs + rng.randrange(70), rng))
+    check(space, mpz(0), ones(500))
+    check(space, ones(500), mpz(0), ones(200), ones(200), mpz(0), mpz(0))
+
+
+@pytest.mark.parametrize("row", [1 << k for k in range(6, 15)])
+def test_each_shape_when_full_and_just_past(space, row):
+    """A product has one coefficient fewer than its factors have limbs."""
+    rng = random.Random(row)
+    for length in (rows * row + more for rows in (5, 6, 7, 8) for more in (0, 1)):
+        half = (length + 1) // 2
+        check(space, ones(half), ones(length + 1 - half))
+        check(space, sparse(half, rng), sparse(length + 1 - half, rng))
+        check(space, drawn(length - 160, rng), drawn(161, rng))
+
+
+@pytest.mark.parametrize("terms", [2, 3])
+def test_sums_of_products(space, terms):
+    rng = random.Random(terms)
+    for limbs in (3, 90, 1024, 5000):
+        check(space, *[ones(limbs)] * 2 * terms)
+        for _ in range(5):
+            kinds = rng.choices([drawn, sparse], k=2 * terms)
+            check(space, *(kind(rng.randint(1, 2 * limbs), rng) for kind in kinds))
+
+
+def test_very_unequal_lengths(space):
+    rng = random.Random(4)
+    for short in (1, 51, 52, 79, 80, 159, 160):
+        check(space, ones(100_000), ones(short))
+        check(space, drawn(short, rng), drawn(30_000, rng))
+
+
+@pytest.mark.parametrize("more", [0, 1, 25_000])
+def test_the_largest_coefficients_of_three_primes_and_the_first_of_four(space, kernel, more):
+    if kernel == "scalar":
+        pytest.skip("it has no transform")
+    limbs = _core.THREE_PRIME_OVERLAP // 3 + more
+    x = ones(limbs) if more < 2 else drawn(limbs, random.Random(5))
+    square = (x << 64 * limbs) - x if more < 2 else x * x
+    assert mpz.from_bytes(space.sum_of_products([packed(x)] * 6, STOP), "little") == 3 * square
+
+
+def test_short_products_are_gmps_and_plain_ones_stand_in(space):
+    try:
+        assert not _core.use_gmp(False)
+        test_every_short_length(space)
+    finally:
+        assert _core.use_gmp()
+
+
+@pytest.mark.parametrize("limbs", [10, 1000])
+def test_a_wrong_product_is_an_error(space, limbs):
+    space.spoil(2)
+    check(space, ones(limbs), ones(limbs))
+    with pytest.raises(RuntimeError, match="failed its check"):
+        check(space, ones(limbs), ones(limbs))
+    check(space, ones(limbs), ones(limbs))
+
+
+def test_too_little_room_is_a_memory_error(kernel):
+    space = _core.Workspace(200_000)
+    with pytest.raises(MemoryError):
+        check(space, ones(8000), ones(8000))
+    check(space, ones(800), ones(800))
+    with pytest.raises(MemoryError):
+        _core.Workspace(1 << 62)
+
+
+def test_a_product_holds_no_gil_and_stops_at_the_flag(kernel):
+    """With this switch interval, the flag can go up only if the product lets go of the GIL."""
+    if kernel == "scalar":
+        pytest.skip("GMP finishes its product")
+    space, stop, x = _core.Workspace(1 << 31), _core.Flag(), packed(ones(1 << 22))
+    go = threading.Event()
+    helper = threading.Thread(target=lambda: (go.wait(), time.sleep(0.02), stop.set()))
+    helper.start()
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(100)
+    try:
+        go.set()
+        with pytest.raises(_core.Stopped):
+            space.sum_of_products([x, x], stop)
+    finally:
+        sys.setswitchinterval(interval)
+        helper.join()
