@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import TypeAlias, final
 
 from typing_extensions import Self
@@ -11,6 +12,7 @@ FOLD_LIMIT: int
 WIDE_BITS: int
 BLOCK_STEPS: int
 LEAF_STEPS: int
+FEW_TERMS: int
 POWER_LEAF_STEPS: int
 HUGE_PAGES_FROM: int
 THREE_PRIME_OVERLAP: int
@@ -46,6 +48,17 @@ def easy_primes(correction: _Correction, lo: int, hi: int, bits: int, stop: Flag
 def hard_primes(correction: _Correction, lo: int, hi: int, bits: int, stop: Flag) -> _Sum: ...
 def plouffe_primes(
     binomials: tuple[_Quadratic, _Quadratic, int, int, int, int],
+    base: int,
+    n: int,
+    lo: int,
+    hi: int,
+    bits: int,
+    stop: Flag,
+) -> _Sum: ...
+def sieve_bytes(lo: int, hi: int) -> int: ...
+def tally_primes(lo: int, hi: int, stop: Flag) -> tuple[int, int]: ...
+def logarithm_primes(
+    series: Sequence[tuple[int, int, int, int, int]],
     base: int,
     n: int,
     lo: int,

@@ -45,6 +45,7 @@ cdef class Flag:
 include "wrappers/kernels.pxi"
 include "wrappers/memory.pxi"
 include "wrappers/columns.pxi"
+include "wrappers/primes.pxi"
 
 
 # Word arithmetic
@@ -254,9 +255,7 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
             terms.exponent -= drop * terms.count
     if failed:
         raise ValueError("a term of the power sum has a power of the base in its denominator")
-    pieces.terms = words.terms = count
-    (first, first_error), (second, second_error) = pieces.total(), words.total()
-    return (first + second) & ((<object>1 << <object>bits) - 1), max(first_error, second_error) + 1
+    return both(pieces, words, count)
 
 
 @cython.internal
@@ -278,7 +277,7 @@ cdef class Jobs:
         if not lo <= hi <= self.s.N // 2:
             raise ValueError("jobs lie between 0 and N / 2")
         with nogil:
-            self.at = c.find_jobs(&self.s, lo, hi, &self.count, &self.stop.up)
+            self.at = c.find_jobs(self.kernel, &self.s, lo, hi, &self.count, &self.stop.up)
         self.job_memory = own(self.at)
         stop.check()
         self.padded = (self.count + c.GROUP - 1) // c.GROUP * c.GROUP
@@ -339,21 +338,23 @@ def hard_primes(correction, u64 lo, u64 hi, size_t bits, Flag stop not None):
     cdef c.Correction s = unpack(correction)
     cdef const c.Kernel *lanes = chosen_kernel()
     cdef Columns total = Columns(bits)
-    cdef c.Primes primes
+    cdef Primes primes = Primes(lo, min(hi, <u64>1 << 31), stop)  # p^2 divides a modulus
+    cdef c.Sieve *sieve
     cdef u64 p, q = 1, share
     with nogil:
-        c.primes_start(&primes, lo, min(hi, <u64>1 << 31))  # p^2 divides a modulus, under 2^62
-        p = c.primes_next(&primes)
+        sieve = primes.start()
+        p = c.sieve_next(sieve)
         while p:
             poll(&stop.up)
             if c.is_hard(&s, p):
                 share = c.hard_share(lanes, &s, p, &q, &stop.up)
                 total.add(share, q)
-            p = c.primes_next(&primes)
+            p = c.sieve_next(sieve)
         poll(&stop.up)
     return total.total()
 
 
+include "wrappers/logarithms.pxi"
 include "wrappers/products.pxi"
 include "wrappers/tree.pxi"
 include "wrappers/plouffe.pxi"

@@ -48,15 +48,38 @@ cdef extern from "powers/power_sum.h" nogil:
     int power_sum_add(PowerSum *total, size_t pieces, i128 *piece_columns,
                       size_t words, i128 *word_columns)
 
-cdef extern from "correction/sieve.h" nogil:
+cdef extern from "primes/sieve.h" nogil:
+    ctypedef struct Sieve:
+        pass
+    void sieve_prepare()
+    size_t sieve_bytes(u64 lo, u64 hi)
+    Sieve *sieve_open(void *memory, const Kernel *kernel, u64 lo, u64 hi, const int *stop)
+    u64 sieve_next(Sieve *sieve)
+    u64 root_of(u64 x)
+
+cdef extern from "logarithms/sum.h" nogil:
+    enum: MOST_SERIES, FEW_TERMS
+    ctypedef struct Logarithm:
+        int a, b, w, weight
+        u64 X
+    ctypedef struct LogSum:
+        Logarithm series[MOST_SERIES]
+        int count
+        u64 base, n, terms
+        const Kernel *kernel
+        const int *stop
+        size_t pieces, words
+        i128 *piece_columns
+        i128 *word_columns
+    void add_small_primes(LogSum *total, Sieve *sieve)
+    void add_large_primes(LogSum *total, Sieve *sieve)
+
+cdef extern from "correction/jobs.h" nogil:
     ctypedef struct Correction:
         u64 N, first, step, base, n
-    ctypedef struct Primes:
-        pass
-    void primes_start(Primes *primes, u64 lo, u64 hi)
-    u64 primes_next(Primes *primes)
     int is_hard(const Correction *c, u64 p)
-    Job *find_jobs(const Correction *c, u64 lo, u64 hi, size_t *count, const int *stop)
+    Job *find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, size_t *count,
+                   const int *stop)
     void sort_into_bands(Job *jobs, size_t count, size_t band)
 
 cdef extern from "correction/limbs.h" nogil:

@@ -20,6 +20,33 @@ class Alternating(NamedTuple):
     factor: Fraction
 
 
+class Logarithm(NamedTuple):
+    """weight times the imaginary part of the sum over m >= 1 of x**m / m, for x = (a + b i) / 2**w.
+
+    If b is 0, it is the real part. a and b are -1, 0 or 1.
+    """
+
+    a: int
+    b: int
+    w: int
+    weight: int
+
+    def twos(self, m: int) -> int:
+        """That part of x**m is sign(m) / 2**twos(m)."""
+        return self.w * m - (m // 2 if self.a and self.b else 0)
+
+    def sign(self, m: int) -> int:
+        re, im = 1, 0
+        for _ in range(m % 8):
+            re, im = re * self.a - im * self.b, re * self.b + im * self.a
+        part = im if self.b else re
+        return (part > 0) - (part < 0)
+
+    def terms_to(self, twos: int) -> int:
+        """The last m with at most that many twos, or 0. w must not be 0."""
+        return max(2 * twos // self.twos(2), 0)
+
+
 class Progression(NamedTuple):
     """coefficient times the sum over k >= 0 of base**-k / (step k + first)**degree."""
 

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = ["convergence", "save_overview", "time_against_memory", "time_against_position"]
 
-_MARKERS = "osv^D<>PXh"
+_MARKERS = "osv^D*<>PXh"
 _FITTED = 3  # the exponent is fitted to this many of the last points, less the start-up time
 
 

@@ -84,7 +84,10 @@ def _affordable(request: Request) -> list[str]:
     for choice in sorted(choices, key=lambda choice: not choice.job):
         if choice.seconds(times) <= longest:
             chosen.setdefault(_family(choice.method), choice.method)
-    return list(chosen.values())[:_MOST_METHODS]
+    names = list(chosen.values())
+    partners = EXTRACTORS[names[0]].partners if names[0] in EXTRACTORS else ()
+    names[1:1] = [choice.method for choice in choices if choice.method in partners][:1]
+    return list(dict.fromkeys(names))[:_MOST_METHODS]
 
 
 def _named(methods: Iterable[str] | str) -> list[str]:

@@ -31,13 +31,23 @@ class Times(NamedTuple):
     python_word: Annotated[float, GMP, "word of such a term's modulus"] = 3e-6
     python_bit: Annotated[float, GMP, "bit of such a term"] = 1e-10
 
+    # A logarithm's series, prime by prime.
+    sieved_number: Annotated[float, WORDS, "number that is sieved"] = 4e-10
+    sieve_spill: Annotated[float, WORDS, "number, and doubling past 2**30"] = 5e-11
+    lane_prime: Annotated[float, LANES, "prime on lanes, beside its power"] = 2e-9
+    word_prime: Annotated[float, WORDS, "squaring for a prime that is past the lanes"] = 1.2e-8
+    middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5e-8
+    series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 6e-11
+    small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 5e-6
+    partial_step: Annotated[float, LANES, "step for such a prime"] = 4e-9
+
     # Gourdon's correction, prime by prime.
-    hard_period: Annotated[float, WORDS, "period of a hard prime"] = 1.2e-7
+    hard_period: Annotated[float, LANES, "period of a hard prime"] = 2e-8
     hard_offset: Annotated[float, WORDS, "offset within its period"] = 3.6e-8
     hard_scan: Annotated[float, WORDS, "number searched for hard primes"] = 4e-9
     dot_word: Annotated[float, LANES, "word of a step, for the jobs of one k"] = 2.9e-10
     merged_step: Annotated[float, WORDS, "step merged into a block"] = 1.3e-7
-    sieved_number: Annotated[float, WORDS, "number up to the root, for a batch of jobs"] = 6e-9
+    root_number: Annotated[float, WORDS, "number up to the root, for a batch of jobs"] = 2e-9
     job_weight: Annotated[float, WORDS, "k, to find its jobs and weigh them"] = 5.5e-7
     job_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 2e-10
 
@@ -117,6 +127,7 @@ BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
 BAR_MEMORY = 3 * MIB  # for loading tqdm
+LOGARITHM_MEMORY = 64 * KIB  # for the lists of a logarithm's primes
 TREE_MEMORY = 512 * KIB  # for the twiddles, and the pages of the code of long products
 LEAF_MEMORY = 448 * KIB  # for a leaf's tables, which longer numbers use again
 SEGMENT_BYTES = 72  # for each step that is sieved at once

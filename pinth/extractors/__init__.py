@@ -3,7 +3,8 @@
 A method is entered here and nowhere else. job.py says what each provides.
 """
 
-from pinth.extractors import bbp
+from pinth.extractors.binary import terms
+from pinth.extractors.binary.primes import BBP_PRIMES
 from pinth.extractors.gourdon.lanes import GOURDON
 from pinth.extractors.gourdon.paper import PAPER
 from pinth.extractors.gourdon.tree import TREE
@@ -14,7 +15,8 @@ EXTRACTORS: dict[str, Extractor] = {
     "gourdon": GOURDON,
     "gourdon-tree": TREE,
     "gourdon-paper": PAPER,
-    "bbp": bbp.extractor("bbp"),
-    "bellard": bbp.extractor("bellard"),
+    "bbp": terms.extractor("bbp"),
+    "bellard": terms.extractor("bellard"),
+    "bbp-primes": BBP_PRIMES,
     "plouffe": PLOUFFE,
 }

@@ -38,6 +38,11 @@ class Stage(ABC):
         """Tasks are as efficient as they can be when their length is a multiple of this."""
         return 1
 
+    @property
+    def memory(self) -> int:
+        """The bytes of a task's sieve, and what goes with it."""
+        return 0
+
     @abstractmethod
     def cost(self, x: int, times: Times) -> float:
         """Seconds for the range from 0 to x. It never falls as x grows."""
@@ -114,11 +119,13 @@ class Extractor(NamedTuple):
     automatic: bool = True
     # It could use any amount of memory, so it gets the default budget.
     elastic: bool = False
+    # A cross-check that takes it also takes the fastest of these, however much slower that is.
+    partners: tuple[str, ...] = ()
 
 
-def word_memory(bits: int) -> int:
+def word_memory(bits: int, stages: Sequence[Stage]) -> int:
     """One thread's bytes."""
-    return table.THREAD_MEMORY + table.SUM_BYTES * bits
+    return table.THREAD_MEMORY + table.SUM_BYTES * bits + max(stage.memory for stage in stages)
 
 
 def word_job(
@@ -129,7 +136,7 @@ def word_job(
     extra: int = 0,
 ) -> Job:
     """A job whose threads need `extra` bytes each, beyond what word arithmetic does."""
-    each = word_memory(parameters["bits"]) + extra
+    each = word_memory(parameters["bits"], stages) + extra
     workers = resources.threads_within(each, table.SHARED_MEMORY)
     memory = table.SHARED_MEMORY + each * (1 if resources.remote else workers)
     return Job(parameters, stages, truncation, workers, memory, resources.remote)

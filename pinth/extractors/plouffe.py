@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from pinth._core import Flag, plouffe_primes
+from pinth._core import Flag, plouffe_primes, sieve_bytes
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, bits_for, word_job
@@ -60,6 +60,10 @@ class Primes(Stage):
     @property
     def size(self) -> int:
         return self.series.upper * self.terms + 1
+
+    @property
+    def memory(self) -> int:
+        return sieve_bytes(0, self.size)
 
     def cost(self, x: int, times: Times) -> float:
         return times.plouffe_step * self.terms * x / max(math.log(x + 1) - 1, 1)

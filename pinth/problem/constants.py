@@ -12,7 +12,7 @@ from gmpy2 import mpq, mpz
 from pinth.costs import table
 from pinth.costs.table import Demand
 from pinth.errors import UncertainError
-from pinth.formulas import Alternating, BBPFormula
+from pinth.formulas import Alternating, BBPFormula, Logarithm
 from pinth.reference import ENGINES, ERROR, Engine, _machin, _others
 from pinth.support.arguments import one_of
 from pinth.support.threads import Crew
@@ -26,6 +26,7 @@ class Constant:
     engines: Mapping[str, tuple[Engine, Demand]]  # by method, each within reference.ERROR
     series: Alternating | None = None  # for Gourdon's methods
     binary: Mapping[str, BBPFormula] = field(default_factory=dict)  # by method
+    logarithms: tuple[Logarithm, ...] = ()  # that add up to it, the slowest first
     most_guard: int | None = None  # where to give up, for a user's formula
     negative: bool = False  # a user's formula has minus this value
 
@@ -64,12 +65,15 @@ CONSTANTS = {
                     1, -1024, (_BELLARD.get(j, 0) for j in range(1, 21)), Fraction(1, 64)
                 ),
             },
+            # Hutton's 8 arctan(1/3) + 4 arctan(1/7).
+            (Logarithm(1, 1, 2, 8), Logarithm(1, 1, 3, 4)),
         ),
         Constant(
             "ln2",
             _splitting(_machin.ln2, table.LN2),
             Alternating(1, 1, Fraction(1)),
             {"bbp": BBPFormula(1, 2, (1,), Fraction(1, 2))},
+            (Logarithm(1, 0, 1, 1),),
         ),
         Constant(
             "pi^2",
@@ -126,4 +130,4 @@ def _from_formula(formula: BBPFormula) -> Constant:
     bulk = table.FORMULA_BULK * formula.degree / formula.drop
     demand = Demand(1 + len(parts) * bulk, table.CHUDNOVSKY.memory + table.FORMULA_COPIES * bulk)
     engines = _splitting(partial(_others.bbp_value, formula), demand)
-    return Constant(name, engines, None, {"bbp": formula}, most_guard, value < 0)
+    return Constant(name, engines, None, {"bbp": formula}, (), most_guard, value < 0)

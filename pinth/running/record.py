@@ -12,7 +12,7 @@ from pinth.errors import CheckpointError
 from pinth.numbers.fixed import Fixed
 from pinth.running.ledger import Ledger
 
-VERSION = 1
+VERSION = 2
 MAGIC = b"pinth checkpoint "
 
 

@@ -40,3 +40,10 @@ cdef class Columns:
         spare = <object>(self.size * self.radix - self.bits)
         error = (<object>self.terms >> spare) + 2 if self.terms else 0
         return int.from_bytes(packed, "little") >> spare, error
+
+
+cdef tuple both(Columns first, Columns second, u64 terms):
+    """The sum of two sets of columns that have that many terms between them."""
+    first.terms = second.terms = terms
+    (one, one_error), (other, other_error) = first.total(), second.total()
+    return (one + other) & ((<object>1 << <object>first.bits) - 1), max(one_error, other_error) + 1

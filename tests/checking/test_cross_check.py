@@ -2,7 +2,7 @@ import pytest
 from oracles import window
 
 import pinth
-from pinth.extractors import bbp
+from pinth.extractors.binary import terms
 from pinth.extractors.gourdon import lanes
 from pinth.solving import by_extraction
 
@@ -49,14 +49,14 @@ def test_shifting_near_the_point(method, start):
 
 
 def test_an_injected_fault_is_reported_with_its_position(monkeypatch):
-    run = bbp.Terms.run
+    run = terms.Terms.run
 
     def faulty(self, lo, hi, stop):
         result = run(self, lo, hi, stop)
         slip = (self.drop, self.first, self.step, lo) == (4, 1, 8, 0)
         return result._replace(value=result.value + (slip << self.bits - 4 * 6))
 
-    monkeypatch.setattr(bbp.Terms, "run", faulty)
+    monkeypatch.setattr(terms.Terms, "run", faulty)
     checked = pinth.cross_check(1, 10, base=16, methods=["bellard", "bbp"])
     assert not checked
     assert checked.results == {"bellard": "243f6a8885", "bbp": "243f6b8885"}

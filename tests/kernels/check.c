@@ -70,7 +70,7 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
     static Block blocks[RUN_BLOCKS];
     const Correction c = {N, 2 * M * N + 1, 2, 10, 1000};
     size_t count;
-    Job *jobs = find_jobs(&c, origin + 1000, origin + 1100, &count, &never);
+    Job *jobs = find_jobs(kernel, &c, origin + 1000, origin + 1100, &count, &never);
     const size_t padded = (count + GROUP - 1) / GROUP * GROUP;
     const u64 below = prefix_start(kernel, jobs, padded, N, origin);
     for (u64 i = 0; i < below; i++)
@@ -107,7 +107,7 @@ static void check_hard(const Kernel *kernel, u64 N, u64 M, u64 p) {
 }
 
 int main(void) {
-    limbs_prepare(), residues_prepare();
+    limbs_prepare(), residues_prepare(), sieve_prepare();
     const Kernel *kernel;
     for (int index = 0; (kernel = kernel_at(index)); index++) {
         if (!kernel_runs_here(kernel)) continue;

@@ -127,9 +127,7 @@ class Chunking:
         joins = transforms * _levels(self.leaf, self.chunk, (a + q) / 2, times)
         if not self._primes:
             return joins + times.power_step * f.series.degree**2
-        sieving = (
-            times.sieved_number * sqrt(f.modulus(0)) / min(self.chunk, self.segment * self.leaf)
-        )
+        sieving = times.root_number * sqrt(f.modulus(0)) / min(self.chunk, self.segment * self.leaf)
         jobs = (times.leaf_job + times.leaf_word * f.words_per_step + times.job_bit * f.bits) * q
         within = 9 * _levels(BLOCK_STEPS, LEAF_STEPS, q, times) + self._leaf_blocks(times)
         return joins + sieving + jobs / log2(f.modulus(0)) + within

@@ -15,13 +15,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pinth._core import Flag, hard_primes
+from pinth._core import Flag, hard_primes, sieve_bytes
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.gourdon.head import Head, choose_merging
 from pinth.extractors.job import Job, Parameters, Resources, Stage, bits_for
-from pinth.formulas import Alternating
+from pinth.extractors.logarithms import PrimeShares
+from pinth.formulas import Alternating, Logarithm
 from pinth.numbers.fixed import Fixed, fraction_bits, total, twos_in
 from pinth.problem.window import LAST_POSITION, Window
 
@@ -104,12 +105,20 @@ class Formula:
         return (odd & 1) << (self.bits - 1) if self.series.step == 2 else 0
 
     def parameters(self) -> Parameters:
-        D = choose_merging(self.series, self.base, self.modulus(self.N))
-        return {"bits": self.bits, "M": self.M, "N": self.N, "D": D}
+        """With a D, the head is summed term by term. Version 1 checkpoints always have one."""
+        chosen = {"bits": self.bits, "M": self.M, "N": self.N}
+        if self.series.degree > 1 or self.series.factor not in range(1, 9):
+            chosen["D"] = choose_merging(self.series, self.base, self.modulus(self.N))
+        return chosen
 
-    def head(self, D: int, terms_past: int) -> Head:
+    def head(self, parameters: Parameters, terms_past: int) -> Stage:
         """The head, as far as that many terms past number M N."""
-        return Head(self.series, self.base, self.n, self.modulus(terms_past - 1), D, self.bits)
+        (step, degree, factor), last = self.series, self.modulus(terms_past - 1)
+        if "D" in parameters or degree > 1:
+            return Head(self.series, self.base, self.n, last, parameters["D"], self.bits)
+        # Leibniz's series is the imaginary part for x = i, and ln 2 minus the series for x = -1.
+        x = Logarithm(0, 1, 0, int(factor)) if step == 2 else Logarithm(-1, 0, 0, -int(factor))
+        return PrimeShares(((x, last),), self.base, self.n, self.bits)
 
     def corrected(self, share: tuple[int, int]) -> Fixed:
         """A share of the correction, as it counts in the sum.
@@ -174,6 +183,10 @@ class HardPrimes(Stage):
     @property
     def size(self) -> int:
         return math.isqrt(self.formula.modulus(self.formula.N)) + 1
+
+    @property
+    def memory(self) -> int:
+        return sieve_bytes(0, self.size)
 
     def cost(self, x: int, times: Times) -> float:
         # A prime costs a few products for each of its N / p periods and p offsets. All primes up

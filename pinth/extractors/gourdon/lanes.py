@@ -42,7 +42,7 @@ class EasyPrimes(Stage):
         steps = x * (self.size - x / 2)
         each = times.dot_word * f.words_per_step
         merging = times.merged_step / self.batch
-        sieving = times.sieved_number * sqrt(f.modulus(0)) / self.batch
+        sieving = times.root_number * sqrt(f.modulus(0)) / self.batch
         return steps * (each + merging) + x * (times.job_weight + times.job_bit * f.bits + sieving)
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
@@ -69,7 +69,7 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     batches = max(-(-formula.N // (2 * longest)), finer)
     batch = -(-formula.N // (2 * batches))
     stages = [
-        formula.head(parameters["D"], formula.N),
+        formula.head(parameters, formula.N),
         HardPrimes(formula),
         EasyPrimes(formula, batch),
     ]

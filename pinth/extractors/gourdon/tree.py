@@ -120,9 +120,14 @@ def _job(
     size, sizes = formula.N // 2, Chunking(formula, 1, 1, exact)
     leaf, threads = sizes.leaf, 1 if resources.remote else workers
     common = table.SHARED_MEMORY + table.TREE_MEMORY + sizes.state_memory
+    if formula.series.degree == 1:
+        others = [formula.head(parameters, formula.N), HardPrimes(formula)]
+    else:
+        others = [formula.head(parameters, size)]
+    words = word_memory(formula.bits, others)
 
     def memory(chunk: int) -> int:
-        each = word_memory(formula.bits) + Chunking(formula, chunk, chunk, exact).thread_memory
+        each = words + Chunking(formula, chunk, chunk, exact).thread_memory
         return common + threads * each
 
     def fitting(wanted: int) -> int:
@@ -144,10 +149,7 @@ def _job(
 
     carrier = Carrier(formula.N, formula.bits) if exact else None
     chunks = Chunks(Chunking(formula, chunk, room, exact), carrier)
-    if formula.series.degree == 1:
-        stages = [formula.head(parameters["D"], formula.N), HardPrimes(formula), chunks]
-    else:
-        stages = [formula.head(parameters["D"], size), chunks]
+    stages = [*others, chunks]
     choices = {"chunk": chunk, "replay": int(not exact)}
     return Job(
         parameters, stages, formula.truncation, workers, memory(room), resources.remote, choices

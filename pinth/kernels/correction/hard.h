@@ -2,7 +2,7 @@
 #ifndef PINTH_HARD_H
 #define PINTH_HARD_H
 
-#include "correction/sieve.h"
+#include "correction/jobs.h"
 
 /* The share is the result over *q, the highest power of p in any modulus. Unfinished if `stop`
  * went up. */

@@ -2,7 +2,7 @@
 #ifndef PINTH_LUCAS_H
 #define PINTH_LUCAS_H
 
-#include "correction/sieve.h"
+#include "correction/jobs.h"
 
 /* With the jobs summed from `origin`, the share of job i is, modulo 1,
  *     (u[i] S(N, origin - 1) + v[i] binom(N, origin) + c[i]) / p[i]. */

@@ -7,11 +7,30 @@
 #include "correction/on_lanes.h"
 #include "correction/walk.h"
 #include "powers/on_lanes.h"
+#include "primes/stamp.h"
 #include "products/butterflies.h"
 #include "products/column_sums.h"
 #include "products/remainders.h"
 #include "products/rows.h"
 #include "products/tiles.h"
 
-const Kernel KERNEL = {NAME,        power_sum, powers,   walk,      steps,    blocks,
-                       add_columns, WIDTH,     SHORTEST, make_rows, convolve, recombine};
+#include "logarithms/on_lanes.h"
+
+const Kernel KERNEL = {
+    .name = NAME,
+    .power_sum = power_sum,
+    .powers = powers,
+    .walk = walk,
+    .steps = steps,
+    .blocks = blocks,
+    .stamp = stamp,
+    .prime_shares = prime_shares,
+    .series_steps = series_steps,
+    .partial_sums = partial_sums,
+    .add_columns = add_columns,
+    .width = WIDTH,
+    .shortest = SHORTEST,
+    .make_rows = make_rows,
+    .convolve = convolve,
+    .recombine = recombine,
+};

@@ -3,6 +3,8 @@
 #define PINTH_KERNEL_H
 
 #include "correction/periods.h"
+#include "logarithms/series.h"
+#include "primes/wheel.h"
 #include "products/residue.h"
 #include "products/transform.h"
 
@@ -83,6 +85,17 @@ typedef struct {
     void (*steps)(Job *, u64 N, u64 lo);
     /* For GROUP jobs: (P, Q) = (A P + T Q, B Q) for the first `count` blocks, the last first. */
     void (*blocks)(Job *, Run *, size_t count);
+    /* AND the patterns into `size` bytes, a multiple of STAMP, and advance where each is `at`. */
+    void (*stamp)(unsigned char *bytes, size_t size, const Pattern *, unsigned *at);
+    /* As power_sum, for the chain's power times the multiplier over up to TERMS primes, which are
+     * padded to a multiple of 64. Null in the scalar kernel. */
+    void (*prime_shares)(const u64 *primes, size_t count, const Chain *, const Multiplier *,
+                         size_t pieces, i128 *columns);
+    /* Take P and Q modulo the primes through the steps. last[i] is the last term of prime i. All
+     * are padded to BATCH. */
+    void (*series_steps)(u64 *P, u64 *Q, const u64 *primes, const u64 *last, size_t count,
+                         const Step *, size_t length);
+    void (*partial_sums)(Partials *, const int *stop);
     /* Start the sums with whole periods of the limbs. Returns how many limbs that took. */
     size_t (*add_columns)(ColumnSums *, const u64 *limbs, size_t size);
 

@@ -53,8 +53,53 @@ static size_t add_columns(ColumnSums *sums, const u64 *limbs, size_t size) {
     return at;
 }
 
-const Kernel pinth_scalar = {.name = "scalar",
-                             .powers = powers,
-                             .steps = steps,
-                             .blocks = blocks,
-                             .add_columns = add_columns};
+static void series_steps(u64 *P, u64 *Q, const u64 *primes, const u64 *last, size_t count,
+                         const Step *steps, size_t length) {
+    for (size_t i = 0; i < count; i++) {
+        const Odd p = odd_of(primes[i]);
+        for (const Step *s = steps; s < steps + length; s++) {
+            const int64_t t = (u64)(int64_t)s->j <= last[i] ? (int64_t)s->t : 0;
+            const u64 own = mont(P[i], (u64)(int64_t)s->a, p),
+                      added = mont(Q[i], (u64)(t < 0 ? -t : t), p);
+            P[i] = t < 0 ? sub_mod(own, added, p.m) : add_mod(own, added, p.m);
+            Q[i] = mont(Q[i], (u64)(int64_t)s->b, p);
+        }
+    }
+}
+
+/* z is den y^j. With y in Montgomery's form, a step divides all five numbers by R once. */
+static void partial_sums(Partials *s, const int *stop) {
+    for (size_t i = 0; i < PARTIALS; i++) {
+        const Odd q = odd_of(s->q[i]);
+        const u64 y_re = (u64)(((u128)s->y_re[i] << 64) % q.m),
+                  y_im = (u64)(((u128)s->y_im[i] << 64) % q.m);
+        u64 z_re = 1, z_im = 0, re = 0, im = 0, den = 1, multiple = s->p[i];
+        for (u64 j = 1; j <= s->last[i] && !flag_is_up(stop); j++) {
+            const u64 next_re = sub_mod(mont(z_re, y_re, q), mont(z_im, y_im, q), q.m);
+            z_im = add_mod(mont(z_re, y_im, q), mont(z_im, y_re, q), q.m), z_re = next_re;
+            if (j == multiple) {
+                multiple += s->p[i];
+                continue;
+            }
+            re = add_mod(mont(re, j, q), mont(z_re, 1, q), q.m);
+            im = add_mod(mont(im, j, q), mont(z_im, 1, q), q.m);
+            z_re = mont(z_re, j, q), z_im = mont(z_im, j, q), den = mont(den, j, q);
+        }
+        s->re[i] = re, s->im[i] = im, s->den[i] = den;
+    }
+}
+
+#define TARGET
+#define WIDTH 2
+#include "primes/stamp.h"
+
+const Kernel pinth_scalar = {
+    .name = "scalar",
+    .powers = powers,
+    .steps = steps,
+    .blocks = blocks,
+    .stamp = stamp,
+    .series_steps = series_steps,
+    .partial_sums = partial_sums,
+    .add_columns = add_columns,
+};

@@ -95,6 +95,17 @@ static void build_chain(Chain *chain, const PowerSum *sum) {
     }
 }
 
+int chain_for(Chain *chain, const Kernel *kernel, u64 base, u64 e, u64 least, u64 largest) {
+    PowerSum sum;
+    Terms *terms = &sum.terms;
+    terms->count = terms->scale = terms->degree = terms->sign[0] = 1;
+    terms->first = least, terms->base = base, terms->exponent = e,
+    terms->drop = terms->offset[0] = 0;
+    power_sum_prepare(&sum, kernel, largest, 1);
+    if (sum.lanes) build_chain(chain, &sum);
+    return sum.lanes != NULL;
+}
+
 int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t words,
                   i128 *word_columns) {
     Terms *terms = &sum->terms;

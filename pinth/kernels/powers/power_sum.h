@@ -34,7 +34,11 @@ void power_sum_prepare(PowerSum *, const Kernel *, u64 largest, int limbs);
 int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t words,
                   i128 *word_columns);
 
-/* The same on moduli of `limbs` <= `words` words. Returns nonzero, with the sum unfinished, if
+/* The chain for base^e, modulo numbers from `least` to `largest`; or zero, if they need integers.
+ */
+int chain_for(Chain *, const Kernel *, u64 base, u64 e, u64 least, u64 largest);
+
+/* power_sum_add on moduli of `limbs` <= `words` words. Returns nonzero, with the sum unfinished, if
  * the power of two in a modulus does not cancel against its numerator. */
 int wide_sum(const Terms *, int limbs, size_t words, i128 *columns);
 

@@ -1,7 +1,7 @@
 #include "tree/blocks.h"
 
 #include "correction/limbs.h"
-#include "correction/sieve.h"
+#include "primes/sieve.h"
 #include "products/division.h"
 
 Steps steps_for(Workspace *w, u64 N, u64 lo, u64 hi) {
@@ -13,13 +13,16 @@ Steps steps_for(Workspace *w, u64 N, u64 lo, u64 hi) {
     size_t size = 1;
     odd[0] = 1;
     s.twos = common_power(LEAF_STEPS, 2) - LEAF_BLOCKS * common_power(BLOCK_STEPS, 2);
-    Primes primes;
-    primes_start(&primes, 3, LEAF_STEPS);
-    for (u64 p; (p = primes_next(&primes));) {
+    char *const high = w->high;
+    Sieve *primes =
+        sieve_open(take_high(w, sieve_bytes(3, LEAF_STEPS)), w->kernel, 3, LEAF_STEPS, w->stop);
+    for (u64 p; (p = sieve_next(primes));) {
         u64 times = common_power(LEAF_STEPS, p) - LEAF_BLOCKS * common_power(BLOCK_STEPS, p);
         for (; times; times--, word *= p)
             if (word > UINT64_MAX / LEAF_STEPS) size = scale_limbs(odd, size, word), word = 1;
     }
+    release_high(w, high);
+    poll_stop(w);
     s.odd = view(w, odd, scale_limbs(odd, size, word));
     /* A step multiplies none of the three by more than N + 1. */
     s.inverse = inverse_of(w, s.odd, (size_t)bit_length(N + 1) * LEAF_STEPS / 64 + 1);

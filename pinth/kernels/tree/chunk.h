@@ -2,7 +2,7 @@
 #ifndef PINTH_CHUNK_H
 #define PINTH_CHUNK_H
 
-#include "correction/sieve.h"
+#include "correction/jobs.h"
 #include "tree/blocks.h"
 
 enum { POWER_LEAF_STEPS = 16 };

@@ -2,7 +2,7 @@
  * each power q of p with N / q odd. */
 #include <string.h>
 
-#include "correction/sieve.h"
+#include "primes/sieve.h"
 #include "products/division.h"
 #include "tree/state.h"
 
@@ -10,7 +10,7 @@ typedef struct {
     State *state;
     Turn *turn;
     size_t limbs;
-    Primes primes;
+    Sieve *primes;
     u64 p, rest; /* the prime in hand, and N over its next power */
 } Middle;
 
@@ -22,7 +22,7 @@ static u64 next_factor(Middle *m) {
             m->rest = m->rest < m->p ? 0 : m->rest / m->p;
             if (odd) return m->p;
         }
-        if (!(m->p = primes_next(&m->primes))) return 0;
+        if (!(m->p = sieve_next(m->primes))) return 0;
         m->rest = m->state->N / m->p;
     }
 }
@@ -63,7 +63,8 @@ static void to_middle(Workspace *w, void *context) {
     Middle *m = context;
     State *s = m->state;
     const u64 N = s->N;
-    primes_start(&m->primes, 3, N + 1);
+    char *const high = w->high;
+    m->primes = sieve_open(take_high(w, sieve_bytes(3, N + 1)), w->kernel, 3, N + 1, w->stop);
     size_t size = 1;
     u64 residue = 1;
     do {
@@ -74,6 +75,8 @@ static void to_middle(Workspace *w, void *context) {
         residue = residue_times(residue, F.residue);
         release_low(w, mark);
     } while (m->p);
+    release_high(w, high);
+    poll_stop(w);
 
     /* The binomials after the middle one mirror those before it, so S = 2^(N - 1) - C / 2. */
     const u64 twos = twos_in_binomial(N, N / 2), top = (N - 1) / 64;

@@ -68,7 +68,7 @@ static Node prime_leaf(Workspace *w, void *context, u64 index) {
     if (index % chunk->segment == 0) {
         const u64 end = smaller(lo + chunk->segment * LEAF_STEPS, chunk->hi);
         free(l->jobs);
-        l->jobs = find_jobs(&chunk->c, lo, end, &l->count, w->stop), l->next = 0;
+        l->jobs = find_jobs(w->kernel, &chunk->c, lo, end, &l->count, w->stop), l->next = 0;
         if (!l->jobs) fail(w, NO_MEMORY);
         poll_stop(w);
     }

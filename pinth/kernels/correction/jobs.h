@@ -1,8 +1,8 @@
-/* Primes, and the prime factors of the moduli of Gourdon's correction. */
-#ifndef PINTH_SIEVE_H
-#define PINTH_SIEVE_H
+/* The prime factors of the moduli of Gourdon's correction. */
+#ifndef PINTH_JOBS_H
+#define PINTH_JOBS_H
 
-#include "lanes/kernel.h"
+#include "primes/sieve.h"
 
 /* The sum over k < N of (-1)^k base^n 2^-N S(N, k) / m_k, where m_k = first + step k and S(N, k)
  * is the sum of binom(N, j) over j <= k. N is even and under 2^47, step is 1 or 2, and
@@ -10,24 +10,6 @@
 typedef struct {
     u64 N, first, step, base, n;
 } Correction;
-
-/* The odd primes of a range below 2^32, in order and in constant memory. */
-typedef struct {
-    u64 start, end;
-    size_t at, size;
-    unsigned char composite[8192];
-} Primes;
-
-void primes_start(Primes *, u64 lo, u64 hi);
-u64 primes_next(Primes *); /* 0 at the end */
-
-/* x mod q, for x < 2^63. A division of doubles is several times as fast as one of words. Under 2^53
- * both are exact, so their quotient is right or, rounded up, one too large. */
-static inline u64 remainder_of(u64 x, u64 q) {
-    if ((x | q) >> 53) return x % q;
-    const u64 rest = x - q * (u64)(int64_t)((double)(int64_t)x / (double)(int64_t)q);
-    return rest + (q & -(rest >> 63));
-}
 
 /* The least k >= 0 for which the odd number q divides first + step k. */
 static inline u64 first_multiple(u64 first, u64 step, u64 q) {
@@ -42,7 +24,7 @@ static inline int is_hard(const Correction *c, u64 p) {
 
 /* The jobs with lo <= k < hi <= N/2, sorted by k, and padded to a multiple of GROUP with copies
  * of the last. The caller frees them. Null if memory ran out; incomplete if `stop` went up. */
-Job *find_jobs(const Correction *, u64 lo, u64 hi, size_t *count, const int *stop);
+Job *find_jobs(const Kernel *, const Correction *, u64 lo, u64 hi, size_t *count, const int *stop);
 
 /* Reorder jobs as bands of `band` jobs, a multiple of GROUP: the smallest primes in the first, and
  * each sorted by k. Smaller primes take wider words, and so fewer. */

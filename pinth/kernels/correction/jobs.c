@@ -1,40 +1,7 @@
-#include "correction/sieve.h"
+#include "correction/jobs.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-void primes_start(Primes *primes, u64 lo, u64 hi) {
-    primes->start = lo < 3 ? 3 : lo | 1, primes->end = hi;
-    primes->at = primes->size = 0;
-}
-
-/* Crossing out by every odd number prime to 3 costs twice what primes would, and needs no table. */
-static void cross_out(Primes *primes) {
-    u64 left = (primes->end - primes->start + 1) / 2;
-    size_t size = primes->size = left < sizeof primes->composite ? left : sizeof primes->composite;
-    memset(primes->composite, 0, size);
-    for (u64 d = 3; d * d < primes->start + 2 * size; d += 2) {
-        if (d > 3 && d % 3 == 0) continue;
-        u64 i = d * d >= primes->start ? (d * d - primes->start) / 2
-                                       : first_multiple(primes->start, 2, d);
-        for (; i < size; i += d) primes->composite[i] = 1;
-    }
-}
-
-u64 primes_next(Primes *primes) {
-    for (;;) {
-        const unsigned char *found =
-            memchr(primes->composite + primes->at, 0, primes->size - primes->at);
-        if (found) {
-            primes->at = (size_t)(found - primes->composite) + 1;
-            return primes->start + 2 * (primes->at - 1);
-        }
-        primes->start += 2 * primes->size, primes->at = primes->size = 0;
-        if (primes->start >= primes->end) return 0;
-        cross_out(primes);
-    }
-}
 
 typedef struct {
     Job *jobs;
@@ -69,21 +36,20 @@ void sort_into_bands(Job *jobs, size_t count, size_t band) {
     for (size_t i = count; i % GROUP; i++) jobs[i] = jobs[count - 1];
 }
 
-Job *find_jobs(const Correction *c, u64 lo, u64 hi, size_t *count, const int *stop) {
+Job *find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, size_t *count,
+               const int *stop) {
     /* Terms lo .. hi - 1 and their mirror images have the same k. */
     const size_t length = hi - lo;
     const u64 start[2] = {lo, c->N - hi};
-    u64 *smooth = malloc((2 * length + 1) * sizeof *smooth);
+    const u64 largest = c->first + c->step * (c->N - 1), root = root_of(largest);
+    u64 *smooth = malloc(2 * length * sizeof *smooth + sieve_bytes(3, root + 1));
     if (!smooth) return NULL;
     List list = {NULL, 0, length + length / 4 + GROUP};
     list.jobs = malloc(list.room * sizeof(Job));
     for (size_t i = 0; i < 2 * length; i++) smooth[i] = 1;
 
-    /* The margin covers the rounding of the root. */
-    const u64 largest = c->first + c->step * (c->N - 1);
-    Primes primes;
-    primes_start(&primes, 3, (u64)sqrt((double)largest) + 2);
-    for (u64 p; !flag_is_up(stop) && (p = primes_next(&primes));)
+    Sieve *primes = sieve_open(smooth + 2 * length, kernel, 3, root + 1, stop);
+    for (u64 p; !flag_is_up(stop) && (p = sieve_next(primes));)
         for (int side = 0; side < 2; side++) {
             const u64 first = c->first + c->step * start[side];
             u64 i = first_multiple(first, c->step, p);

@@ -14,6 +14,7 @@ from functools import partial
 from pinth._core import WIDE_BITS, Flag
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
+from pinth.extractors.binary import check_base, shift_of
 from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, bits_for, word_job
 from pinth.extractors.powers import limbs_for, term_seconds, weighted_sum, wheel
 from pinth.formulas import BBPFormula
@@ -106,19 +107,14 @@ def _formula(method: str, window: Window) -> BBPFormula:
 
 def _check(method: str, window: Window) -> None:
     _formula(method, window)
-    if not window.binary:
-        raise CannotServe("it serves bases 2, 4, 8, 16 and 32")
-
-
-def _shift(window: Window) -> int:
-    return window.shift * (window.base.bit_length() - 1)
+    check_base(window)
 
 
 def _design(
     method: str, window: Window, precision: int, resources: Resources, unlike: Parameters | None
 ) -> Job:
     formula = _formula(method, window)
-    terms = len(formula.progressions()) * ((_shift(window) + precision) // formula.drop + 256)
+    terms = len(formula.progressions()) * ((shift_of(window) + precision) // formula.drop + 256)
     bits = max(bits_for(precision, terms), unlike["bits"] + 1 if unlike else 0)
     return _build(method, window, {"bits": bits}, resources)
 
@@ -127,7 +123,7 @@ def _build(method: str, window: Window, parameters: Parameters, resources: Resou
     formula, stages = _formula(method, window), []
     for coefficient, step, first in formula.progressions():
         twos = twos_in(coefficient.numerator) - twos_in(coefficient.denominator)
-        weight, exponent = coefficient / Fraction(2) ** twos, _shift(window) + twos
+        weight, exponent = coefficient / Fraction(2) ** twos, shift_of(window) + twos
         stages.append(
             Terms(
                 weight, step, first, formula.degree, formula.base < 0, exponent, formula.drop,
