@@ -8,7 +8,7 @@ KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
 CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo build test lint package bench sanitize cross clean
+.PHONY: demo build test lint package bench calibrate sanitize cross clean
 
 demo: build
 	@$(VENV)/bin/pinth digits 1e6 --count 1
@@ -48,6 +48,10 @@ package: $(VENV)/.with-lint
 
 bench: build $(VENV)/.with-test $(VENV)/.with-bench
 	$(VENV)/bin/pinth bench --known tests/data/known-digits.txt $(ARGS)
+
+# Measures the times of pinth/costs/table.py, and prints them. Run nothing else meanwhile.
+calibrate: build $(VENV)/.with-test
+	@$(RUN) tools/calibrate.py
 
 # Needs gcc. It works on a copy, so the build in this checkout stays as it is. Sanitizers take
 # memory and addresses of their own, so the tests of those are left out.

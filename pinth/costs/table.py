@@ -18,59 +18,60 @@ class Times(NamedTuple):
     Beside each stands its kind, and the unit of work.
     """
 
-    job_start: Annotated[float, WORDS, "extraction"] = 0.01
+    job_start: Annotated[float, WORDS, "extraction"] = 0.009
     remote_task: Annotated[float, FIXED, "task, in the caller and the scheduler"] = 0.015
 
     # Power sums: Gourdon's head and the BBP formulas.
-    lane_squaring: Annotated[float, LANES, "squaring of a term"] = 4.4e-10
-    lane_bit: Annotated[float, LANES, "bit of a term"] = 9e-12
+    lane_squaring: Annotated[float, LANES, "squaring of a term"] = 3.7e-10
+    lane_bit: Annotated[float, LANES, "bit of a term"] = 6.4e-12
     word_squaring: Annotated[float, WORDS, "squaring of a term, and word squared"] = 6e-9
-    word_term: Annotated[float, WORDS, "word of a term's modulus"] = 2.5e-8
-    word_bit: Annotated[float, WORDS, "bit of a term, and word of its modulus"] = 8e-11
-    python_term: Annotated[float, GMP, "term in Python"] = 2e-6
+    word_term: Annotated[float, WORDS, "word of a term's modulus"] = 1.3e-8
+    word_bit: Annotated[float, WORDS, "bit of a term, and word of its modulus"] = 6.9e-11
+    python_term: Annotated[float, GMP, "term in Python"] = 4e-6
     python_word: Annotated[float, GMP, "word of such a term's modulus"] = 3e-6
-    python_bit: Annotated[float, GMP, "bit of such a term"] = 1e-10
+    python_bit: Annotated[float, GMP, "bit of such a term"] = 6.8e-11
 
     # A logarithm's series, prime by prime.
-    sieved_number: Annotated[float, WORDS, "number that is sieved"] = 4e-10
-    sieve_spill: Annotated[float, WORDS, "number, and doubling past 2**30"] = 5e-11
-    lane_prime: Annotated[float, LANES, "prime on lanes, beside its power"] = 2e-9
-    word_prime: Annotated[float, WORDS, "squaring for a prime that is past the lanes"] = 1.2e-8
-    middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5e-8
-    series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 6e-11
-    small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 5e-6
-    partial_step: Annotated[float, LANES, "step for such a prime"] = 4e-9
+    sieved_number: Annotated[float, WORDS, "number that is sieved"] = 2.9e-10
+    sieve_spill: Annotated[float, WORDS, "number, and doubling past 2**30"] = 3e-11
+    sieving_prime: Annotated[float, WORDS, "prime up to the root, to start a sieve"] = 6e-8
+    lane_prime: Annotated[float, LANES, "prime on lanes, beside its power"] = 1.9e-9
+    word_prime: Annotated[float, WORDS, "squaring for a prime that is past the lanes"] = 8e-9
+    middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5.4e-8
+    series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 1.4e-10
+    small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 1.2e-6
+    partial_step: Annotated[float, LANES, "step for such a prime"] = 6.5e-9
 
     # Gourdon's correction, prime by prime.
-    hard_period: Annotated[float, LANES, "period of a hard prime"] = 2e-8
-    hard_offset: Annotated[float, WORDS, "offset within its period"] = 3.6e-8
+    hard_period: Annotated[float, LANES, "period of a hard prime"] = 2.6e-8
+    hard_offset: Annotated[float, WORDS, "offset within its period"] = 4.6e-8
     hard_scan: Annotated[float, WORDS, "number searched for hard primes"] = 4e-9
-    dot_word: Annotated[float, LANES, "word of a step, for the jobs of one k"] = 2.9e-10
-    merged_step: Annotated[float, WORDS, "step merged into a block"] = 1.3e-7
-    root_number: Annotated[float, WORDS, "number up to the root, for a batch of jobs"] = 2e-9
-    job_weight: Annotated[float, WORDS, "k, to find its jobs and weigh them"] = 5.5e-7
-    job_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 2e-10
+    dot_word: Annotated[float, LANES, "word of a step, for the jobs of one k"] = 1.6e-10
+    merged_step: Annotated[float, WORDS, "step merged into a block"] = 2.3e-7
+    root_number: Annotated[float, WORDS, "number up to the root, for a batch of jobs"] = 1.1e-8
+    job_weight: Annotated[float, WORDS, "k, to find its jobs and weigh them"] = 7.7e-7
+    job_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 1.9e-10
 
     # Theorem 2.
-    transform_limb: Annotated[float, LANES, "limb of a transform"] = 1.2e-8
-    transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 1.5e-9
-    transform_start: Annotated[float, WORDS, "transform"] = 2e-7
-    block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 1.3e-7
-    leaf_job: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 5e-7
-    leaf_word: Annotated[float, LANES, "word of a step, for a job of a leaf"] = 2.5e-7
-    power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 8e-7
+    transform_limb: Annotated[float, LANES, "limb of a transform"] = 1.4e-8
+    transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 1.4e-9
+    transform_start: Annotated[float, WORDS, "transform"] = 1.8e-7
+    block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 1.5e-7
+    leaf_job: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 1.1e-6
+    leaf_word: Annotated[float, LANES, "word of a step, for a job of a leaf"] = 2.6e-7
+    power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 4.1e-7
 
     # The plain methods.
-    paper_term: Annotated[float, WORDS, "term of the head"] = 1e-7
+    paper_term: Annotated[float, WORDS, "term of the head"] = 1.2e-7
     paper_squaring: Annotated[float, WORDS, "squaring of such a term"] = 2e-8
     paper_correction: Annotated[float, WORDS, "term of the correction"] = 5e-6
-    paper_step: Annotated[float, WORDS, "step of Algorithm 2"] = 5.6e-8
-    plouffe_step: Annotated[float, WORDS, "term and prime"] = 1.6e-8
+    paper_step: Annotated[float, WORDS, "step of Algorithm 2"] = 5.7e-8
+    plouffe_step: Annotated[float, WORDS, "term and prime"] = 2.1e-8
 
     # Full expansions.
     gmp_product: Annotated[float, GMP, "second of GMP_PRODUCT"] = 1.0
-    expansion_start: Annotated[float, GMP, "expansion"] = 2e-4
-    expansion_bit: Annotated[float, GMP, "bit of an expansion, beside its long products"] = 4e-8
+    expansion_start: Annotated[float, GMP, "expansion"] = 0.001
+    expansion_bit: Annotated[float, GMP, "bit of an expansion, beside its long products"] = 4.7e-8
 
 
 REFERENCE = Times()

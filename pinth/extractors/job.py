@@ -53,6 +53,10 @@ class Stage(ABC):
     @abstractmethod
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed: ...
 
+    def setting_up(self, x: int, times: Times) -> float:
+        """Seconds that a task from x on takes before its first term."""
+        return 0.0
+
     def unshared(self, workers: int, remote: bool, times: Times) -> float:
         """Seconds that each of so many workers spends beside its share of the cost."""
         return 0.0

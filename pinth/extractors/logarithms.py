@@ -71,6 +71,9 @@ class PrimeShares(Stage):
         seconds += words * (_primes(large) - _primes(edge))
         return seconds + x * (times.sieved_number + times.sieve_spill * max(log2(x + 1) - 30, 0))
 
+    def setting_up(self, x: int, times: Times) -> float:
+        return times.sieving_prime * _primes(sqrt(x))
+
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         series = [(*each, last) for each, last in self.series]
         return Fixed(*logarithm_primes(series, self.base, self.n, lo, hi, self.bits, stop))

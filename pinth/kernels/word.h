@@ -23,13 +23,15 @@ static inline void flag_raise(int *flag) { __atomic_store_n(flag, 1, __ATOMIC_RE
 static inline u64 sub_mod(u64 a, u64 b, u64 m) { return a - b + (m & -(u64)(a < b)); }
 static inline u64 add_mod(u64 a, u64 b, u64 m) { return sub_mod(a, m - b, m); }
 
-/* x mod q, for x < 2^63. A division of doubles is several times as fast as one of words. Under 2^53
- * both are exact, so their quotient is right or, rounded up, one too large. */
-static inline u64 remainder_of(u64 x, u64 q) {
-    if ((x | q) >> 53) return x % q;
-    const u64 rest = x - q * (u64)(int64_t)((double)(int64_t)x / (double)(int64_t)q);
-    return rest + (q & -(rest >> 63));
+/* floor(x / q) and x mod q. A division of doubles is several times as fast as one of words. Under
+ * 2^53 both are exact, so their quotient is right or, rounded up, one too large. */
+static inline u64 quotient_of(u64 x, u64 q) {
+    if ((x | q) >> 53) return x / q;
+    const u64 quotient = (u64)(int64_t)((double)(int64_t)x / (double)(int64_t)q);
+    return quotient - (quotient * q > x);
 }
+
+static inline u64 remainder_of(u64 x, u64 q) { return x - q * quotient_of(x, q); }
 
 /* Any modulus from 1 to 2^64 - 1, prepared for division by its reciprocal (Moller and Granlund,
  * "Improved division by invariant integers"). */

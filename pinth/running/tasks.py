@@ -9,6 +9,8 @@ from pinth.costs.table import REFERENCE, Times
 from pinth.extractors.job import Job
 from pinth.running.ledger import Ledger, Task
 
+_SETTING_UP = 20  # a task takes at least this many times as long as its start
+
 
 def _seconds_for(whole: float, left: float, workers: int, remote: bool) -> float:
     """How long the next task should take. Tasks shrink, so that the workers finish together."""
@@ -31,7 +33,7 @@ class _Cursor:
         self._backwards = remote and stage.lengthening
         if self._backwards:
             gaps = [(size - hi, size - lo) for lo, hi in reversed(gaps)]
-        self._index, self._stage, self._speeds, self._workers = index, stage, times, job.workers
+        self._index, self._stage, self._times, self._workers = index, stage, times, job.workers
         self.gaps, self._grains = deque(gaps), 1
         self._whole = stage.cost(size, times) or 1.0
         # Threads share a chain's state, and wait for each other at every grain. On a cluster, the
@@ -45,7 +47,7 @@ class _Cursor:
         return (self._stage.size - hi, self._stage.size - lo) if self._backwards else (lo, hi)
 
     def cost(self, lo: int, hi: int) -> float:
-        return self._stage.cost_between(*self._in_stage(lo, hi), self._speeds)
+        return self._stage.cost_between(*self._in_stage(lo, hi), self._times)
 
     def turn(self) -> float:
         """The stage's progress. Long tasks start a round early, to leave short ones for the end."""
@@ -53,14 +55,15 @@ class _Cursor:
             return -inf
         lo, end = self.gaps[0]
         lead = self._workers * self.cost(lo, min(lo + self._least, end))
-        done = self.cost(0, lo) if self._backwards else self._stage.cost(lo, self._speeds)
+        done = self.cost(0, lo) if self._backwards else self._stage.cost(lo, self._times)
         return (done - lead) / self._whole
 
     def take(self, seconds: float) -> tuple[Task, float]:
         """The next task, of about that length if the stage allows, and its cost."""
         lo, end = self.gaps.popleft()
         if not self._stage.chained:
-            self._grains = self._grains_for(seconds, lo, end)
+            least = _SETTING_UP * self._stage.setting_up(lo, self._times)
+            self._grains = self._grains_for(max(seconds, least), lo, end)
         hi = min(lo + self._grains * self._least, end)
         if hi < end:
             self.gaps.appendleft((hi, end))

@@ -8,6 +8,7 @@ cdef bint in_range(series, base, n) except -1:
     def twos(a, b, w, m):
         return w * m - (m // 2 if a and b else 0)
 
+    spare = n * ((base & -base).bit_length() - 1)
     longest, imaginary = series[0][4], bool(series[0][1])
     for a, b, w, weight, X in series:
         own = twos(a, b, w, X) + (max(X.bit_length(), 5) if w else X.bit_length() * (not b))
@@ -15,10 +16,10 @@ cdef bint in_range(series, base, n) except -1:
             {a, b} <= {-1, 0, 1} and (a or b) and bool(b) == imaginary and abs(weight) <= 8
             and 0 <= X <= longest < 2**62 and bool(a and b) <= w <= 3 and (base == 2 or not w)
             and twos(a, b, w, (c.FEW_TERMS + 1) * X // max(longest, 1)) <= 64
-            and (not X or own <= n * ((base & -base).bit_length() - 1))
+            and (not X or own <= spare)
         ):
             return False
-    return len(series) <= c.MOST_SERIES and base > 1
+    return len(series) <= c.MOST_SERIES and base > 1 and spare < 2**62
 
 
 def logarithm_primes(series, u64 base, u64 n, u64 lo, u64 hi, size_t bits, Flag stop not None):

@@ -90,7 +90,7 @@ class Chunking:
     def segment(self) -> int:
         """The leaves that are sieved together: enough to repay finding the primes to the root."""
         root = sqrt(self.formula.modulus(0))
-        return int(min(root, self.room) / 8) // LEAF_STEPS + 1
+        return int(min(root / 4, self.room / 8)) // LEAF_STEPS + 1
 
     # Memory
 
@@ -135,7 +135,7 @@ class Chunking:
     def _leaf_blocks(self, times: Times) -> float:
         return times.block_step + 12 * _levels(BLOCK_STEPS, LEAF_STEPS, self._block_bits + 4, times)
 
-    def _blocks(self, times: Times) -> float:
+    def blocks(self, times: Times) -> float:
         return self._leaf_blocks(times) + 9 * _levels(
             LEAF_STEPS, self.stride, self._block_bits, times
         )
@@ -159,7 +159,7 @@ class Chunking:
 
     def catching_up(self, times: Times) -> float:
         each, pieces = self._piece(self.room, times)
-        return self._blocks(times) + each * (12 + 6 * pieces) / self.stride
+        return self.blocks(times) + each * (12 + 6 * pieces) / self.stride
 
     def ending_replay(self, times: Times) -> float:
         gmp = times.gmp_product * product(self.chunk * self.unit)
@@ -170,4 +170,4 @@ class Chunking:
         length = self.room * self.unit
         stripping = 0 if self._primes else table.STRIPPING_PRODUCTS * product(length)
         each = 24 * transform(2 * length, times) + times.gmp_product * stripping
-        return self._blocks(times) + each / self.stride
+        return self.blocks(times) + each / self.stride

@@ -67,9 +67,7 @@ Job *find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, size_t
         for (int side = 0; side < 2; side++) {
             const size_t at = side ? length - 1 - i : i;
             const u64 term = start[side] + at, m = c->first + c->step * term;
-            const u64 odd = m >> __builtin_ctzll(m), part = smooth[side * length + at];
-            const u64 p = odd >> 53 ? odd / part
-                                    : (u64)(int64_t)((double)(int64_t)odd / (double)(int64_t)part);
+            const u64 p = quotient_of(m >> __builtin_ctzll(m), smooth[side * length + at]);
             if (p > 1 && p > term) append(&list, c->N, term, p);
         }
     free(smooth);

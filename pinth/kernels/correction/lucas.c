@@ -12,6 +12,8 @@ typedef struct {
  * under m_k, and every factor of D is a unit; the last step leaves out t + 1, which may be p. */
 static Weights weigh(const Correction *c, u64 k, Odd p, u64 a) {
     u64 cofactor = (c->first + c->step * k) * p.inverse, A = 1, C = 0;
+    if (k + p.m >= c->N)
+        return (Weights){k & 1 ? p.m - 1 : 1, 0, cofactor}; /* most have one term */
     Weights w = {0, 0, 1};
     for (u64 t = 0; k < c->N; t++, k += p.m, cofactor += c->step) {
         const u64 next = k + p.m < c->N ? t + 1 : 1, both = cofactor * next;
@@ -36,7 +38,7 @@ void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job
         const u64 p = s->p[i] = i < count ? jobs[i].p : 3;
         x[i] = lift > c->N ? 2 : (p + 1) / 2, half[i] = (p + 1) / 2;
         e[i] = i >= count ? 0 : lift > c->N ? lift - c->N : c->N - lift;
-        a[i] = i < count && p <= c->N ? c->N / p : 0;
+        a[i] = i < count && p <= c->N ? quotient_of(c->N, p) : 0;
         lifted[i] = half_to_a[i] = z[i] = 1;
     }
     kernel->powers(lifted, x, e, s->p);
@@ -55,7 +57,7 @@ void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job
             slope = sub_mod(0, slope, p.m), constant = add_mod(constant, mont(w.U, 1, p), p.m);
         s->u[i] = mont(slope, job->Q, p), s->v[i] = mont(slope, job->P, p),
         s->c[i] = mont(constant, job->Q, p);
-        x[i] = mont(mont(mont(w.D, job->Q, p), 1, p), 1, p), e[i] = p.m - 2;
+        x[i] = mont(mont(mont(job->Q, w.D, p), 1, p), 1, p), e[i] = p.m - 2;
     }
     kernel->powers(z, x, e, s->p);
     for (size_t i = 0; i < count; i++) {

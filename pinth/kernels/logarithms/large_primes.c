@@ -91,11 +91,17 @@ static void add_shares(LogSum *sum, const Band *r, u64 *primes, size_t count) {
         sum->terms += count;
         return;
     }
+    enum { SOME = 16 };
+    Residue powers[SOME];
     for (size_t i = 0; i < count; i++) {
+        if (i % SOME == 0) {
+            const size_t some = count - i < SOME ? count - i : SOME;
+            for (size_t t = 0; t < some; t++) powers[t].root = primes[i + t];
+            wide_residues(powers, some, &(PowerOver){sum->base, r->e, 1, 0, 1}, 1);
+        }
         const u64 p = primes[i];
         const Modulus d = modulus_of(p);
-        u64 x = mul_mod(pow_mod(sum->base % p, r->e, &d),
-                        r->by.own ? r->by.own[i] : signed_mod(r->N, p), &d);
+        u64 x = mul_mod(powers[i % SOME].x[0], r->by.own ? r->by.own[i] : signed_mod(r->N, p), &d);
         if (r->by.D > 1) x = mul_mod(x, invert_mod(r->by.D % p, p), &d);
         add_share(sum, r->by.twisted && p & 2 ? sub_mod(0, x, p) : x, &d);
     }
@@ -111,7 +117,7 @@ static void sum_many_terms(const LogSum *sum, const Kernel *kernel, const Logari
     u64 J[BATCH];
     int signs[8];
     for (u64 j = 0; j < 8; j++) signs[j] = sign_at(s, j);
-    for (size_t i = 0; i < BATCH; i++) J[i] = s->X / primes[i], P[i] = 0, Q[i] = 1;
+    for (size_t i = 0; i < BATCH; i++) J[i] = quotient_of(s->X, primes[i]), P[i] = 0, Q[i] = 1;
     const u64 common = J[count - 1];
     for (u64 j = J[0]; j && !flag_is_up(sum->stop);) {
         Step steps[MOST_STEPS];

@@ -87,26 +87,42 @@ static TARGET void series_steps(u64 *P_out, u64 *Q_out, const u64 *primes, const
 
 /* z is den y^j. A part of z y is at most 1.52 q, and of the sum 2.3 q; these meet only j. */
 static TARGET void partial_sums(Partials *s, const int *stop) {
-    for (size_t at = 0; at < PARTIALS; at += WIDTH) {
-        const vec p = from_words(s->p + at), q = from_words(s->q + at), w = SPREAD(1) / q;
-        const vec y_re = from_words(s->y_re + at), y_im = from_words(s->y_im + at);
-        const vec last = from_words(s->last + at), zero = SPREAD(0), one = SPREAD(1);
-        vec z_re = one, z_im = zero, re = zero, im = zero, den = one, j = zero, multiple = p;
-        u64 longest = 0;
-        EACH(lane, WIDTH) longest = s->last[at + lane] > longest ? s->last[at + lane] : longest;
-        for (; longest && !flag_is_up(stop); longest--) {
-            j += one;
-            const ivec skipped = (ivec)(j == multiple), counts = (ivec)(j <= last) & ~skipped;
-            multiple += (vec)((ivec)p & skipped);
-            const vec factor = choose(counts, j, one);
-            const vec next_re = mul(z_re, y_re, q, w) - mul(z_im, y_im, q, w);
-            const vec next_im = mul(z_re, y_im, q, w) + mul(z_im, y_re, q, w);
-            z_re = mul(next_re, factor, q, w), z_im = mul(next_im, factor, q, w);
-            re = mul(re, factor, q, w) + (vec)((ivec)next_re & counts);
-            im = mul(im, factor, q, w) + (vec)((ivec)next_im & counts);
-            den = mul(den, factor, q, w);
+    const vec zero = SPREAD(0), one = SPREAD(1);
+    for (size_t at = 0; at < PARTIALS; at += ABREAST * WIDTH) {
+        struct {
+            vec p, q, w, y_re, y_im, last, z_re, z_im, re, im, den, multiple;
+        } all[ABREAST], *x;
+        EACH(v, ABREAST) {
+            const size_t i = at + v * WIDTH;
+            x = all + v;
+            x->multiple = x->p = from_words(s->p + i), x->last = from_words(s->last + i);
+            x->q = from_words(s->q + i), x->w = one / x->q;
+            x->y_re = from_words(s->y_re + i), x->y_im = from_words(s->y_im + i);
+            x->z_re = x->den = one, x->z_im = x->re = x->im = zero;
         }
-        to_words(s->re + at, canonical(re, q, w)), to_words(s->im + at, canonical(im, q, w));
-        to_words(s->den + at, canonical(den, q, w));
+        u64 longest = 0;
+        EACH(i, ABREAST * WIDTH) longest = s->last[at + i] > longest ? s->last[at + i] : longest;
+        for (vec j = one; longest && !flag_is_up(stop); longest--, j += one)
+            EACH(v, ABREAST) {
+                x = all + v;
+                const vec q = x->q, w = x->w;
+                const ivec skipped = (ivec)(j == x->multiple),
+                           counts = (ivec)(j <= x->last) & ~skipped;
+                x->multiple += (vec)((ivec)x->p & skipped);
+                const vec factor = choose(counts, j, one);
+                const vec re = mul(x->z_re, x->y_re, q, w) - mul(x->z_im, x->y_im, q, w);
+                const vec im = mul(x->z_re, x->y_im, q, w) + mul(x->z_im, x->y_re, q, w);
+                x->z_re = mul(re, factor, q, w), x->z_im = mul(im, factor, q, w);
+                x->re = mul(x->re, factor, q, w) + (vec)((ivec)re & counts);
+                x->im = mul(x->im, factor, q, w) + (vec)((ivec)im & counts);
+                x->den = mul(x->den, factor, q, w);
+            }
+        EACH(v, ABREAST) {
+            const size_t i = at + v * WIDTH;
+            x = all + v;
+            to_words(s->re + i, canonical(x->re, x->q, x->w));
+            to_words(s->im + i, canonical(x->im, x->q, x->w));
+            to_words(s->den + i, canonical(x->den, x->q, x->w));
+        }
     }
 }

@@ -42,7 +42,8 @@ int chain_for(Chain *, const Kernel *, u64 base, u64 e, u64 least, u64 largest);
  * the power of two in a modulus does not cancel against its numerator. */
 int wide_sum(const Terms *, int limbs, size_t words, i128 *columns);
 
-/* base^e 2^twos / (scale root^degree), for exponents under 2^56 in size. */
+/* base^e 2^twos / (scale root^degree), where the twos of base^e, and `twos`, are under
+ * 2^62 in size. */
 typedef struct {
     u64 base, e, scale;
     int64_t twos;
