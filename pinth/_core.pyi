@@ -14,7 +14,6 @@ BLOCK_STEPS: int
 LEAF_STEPS: int
 FEW_TERMS: int
 POWER_LEAF_STEPS: int
-HUGE_PAGES_FROM: int
 THREE_PRIME_OVERLAP: int
 
 class Stopped(Exception): ...

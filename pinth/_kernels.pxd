@@ -112,14 +112,12 @@ cdef extern from "plouffe/plouffe.h" nogil:
 
 cdef extern from "products/product.h" nogil:
     enum: DONE, STOPPED, NO_MEMORY, WRONG_PRODUCT, MOST_TERMS
-    const size_t HUGE_PAGES_FROM
     const size_t THREE_PRIME_OVERLAP
     ctypedef struct Workspace:
         char *start
         char *end
         char *low
-        char *highest
-        char *lowest
+        size_t least_free
         long fault
     ctypedef struct Number:
         u64 *limbs

@@ -1,7 +1,6 @@
 """Test anyone's digit function where such functions go wrong. Needs the extra `pinth[testing]`.
 
 >>> import pinth
->>> import pinth
 >>> assert_matches_expansion(pinth.decimal_digit, max_position=1000)
 """
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import platform
+import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ from pinth.cli.bench import suite
 from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.output import replacing
 from pinth.support import machine
-from pinth.support.arguments import integer, one_of
+from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import layout
 from pinth.support.wording import missing_extra, size_text
 
@@ -102,8 +103,8 @@ def info(args: Namespace) -> int:
         "python": platform.python_version(),
         "gmpy2": f"{gmpy2.version()} ({gmpy2.mp_version()})",
     }
-    shown = facts | {"kernels": ", ".join(facts["kernels"]), "memory": size_text(facts["memory"])}
-    print(json.dumps(facts) if args.json else "\n".join(f"{k:<9}{v}" for k, v in shown.items()))
+    told = facts | {"kernels": ", ".join(facts["kernels"]), "memory": size_text(facts["memory"])}
+    print(json.dumps(facts) if args.json else "\n".join(f"{k:<9}{v}" for k, v in told.items()))
     return 0
 
 
@@ -112,13 +113,16 @@ def bench(args: Namespace) -> int:
     groups = list(GROUPS) if "all" in names else names or (() if args.plot else QUICK)
     repeats = integer("--repeats", args.repeats, 1)
     known = Path(args.known).read_text(encoding="utf-8-sig").splitlines() if args.known else ()
+    against = args.against and shutil.which(args.against)
+    if args.against is not None and not against:
+        raise ValueError(f"--against must be a Python that can be run, not {shown(args.against)}")
     witnesses, rows = suite.Witnesses(known), []
     if args.plot:
         from pinth import plot
 
         plot.save_overview(args.plot)
     for group in groups:
-        rows += (found := suite.run_group(group, repeats, witnesses, _note))
+        rows += (found := suite.run_group(group, repeats, witnesses, _note, against))
         if not args.json:
             print(f"{group} ({kernel()})", suite.HEADING, *found, "", sep="\n", flush=True)
     if args.json:

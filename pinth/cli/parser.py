@@ -94,6 +94,9 @@ def make_parser() -> ArgumentParser:
     sub.add_argument("--repeats", type=whole_number, default=3, metavar="N", help="(default: 3)")
     sub.add_argument("--known", metavar="FILE", help="lines 'constant base start digits' to match")
     sub.add_argument(
+        "--against", metavar="PYTHON", help="another environment's Python, whose pinth is a peer"
+    )
+    sub.add_argument(
         "--plot", metavar="FILE", help="save the plots; then no group runs unless named"
     )
 

@@ -128,13 +128,14 @@ BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
 BAR_MEMORY = 3 * MIB  # for loading tqdm
-LOGARITHM_MEMORY = 64 * KIB  # for the lists of a logarithm's primes
-TREE_MEMORY = 512 * KIB  # for the twiddles, and the pages of the code of long products
+LOGARITHM_MEMORY = 96 * KIB  # for a thread's stack, with the lists of a logarithm's primes
+MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; past that, a head takes no sieve
+TREE_MEMORY = 384 * KIB  # for the twiddles, and the pages of the code of long products
 LEAF_MEMORY = 448 * KIB  # for a leaf's tables, which longer numbers use again
 SEGMENT_BYTES = 72  # for each step that is sieved at once
-# Copies of the longer of a chunk's Q and block, and more of its block, at the peak.
-PASS_COPIES = 39, 33
-REPLAY_COPIES = 40, 4
-FULL_PASS_FROM = 16  # chunks; before that many the state is short, and a pass needs less
+# Copies of the longer of a chunk's Q and block, and further copies of its block, at the peak.
+NODE_COPIES = 3, 4
+JOIN_COPIES = 29, 20  # kernels/tree/node.c takes up to 27, 10 or 20, 25 for equal halves
+PASS_COPIES = 38, 21
+REPLAY_COPIES = 40, 12
 GUARD_BYTES = 4  # for each bit of a share
-HUGE_PAGE = 2 * MIB

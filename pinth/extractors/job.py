@@ -40,7 +40,7 @@ class Stage(ABC):
 
     @property
     def memory(self) -> int:
-        """The bytes of a task's sieve, and what goes with it."""
+        """The bytes of a task's sieve and what goes with it, where those may pass a thread's own."""
         return 0
 
     @abstractmethod
@@ -129,7 +129,7 @@ class Extractor(NamedTuple):
 
 def word_memory(bits: int, stages: Sequence[Stage]) -> int:
     """One thread's bytes."""
-    return table.THREAD_MEMORY + table.SUM_BYTES * bits + max(stage.memory for stage in stages)
+    return max(table.THREAD_MEMORY, *(stage.memory for stage in stages)) + table.SUM_BYTES * bits
 
 
 def word_job(

@@ -1,6 +1,5 @@
 # Long numbers, and the memory that they are multiplied in. They cross as little-endian bytes.
 
-HUGE_PAGES_FROM = c.HUGE_PAGES_FROM
 THREE_PRIME_OVERLAP = c.THREE_PRIME_OVERLAP
 
 c.residues_prepare()
@@ -58,7 +57,7 @@ cdef void add_pairs(c.Workspace *w, void *context) noexcept nogil:
 
 
 cdef class Workspace:
-    """Up to `size` bytes for one thread's long numbers. Only what is used becomes resident."""
+    """`size` bytes for one thread's long numbers."""
 
     cdef c.Workspace w
 
@@ -71,8 +70,8 @@ cdef class Workspace:
 
     @property
     def peak(self):
-        """The bytes that it has used."""
-        return (self.w.highest - self.w.start) + (self.w.end - self.w.lowest)
+        """The most bytes that it has had in use."""
+        return self.w.end - self.w.start - self.w.least_free
 
     def spoil(self, long countdown):
         """For tests: make one product wrong, that many from now."""

@@ -15,12 +15,9 @@ def test_the_default_methods_are_independent(base, constant):
     assert checked
     assert checked.first_difference is None
     assert set(checked.results.values()) == {window(2000, 12, base, constant)}
-    assert len({method.partition("-")[0] for method in checked.results}) == len(checked.results) > 1
+    assert sum(method.startswith("gourdon") for method in checked.results) <= 1
+    assert len(checked.results) > 1
     assert not checked.note
-
-
-def test_far_hex_uses_both_formulas():
-    assert set(pinth.cross_check(10**7, base=16).results) == {"bbp", "bellard"}
 
 
 def test_a_lone_method_runs_again_shifted(monkeypatch):

@@ -84,7 +84,7 @@ def test_start():
 
 def test_a_far_excerpt_is_extracted():
     verdict = pinth.verify("17af5863efed8d", start=10**7, memory="4MiB")
-    assert (verdict.ok, verdict.base, verdict.method) == (True, 16, "bellard")
+    assert (verdict.ok, verdict.base, verdict.method) == (True, 16, "bbp-primes")
 
 
 def test_spot_says_what_it_checked():

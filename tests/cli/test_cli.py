@@ -88,7 +88,7 @@ def test_bad_use_exits_with_2(run, arguments):
 
 def test_plan_info_and_check(run):
     assert "gourdon-tree" in run("plan", "1e9", "--memory", "256MiB")[1]
-    assert json.loads(run("plan", "1e9", "--base", 16, "--json")[1])["method"] == "bellard"
+    assert json.loads(run("plan", "1e9", "--base", 16, "--json")[1])["method"] == "bbp-primes"
     assert json.loads(run("info", "--json")[1])["kernel"] == _core.kernel()
     assert f"kernel   {_core.kernel()}" in run("info")[1]
     status, out, _ = run("check", 762, "--methods", "gourdon,agm", "plouffe", "--json")
@@ -163,10 +163,13 @@ def test_the_benchmark_checks_its_digits(run, monkeypatch, tmp_path, known, stat
         (known := tmp_path / "known").write_text("pi 10 9991 0000000000\n")
     measure = suite.measure
     monkeypatch.setattr(
-        suite, "measure", lambda t, a: {"seconds": 1} if t == "yardstick" else measure(t, a)
+        suite, "measure", lambda c, *rest: measure(c, *rest) if c.arguments else {"seconds": 1}
     )
-    small = cases.Case("small", "extract", {"start": 9991, "method": "gourdon"})
+    small = cases.Case("small", "extract", {"start": 9991, "method": "gourdon"}, compared=True)
     monkeypatch.setitem(cases.GROUPS, "hex", [small, small._replace(label="peer", needs="absent")])
-    code, out, err = run("bench", "hex", "--repeats", 1, "--known", known, "--json")
-    assert (code, json.loads(out)["rows"][1]["digits"]) == (status, verdict)
+    code, out, err = run(
+        "bench", "hex", "--repeats", 1, "--known", known, "--json", "--against", sys.executable
+    )
+    row = json.loads(out)["rows"][1]
+    assert (code, row["digits"], row["against"] > 0) == (status, verdict, True)
     assert "absent is not installed" in err

@@ -34,7 +34,7 @@ def check(start, count, base, method, constant="pi", oracle=None):
 @given(data=st.data(), count=counts)
 def test_pi(method, data, count):
     last = 500 if method in ("plouffe", "gourdon-paper") else 6000
-    base = data.draw(BINARY if method in ("bbp", "bellard") else ANY_BASE)
+    base = data.draw(BINARY if method in ("bbp", "bellard", "bbp-primes") else ANY_BASE)
     check(data.draw(starts(last)), count, base, method)
 
 

@@ -7,6 +7,7 @@
 #include "correction/hard.h"
 #include "correction/limbs.h"
 #include "correction/prefix.h"
+#include "logarithms/sum.h"
 #include "powers/power_sum.h"
 
 static int passed, failed;
@@ -106,6 +107,22 @@ static void check_hard(const Kernel *kernel, u64 N, u64 M, u64 p) {
     expect(share == want, kernel, "hard_share", p);
 }
 
+/* Leibniz's series to X, prime by prime, against its terms. */
+static void check_logarithm(const Kernel *kernel, u64 X, u64 base) {
+    i128 pieces[2] = {0}, words[1] = {0};
+    LogSum sum = {{{0, 1, 0, 1, X}}, 1, base, 99999, kernel, &never, 2, 1, pieces, words, 0};
+    void *memory = malloc(sieve_bytes(0, X + 1));
+    add_small_primes(&sum, sieve_open(memory, kernel, 0, root_of(X) + 1, &never));
+    add_large_primes(&sum, sieve_open(memory, kernel, root_of(X) + 1, X + 1, &never));
+    free(memory);
+    u64 gap = (u64)words[0] + ((u64)pieces[1] << 16) + (u64)(pieces[0] >> 32);
+    for (u64 m = 1; m <= X; m += 2) {
+        const u64 fraction = (u64)(((u128)power(base, 99999, m) << 64) / m);
+        gap += m & 2 ? fraction : -fraction;
+    }
+    expect(gap + X < 2 * X, kernel, "a logarithm", X);
+}
+
 int main(void) {
     limbs_prepare(), residues_prepare(), sieve_prepare();
     const Kernel *kernel;
@@ -128,6 +145,7 @@ int main(void) {
         for (u64 p = 3; p <= 7; p += 2)
             check_hard(kernel, 3000 + 2 * p, p * p * p * p * p * p * p, p);
         check_hard(kernel, 3 * 3 * 3 * 3 * 3 * 3 * 3 - 1, 50, 3);
+        check_logarithm(kernel, 300000, 10), check_logarithm(kernel, 6561, 2);
         check_products(kernel);
         printf("checked %s\n", kernel->name);
     }

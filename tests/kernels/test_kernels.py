@@ -138,10 +138,10 @@ def far_job(start, **options):
     return choose(make_request(start, 10, {"workers": 1, **options})).job
 
 
-@pytest.mark.parametrize("method", ["gourdon", "gourdon-tree"])
-def test_head_tasks_at_a_trillion(kernel, method):
+def test_merged_head_tasks_at_a_trillion(kernel):
     """Near the end, only the terms prime to D and the leftovers are not merged elsewhere."""
-    head = far_job(10**12, method=method).stages[0]
+    formula = Formula.sized(make_request(10**12, 10, {}), 66, 9)
+    head = formula.head({"D": 4725}, formula.N)
     fractions = [
         (4 * (-1) ** (x // 2) * pow(10, 10**12 - 1, x), x)
         for x in range(head.size - 2999, head.size + 1)

@@ -156,7 +156,7 @@ def signed(content):
         (lambda data: data.replace(b'"value": "', b'"value": "1'), "damaged: its checksum"),
         (lambda data: signed(data.replace(b'"guard"', b'"guest"')), "damaged: its fields"),
         (lambda data: signed(data.replace(b'"M"', b'"W"')), "damaged: its parameters"),
-        (lambda data: signed(data.replace(b"checkpoint 1", b"checkpoint 2")), "newer version"),
+        (lambda data: signed(data.replace(b"checkpoint 2", b"checkpoint 3")), "newer version"),
         (lambda data: b"my thesis\n", "not a pinth checkpoint"),
         (lambda data: b"", "not a pinth checkpoint"),
     ],

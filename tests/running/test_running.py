@@ -38,7 +38,7 @@ def test_tasks_cover_each_stage_once(method, remote):
 
 
 def test_a_cluster_replays_the_longest_chunks_first():
-    job, tasks = tasks_for(10**7, remote=True, method="gourdon-tree", memory="4MiB")
+    job, tasks = tasks_for(10**8, remote=True, method="gourdon-tree", memory="5MiB")
     chunks = [task for task in tasks if task.stage == 2]
     assert job.choices["replay"]
     assert (chunks[0].hi, chunks[-1].lo) == (job.stages[2].size, 0)
@@ -48,7 +48,7 @@ def test_a_cluster_replays_the_longest_chunks_first():
 def modelled_tasks(start, workers):
     """The modelled seconds of each task, for a cluster."""
     cluster = SimpleNamespace(submit=print, num_workers=workers)
-    job, tasks = tasks_for(start, remote=True, base=16, executor=cluster)
+    job, tasks = tasks_for(start, remote=True, base=16, method="bellard", executor=cluster)
     for stage, lo, hi in tasks:
         yield job.stages[stage].cost_between(lo, hi, nominal())
 

@@ -19,7 +19,7 @@ from pinth.solving import by_expansion
 from pinth.solving.planner import choose
 from pinth.solving.request import METHODS, make_request
 
-DECIMAL = [method for method in METHODS if method not in ("bbp", "bellard")]
+DECIMAL = [method for method in METHODS if method not in ("bbp", "bellard", "bbp-primes")]
 
 
 @pytest.fixture

@@ -11,15 +11,28 @@ class Case(NamedTuple):
     arguments: dict[str, Any]
     needs: str | None = None  # a module that may not be installed
     once: bool = False  # too long to repeat
+    compared: bool = False  # it also runs on another environment's pinth, if one is given
+    kernel: str | None = None  # to force
+
+
+def _compared(case: Case) -> Case:
+    return case._replace(compared=True)
+
+
+def _on(kernel: str, case: Case) -> Case:
+    return case._replace(label=f"{case.label}, {kernel}", kernel=kernel)
 
 
 def _extract(label: str, start: int, count: int = 10, once: bool = False, **options: Any) -> Case:
     return Case(label, "extract", {"start": start, "count": count, **options}, once=once)
 
 
-def _tree(power: int, mebibytes: int, once: bool = False) -> Case:
+def _tree(power: int, mebibytes: int, once: bool = False, workers: int = 2) -> Case:
     label, memory = f"gourdon-tree 10^{power} in {mebibytes} MiB", mebibytes << 20
-    return _extract(label, 10**power, once=once, method="gourdon-tree", memory=memory, workers=2)
+    label += ", 1 thread" * (workers == 1)
+    return _extract(
+        label, 10**power, once=once, method="gourdon-tree", memory=memory, workers=workers
+    )
 
 
 def _expand(method: str, power: int, workers: int = 1) -> Case:
@@ -27,34 +40,58 @@ def _expand(method: str, power: int, workers: int = 1) -> Case:
     return Case(label, "expand", {"places": 10**power, "method": method, "workers": workers})
 
 
-def _peer(name: str, module: str | None, power: int) -> Case:
-    arguments = {"peer": name, "start": 10**power}
-    return Case(f"{name}, all 10^{power} digits", "peer", arguments, module, once=power > 7)
+def _peer(name: str, module: str | None, power: int, threads: int = 1) -> Case:
+    arguments = {"peer": name, "start": 10**power, "threads": threads}
+    label = f"{name}, all 10^{power} digits, {threads} thread{'s' * (threads > 1)}"
+    return Case(label, "peer", arguments, module, once=power > 7)
+
+
+def _hex(method: str, power: int, workers: int = 1, once: bool = False) -> Case:
+    label = f"{method} hex 10^{power}, {workers} thread{'s' * (workers > 1)}"
+    return _extract(label, 10**power, once=once, base=16, method=method, workers=workers)
 
 
 def _on_dask(label: str, start: int, **options: Any) -> Case:
     return Case(f"{label}, 2 Dask workers", "dask", {"start": start, **options}, "distributed")
 
 
+_PRODUCT = Case("a product of 10^7 bits", "product", {"bits": 10**7, "own": True})
+_VAST = {"start": 10**10, "memory": "8GiB", "after": 20}
+_GOURDON = _extract("gourdon 10^6, 1 thread", 10**6, method="gourdon", workers=1)
+_BUSY = {"start": 10**7, "method": "gourdon-tree", "memory": 16 << 20, "workers": 1}
+
 GROUPS: dict[str, list[Case]] = {
     "decimal": [
-        _extract("gourdon 10^5, 1 thread", 10**5, method="gourdon", workers=1),
-        _extract("gourdon 10^6, 1 thread", 10**6, method="gourdon", workers=1),
+        _compared(_extract("gourdon 10^5, 1 thread", 10**5, method="gourdon", workers=1)),
+        _compared(_GOURDON),
         _extract("gourdon 10^6, 2 threads", 10**6, method="gourdon", workers=2),
         _extract("gourdon 10^6, 2 threads, 100 digits", 10**6, 100, method="gourdon", workers=2),
-        _extract("auto 10^6, 2 threads", 10**6, workers=2),
-        _peer("python-flint", "flint", 6),
+        _compared(_tree(6, 256)),
+        _peer("python-flint", "flint", 6, threads=2),
         _peer("mpmath", "mpmath", 6),
-        Case("decimal_digit(i) for i < 100,000", "loop", {}),
         Case("import pinth, beyond gmpy2", "importing", {}),
         Case("Ctrl-C to prompt, gourdon 10^8", "interrupt", {"start": 10**8, "method": "gourdon"}),
+        Case("Ctrl-C to prompt, gourdon-tree 10^10", "interrupt", _VAST, once=True),
     ],
     "hex": [
-        _extract("bellard 10^6, 1 thread", 10**6, base=16, method="bellard", workers=1),
-        Case("SymPy pi_hex_digits 10^6", "sympy_hex", {"start": 10**6}, "sympy"),
-        _extract("bbp 10^8, 1 thread", 10**8, base=16, method="bbp", workers=1),
-        _extract("bellard 10^8, 1 thread", 10**8, base=16, method="bellard", workers=1),
-        _extract("bellard 10^8, 2 threads", 10**8, base=16, method="bellard", workers=2),
+        _compared(_hex("auto", 6)),
+        _compared(_hex("auto", 8)),
+        _hex("bellard", 8),
+        _hex("bbp", 8),
+        _compared(_hex("auto", 9)),
+        _hex("auto", 9, workers=2),
+        _on("avx2", _hex("bbp-primes", 9)),
+        _on("avx2", _hex("bellard", 9, once=True)),
+        Case("SymPy pi_hex_digits 10^6", "sympy_hex", {"start": 10**6}, "sympy", once=True),
+    ],
+    "products": [
+        _PRODUCT,
+        _on("avx2", _PRODUCT),
+        Case("the same by gmpy2", "product", {"bits": 10**7, "own": False}),
+    ],
+    "kernels": [
+        *(_compared(_on(kernel, _tree(6, 256))) for kernel in ("avx2", "scalar")),
+        _compared(_on("avx2", _GOURDON)),
     ],
     "record": [
         _extract("gourdon 4 x 10^6, 2 threads", 3_999_991, once=True, method="gourdon", workers=2),
@@ -63,8 +100,12 @@ GROUPS: dict[str, list[Case]] = {
     ],
     "tree": [
         _tree(7, 4, once=True),
-        *(_tree(7, size) for size in (16, 64, 256)),
-        _peer("python-flint", "flint", 7),
+        _tree(7, 6),
+        _compared(_tree(7, 16)),
+        _tree(7, 256),
+        _tree(7, 16, workers=1),
+        Case("the same beside a busy Python thread", "beside_busy", _BUSY),
+        _peer("python-flint", "flint", 7, threads=2),
     ],
     "engines": [
         _expand("chudnovsky", 7),
@@ -76,12 +117,12 @@ GROUPS: dict[str, list[Case]] = {
         *(_expand(method, 6) for method in ("chudnovsky", "sine", "machin")),
     ],
     "constants": [
-        _extract(
-            f"{name} 10^{power} in 16 MiB", 10**power - 9, constant=name, method="gourdon-tree",
+        _compared(_extract(
+            f"{name} 10^6 in 16 MiB", 10**6 - 9, once=True, constant=name, method="gourdon-tree",
             memory="16MiB", workers=2,
-        )
-        for power in (5, 6)
-        for name in CONSTANTS
+        ))
+        for name, constant in CONSTANTS.items()
+        if constant.series and name != "tau"
     ],
     "files": [
         Case("read 10^7 digits on one line", "read", {"count": 10**7, "grouped": False}),
@@ -92,20 +133,27 @@ GROUPS: dict[str, list[Case]] = {
     ],
     "cluster": [
         _extract("hex 10^9, 2 threads", 10**9, base=16, workers=2),
-        _on_dask("hex 10^9", 10**9, base=16),
+        _compared(_on_dask("hex 10^9", 10**9, base=16)),
         _extract("decimal 10^7, 2 threads", 10**7, workers=2),
-        _on_dask("decimal 10^7", 10**7),
+        _compared(_on_dask("decimal 10^7", 10**7)),
     ],
     "projection": [
         Case(f"{name} on 1,000 cores, projected", "projection", {"cores": 1000, **job}, once=True)
         for name, job in (
-            ("decimal 10^10", {"start": 10**10, "memory": "256MiB"}),
-            ("hex 10^15", {"start": 10**15, "base": 16}),
+            ("decimal 10^10 in 256 MiB", {"start": 10**10, "memory": "256MiB"}),
+            ("decimal 10^10 in 2 GiB", {"start": 10**10, "memory": "2GiB"}),
+            ("hex 10^15", {"start": 10**15, "base": 16, "memory": "256MiB"}),
         )
     ],
     "far": [
-        _tree(8, 128, once=True),
-        _peer("python-flint", "flint", 8),
+        _compared(_tree(8, 128, once=True)),
+        *(_tree(8, size, once=True) for size in (256, 32, 16)),
+        _peer("python-flint", "flint", 8, threads=2),
+        _hex("auto", 10, workers=2, once=True),
+    ],
+    "farthest": [
+        _extract("auto 10^9, 2 threads", 10**9 - 9, once=True, workers=2),
+        _hex("auto", 11, workers=2, once=True),
     ],
 }  # fmt: skip
 QUICK = ("decimal", "hex")

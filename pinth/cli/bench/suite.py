@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from importlib.util import find_spec
 from statistics import median
 from typing import Any, NamedTuple
 
-from pinth.cli.bench.cases import GROUPS
+from pinth._core import kernels
+from pinth.cli.bench import portable
+from pinth.cli.bench.cases import GROUPS, Case
 from pinth.support.wording import size_text, time_text
+
+_TRIALS = "pinth.cli.bench.trials"
+_YARDSTICK = Case("yardstick Y", "yardstick", {})
 
 
 class Row(NamedTuple):
@@ -22,25 +28,30 @@ class Row(NamedTuple):
     growth: int | None
     predicted: float | None
     digits: str  # "wrong", "agree" with another source, or "" if there is no other
+    against: float | None = None  # how many times as long the other environment's pinth takes
 
     def __str__(self) -> str:
         growth = size_text(self.growth) if self.growth else ""
         predicted = time_text(self.predicted) if self.predicted else ""
-        return _line(
-            self.case, time_text(self.seconds), f"{self.y:.3g}", growth, predicted, self.digits
-        )
+        against = f"{self.against:.2f}" if self.against else ""
+        cells = time_text(self.seconds), f"{self.y:.3g}", growth, predicted, self.digits, against
+        return _line(self.case, *cells)
 
 
 def _line(case: str, *cells: str) -> str:
-    return (f"{case:<40}" + "".join(f"{cell:>11}" for cell in cells)).rstrip()
+    return (f"{case:<48}" + "".join(f"{cell:>10}" for cell in cells)).rstrip()
 
 
-HEADING = _line("", "time", "in Y", "growth", "plan", "digits")
+HEADING = _line("", "time", "in Y", "growth", "plan", "digits", "speed-up")
 
 
-def measure(trial: str, arguments: dict[str, Any]) -> dict[str, Any]:
-    command = [sys.executable, "-m", "pinth.cli.bench.trials", trial, json.dumps(arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+def measure(case: Case, python: str | None = None) -> dict[str, Any]:
+    """In a fresh process: of this Python, or of another, which must find its own pinth."""
+    trial, arguments = case.trial, case.arguments
+    start = [python, "-I", portable.__file__] if python else [sys.executable, "-m", _TRIALS]
+    command = [*start, trial, json.dumps(arguments)]
+    environment = os.environ | ({"PINTH_KERNEL": case.kernel} if case.kernel else {})
+    done = subprocess.run(command, capture_output=True, text=True, check=False, env=environment)
     if done.returncode:
         cause = done.stderr.strip().rpartition("\n")[2]
         raise RuntimeError(f"the trial {trial} {arguments} failed: {cause}")
@@ -74,37 +85,55 @@ class Witnesses:
         return "agree" if any(len(sources) > 1 for sources in given) else ""
 
 
-def run_group(
-    group: str, repeats: int, witnesses: Witnesses, note: Callable[[str], None]
-) -> list[Row]:
-    """Cases take turns, so that a slow spell of the machine falls on all of them."""
-    cases = []
+def _able(group: str, note: Callable[[str], None]) -> Iterator[Case]:
     for case in GROUPS[group]:
         if case.needs and not find_spec(case.needs):
             note(f"{case.label}: left out, since {case.needs} is not installed")
+        elif case.kernel and not kernels().get(case.kernel):
+            note(f"{case.label}: left out, since this CPU does not run that kernel")
         else:
-            cases.append(case)
+            yield case
+
+
+def run_group(
+    group: str,
+    repeats: int,
+    witnesses: Witnesses,
+    note: Callable[[str], None],
+    against: str | None = None,
+) -> list[Row]:
+    """Cases take turns, so that a slow spell of the machine falls on all of them.
+
+    `against` is another environment's Python, whose pinth runs each compared case just after ours.
+    """
+    cases = list(_able(group, note))
     runs: dict[str, list[dict[str, Any]]] = {case.label: [] for case in cases}
     yardsticks, waited = [], float("inf")
     for repeat in range(repeats):
         for case in cases:
-            if not (repeat and case.once):
-                if waited > 2:  # between short cases one yardstick will do
-                    yardsticks.append(measure("yardstick", {})["seconds"])
-                    waited = 0
-                runs[case.label].append(result := measure(case.trial, case.arguments))
-                waited += result["seconds"]
-                if "window" in result:
-                    witnesses.add(case.label, *result["window"])
+            if repeat and case.once:
+                continue
+            if waited > 10:  # between short cases one yardstick will do
+                yardsticks.append(measure(_YARDSTICK)["seconds"])
+                waited = 0
+            runs[case.label].append(result := measure(case))
+            waited += result["seconds"] + 1
+            if "window" in result:
+                witnesses.add(case.label, *result["window"])
+            if against and case.compared:
+                other = measure(case, against)
+                witnesses.add(f"{case.label}, by {against}", *other["window"])
+                result["against"] = other["seconds"] / result["seconds"]
 
     def row(label: str, results: list[dict[str, Any]]) -> Row:
         seconds, last = median(result["seconds"] for result in results), results[-1]
         growth = max(result["growth"] for result in results) if "growth" in last else None
         verdict = witnesses.verdict(*last["window"]) if "window" in last else ""
+        ratio = median(result["against"] for result in results) if "against" in last else None
         y = seconds / median(yardsticks)
-        return Row(group, label, seconds, y, growth, last.get("predicted"), verdict)
+        return Row(group, label, seconds, y, growth, last.get("predicted"), verdict, ratio)
 
     return [
-        row("yardstick Y", [{"seconds": y} for y in yardsticks]),
+        row(_YARDSTICK.label, [{"seconds": y} for y in yardsticks]),
         *map(row, runs, runs.values()),
     ]

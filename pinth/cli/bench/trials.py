@@ -4,102 +4,97 @@ from __future__ import annotations
 
 import json
 import os
-import resource
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
+from statistics import median
 from types import SimpleNamespace
 from typing import Any
 
 import gmpy2
 
 import pinth
-from pinth._core import Flag
-from pinth.costs.speeds import nominal
+from pinth._core import Flag, Workspace
+from pinth.cli.bench.portable import Result, dask, extract, timed, window
+from pinth.costs.speeds import measured, nominal
 from pinth.numbers.fixed import window_bits
 from pinth.reading.reader import read_claim
 from pinth.solving.planner import choose
 from pinth.solving.request import make_request
-from pinth.support import machine
 from pinth.support.digit_text import layout
 
-Result = dict[str, Any]
-
-
-def _peak() -> int:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return machine.status("VmHWM") or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-
-
-def timed(work: Callable[[], object]) -> tuple[Any, Result]:
-    """The result of the work, and its wall time and the growth of the peak resident size."""
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-    before, began = _peak(), time.perf_counter()
-    value = work()
-    return value, {"seconds": time.perf_counter() - began, "growth": _peak() - before}
-
-
-def _window(start: int, digits: str, base: int = 10, constant: str = "pi") -> Result:
-    return {"window": [constant, base, start, digits]}
+__all__ = ["dask"]
 
 
 def yardstick() -> Result:
     return timed(lambda: gmpy2.const_pi(3_321_928))[1]
 
 
-def extract(start: int, count: int = 10, **options: Any) -> Result:
-    digits, result = timed(lambda: pinth.digits(start, count, progress=False, **options))
-    plan = pinth.plan(start, count, **options)
-    return result | {"predicted": plan.seconds} | _window(start, digits, plan.base, plan.constant)
-
-
-def dask(start: int, **options: Any) -> Result:
-    from distributed import Client
-
-    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with Client(host="127.0.0.1", **settings) as client:  # type: ignore[no-untyped-call]
-        pinth.digits(10**6, executor=client)  # the workers import pinth
-        return extract(start, executor=client, **options)
-
-
 def projection(start: int, cores: int, **options: Any) -> Result:
-    """A cluster's time: each stage's modelled cost, scaled by one task that really runs."""
+    """A cluster's time: each stage's modelled cost, scaled by a real task or by a probe."""
     cluster = SimpleNamespace(submit=print, num_workers=cores)  # it is only planned for
     job, times = choose(make_request(start, 10, {"executor": cluster, **options})).job, nominal()
     assert job
-    seconds = job.unshared(times)
+    seconds = job.unshared(measured())
     for stage in job.stages:
         whole = stage.cost(stage.size, times)
-        # A chunk takes longer the later it is, so take an early one, and else a second's worth.
-        lo = 2 * stage.grain if stage.grain > 1 else stage.size // 2
+        # A chunk needs the state before it, so take an early one; and else a few seconds' worth.
+        lo = stage.grain if stage.grain > 1 else stage.size // 2
         later = stage.cost_between(lo, stage.size, times)
-        hi = lo + (stage.grain if stage.grain > 1 else int((stage.size - lo) / max(later, 1)))
+        hi = lo + (stage.grain if stage.grain > 1 else int((stage.size - lo) / max(later / 5, 1)))
+        if stage.chained:  # its cost is that of a mean pass, and early passes are short
+            seconds += stage.cost(stage.size, measured()) / cores
+            continue
         taken = timed(partial(stage.run, lo, hi, Flag()))[1]["seconds"]
         seconds += whole * taken / stage.cost_between(lo, hi, times) / cores
     return {"seconds": seconds}
 
 
+def beside_busy(start: int, **options: Any) -> Result:
+    done = threading.Event()
+
+    def spin() -> None:
+        while not done.is_set():
+            sum(range(100))
+
+    (busy := threading.Thread(target=spin)).start()
+    try:
+        return extract(start, **options)
+    finally:
+        done.set()
+        busy.join()
+
+
+def product(bits: int, own: bool) -> Result:
+    """The median of several. Ours includes its check, and copying the numbers in and out."""
+    state = gmpy2.random_state(1)
+    x, y = (gmpy2.mpz_urandomb(state, bits) for _ in range(2))
+    factors = [number.to_bytes(bits // 8, "little") for number in (x, y)]
+    work = partial(Workspace(48 << 20).sum_of_products, factors, Flag())
+    if gmpy2.mpz.from_bytes(work(), "little") != x * y:
+        raise RuntimeError("the product is wrong")
+    runs = [timed(work if own else lambda: x * y)[1]["seconds"] for _ in range(15)]
+    return {"seconds": median(runs)}
+
+
 def expand(places: int, **options: Any) -> Result:
     text, result = timed(lambda: pinth.expansion(places, progress=False, **options))
-    return result | _window(places - 9, text[-10:])
+    return result | window(places - 9, text[-10:])
 
 
-def peer(peer: str, start: int) -> Result:
+def peer(peer: str, start: int, threads: int) -> Result:
     """All the digits as text, which is how a user of these libraries gets the last."""
     places = start + 30
     bits = window_bits(10, places) + 64
     if peer == "python-flint":
         import flint
 
-        flint.ctx.prec, flint.ctx.threads = bits, 1
+        flint.ctx.prec, flint.ctx.threads = bits, threads
         text, result = timed(lambda: flint.arb.pi().str(places, radius=False))
     elif peer == "mpmath":
         import mpmath
@@ -108,14 +103,14 @@ def peer(peer: str, start: int) -> Result:
         text, result = timed(lambda: mpmath.nstr(+mpmath.pi, places))
     else:
         text, result = timed(lambda: "." + gmpy2.const_pi(bits).digits(10, places)[0])
-    return result | _window(start, text[start + 1 : start + 11])
+    return result | window(start, text[start + 1 : start + 11])
 
 
 def sympy_hex(start: int) -> Result:
     from sympy.ntheory.bbp_pi import pi_hex_digits
 
     text, result = timed(lambda: pi_hex_digits(start, 10))
-    return result | _window(start, text, 16)
+    return result | window(start, text, 16)
 
 
 def loop() -> Result:
@@ -129,9 +124,9 @@ def importing() -> Result:
     return {"seconds": float(subprocess.check_output([sys.executable, "-c", code]))}
 
 
-def interrupt(start: int, **options: Any) -> Result:
+def interrupt(start: int, after: float = 2, **options: Any) -> Result:
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
     due = time.perf_counter() + timer.interval
     timer.start()
     with suppress(KeyboardInterrupt):

@@ -33,8 +33,8 @@ class LastTerms(Stage):
 
     @property
     def size(self) -> int:
-        """A weight is at most 8 and terms at least halve, so later ones add under a unit."""
-        return self.series.terms_to(self.shift + self.bits + 4) + 1 - self.X
+        """A weight is at most 16 and terms at least halve, so later ones add under a unit."""
+        return self.series.terms_to(self.shift + self.bits + 5) + 1 - self.X
 
     def cost(self, x: int, times: Times) -> float:
         return x * (times.python_term + times.python_bit * self.bits)

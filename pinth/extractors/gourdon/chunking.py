@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import e, log2, sqrt
 
-from pinth._core import BLOCK_STEPS, HUGE_PAGES_FROM, LEAF_STEPS, POWER_LEAF_STEPS
+from pinth._core import BLOCK_STEPS, LEAF_STEPS, POWER_LEAF_STEPS
 from pinth.costs import table
 from pinth.costs.speeds import product, transform
 from pinth.costs.table import Times
@@ -94,24 +94,25 @@ class Chunking:
 
     # Memory
 
-    @property
-    def _long_memory(self) -> int:
-        early = min(self.room * (table.FULL_PASS_FROM if self.exact else 1), self.formula.N / 8)
-        unit = max(self._modulus_bits(early), self._own_block_bits)  # early chunks' Q is longest
-        copies, more = table.PASS_COPIES if self.exact else table.REPLAY_COPIES
-        bits = self.room * (copies * unit + more * self._own_block_bits)
-        return int(bits / 8) + table.GUARD_BYTES * self.formula.bits
+    def _copies(self, copies: tuple[int, int], q: float) -> int:
+        a = self._own_block_bits
+        return int(self.room * (copies[0] * max(a, q) + copies[1] * a) / 8)
 
     @property
-    def addresses(self) -> int:
-        """What a workspace reserves. Only the part that it uses counts in the budget."""
-        return self._long_memory * 3 // 2 + 4 * table.LEAF_MEMORY
+    def workspace(self) -> int:
+        """A pass cuts the state so as to fit this. Building must fit too, where Q is longest."""
+        first = self._modulus_bits(self.room)
+        building = self._copies(table.JOIN_COPIES, first)
+        if self.exact:
+            using = self._copies(table.PASS_COPIES, self.unit)
+        else:
+            using = self._copies(table.REPLAY_COPIES, first)
+        leaves = table.LEAF_MEMORY + self._copies(table.NODE_COPIES, first)
+        return max(building, using, leaves) + table.GUARD_BYTES * self.formula.bits
 
     @property
     def thread_memory(self) -> int:
-        jobs = table.SEGMENT_BYTES * self.segment * LEAF_STEPS * self._primes
-        huge = table.HUGE_PAGE * 2 * (self.addresses >= HUGE_PAGES_FROM)
-        return max(self._long_memory, table.LEAF_MEMORY + self._long_memory // 8) + jobs + huge
+        return self.workspace + table.SEGMENT_BYTES * self.segment * LEAF_STEPS * self._primes
 
     @property
     def state_memory(self) -> int:

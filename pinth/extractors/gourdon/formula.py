@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from pinth._core import Flag, hard_primes, sieve_bytes
+from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
@@ -104,11 +105,20 @@ class Formula:
         odd = self.series.factor.numerator * pow(self.base, self.n, 2) * (self.series.degree + 1)
         return (odd & 1) << (self.bits - 1) if self.series.step == 2 else 0
 
-    def parameters(self) -> Parameters:
-        """With a D, the head is summed term by term. Version 1 checkpoints always have one."""
-        chosen = {"bits": self.bits, "M": self.M, "N": self.N}
-        if self.series.degree > 1 or self.series.factor not in range(1, 9):
-            chosen["D"] = choose_merging(self.series, self.base, self.modulus(self.N))
+    def parameters(self, resources: Resources) -> Parameters:
+        """With a D, the head is summed term by term. Version 1 checkpoints always have one.
+
+        Prime by prime is faster, but serves degree 1 alone, and its sieve grows with the position.
+        """
+        chosen, last = {"bits": self.bits, "M": self.M, "N": self.N}, self.modulus(self.N)
+        spare = min(resources.memory, table.MOST_FOR_SIEVES * 8) // 8
+        spare = max(spare // (1 if resources.remote else resources.workers), table.THREAD_MEMORY)
+        if (
+            self.series.degree > 1
+            or self.series.factor not in range(1, 17)
+            or sieve_bytes(0, last) > spare
+        ):
+            chosen["D"] = choose_merging(self.series, self.base, last)
         return chosen
 
     def head(self, parameters: Parameters, terms_past: int) -> Stage:
@@ -149,7 +159,7 @@ def best_job(
     for formula in _choices(window, precision):
         if unlike and unlike["M"] == formula.M:
             continue
-        job = build(window, formula.parameters(), resources)
+        job = build(window, formula.parameters(resources), resources)
         over = max(job.memory - resources.memory, 0)
         ranked.append((over, job.seconds(times), formula.M, job))
         # The head only grows from here. Memory falls too slowly with M to be worth the search.

@@ -69,7 +69,7 @@ class Chunks(Stage):
                 node = self._node(space, lo, hi, stop)
                 share = self.carrier.share(space, node, lo, hi, c.stride, stop)
         else:
-            new_space = partial(Workspace, c.addresses)
+            new_space = partial(Workspace, c.workspace)
             node = self._node(new_space(), lo, hi, stop)
             with gil_released():
                 share = replayed_share(c.formula, node, lo, c.stride, new_space, stop)
@@ -81,7 +81,7 @@ class Chunks(Stage):
         try:
             space = self._spaces.pop()
         except IndexError:
-            space = Workspace(self.chunking.addresses)
+            space = Workspace(self.chunking.workspace)
         yield space
         self._spaces.append(space)
 

@@ -73,7 +73,7 @@ Job *find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, size_t
     free(smooth);
     if (list.jobs && !sorted) qsort(list.jobs, list.count, sizeof(Job), by_k);
     *count = list.count;
-    while (list.jobs && list.count % GROUP)
-        append(&list, c->N, list.jobs[list.count - 1].term, list.jobs[list.count - 1].p);
+    for (int i = 0; i < GROUP && list.jobs && *count; i++)
+        append(&list, c->N, list.jobs[*count - 1].term, list.jobs[*count - 1].p);
     return list.jobs;
 }

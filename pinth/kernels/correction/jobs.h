@@ -22,8 +22,8 @@ static inline int is_hard(const Correction *c, u64 p) {
     return first_multiple(c->first, c->step, p * p) < c->N;
 }
 
-/* The jobs with lo <= k < hi <= N/2, sorted by k, and padded to a multiple of GROUP with copies
- * of the last. The caller frees them. Null if memory ran out; incomplete if `stop` went up. */
+/* The jobs with lo <= k < hi <= N/2, sorted by k, and then GROUP copies of the last. The caller
+ * frees them. Null if memory ran out; incomplete if `stop` went up. */
 Job *find_jobs(const Kernel *, const Correction *, u64 lo, u64 hi, size_t *count, const int *stop);
 
 /* Reorder jobs as bands of `band` jobs, a multiple of GROUP: the smallest primes in the first, and

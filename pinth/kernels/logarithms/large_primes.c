@@ -33,7 +33,7 @@ typedef struct {
 } Band;
 
 /* D divides lcm(1 .. 36) < 2^47.1, and the twos are at most 64, as sum.h asks. With weights up to
- * 8, two series and the sum of 1 / j under 4.2, N stays under 2^118. */
+ * 16, two series and the sum of 1 / j under 4.2, N stays under 2^119. */
 static void sum_few_terms(const LogSum *sum, Band *r, const u64 *J) {
     u64 D = 1, twos = 0;
     for (u64 j = 1; j <= J[0]; j++) D *= j / gcd_of(D, j);

@@ -16,7 +16,7 @@ enum {
 };
 
 /* `weight` times the imaginary part of L(x, X), or the real part if b = 0. a and b are -1, 0 or 1,
- * w <= 3, |weight| <= 8, and X < 2^62. Unless w is 0, the base is 2. */
+ * w <= 3, |weight| <= 16, and X < 2^62. Unless w is 0, the base is 2. */
 typedef struct {
     int a, b, w, weight;
     u64 X;

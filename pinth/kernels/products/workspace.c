@@ -18,8 +18,8 @@ static size_t padded(size_t bytes) { return (bytes + GAP + 63) & ~(size_t)63; }
 void *map_pages(size_t size) {
     void *at = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
     if (at == MAP_FAILED) return NULL;
-#ifdef MADV_HUGEPAGE
-    madvise(at, size, size >= HUGE_PAGES_FROM ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+#ifdef MADV_HUGEPAGE /* the whole size is in the budget, so huge pages add nothing to it */
+    madvise(at, size, size >= 8 << 20 ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 #endif
     return at;
 }
@@ -35,7 +35,7 @@ int workspace_open(Workspace *w, size_t size, const Kernel *kernel) {
     char *start = map_pages(size);
     if (!start) return 1;
     ASAN_POISON_MEMORY_REGION(start, size);
-    w->start = w->low = w->highest = start, w->end = w->high = w->lowest = start + size;
+    w->start = w->low = start, w->end = w->high = start + size, w->least_free = size;
     w->kernel = kernel, w->fault = 0;
     const int mode = rounding_enter();
     w->fields = kernel->width ? fields_for(kernel->width) : NULL;
@@ -65,19 +65,23 @@ void fail(Workspace *w, int status) {
     longjmp(w->escape, 1);
 }
 
+static void make_room(Workspace *w, size_t bytes) {
+    const size_t room = (size_t)(w->high - w->low);
+    if (bytes > room) fail(w, NO_MEMORY);
+    if (room - bytes < w->least_free) w->least_free = room - bytes;
+}
+
 void *take_low(Workspace *w, size_t bytes) {
-    if (padded(bytes) > (size_t)(w->high - w->low)) fail(w, NO_MEMORY);
+    make_room(w, padded(bytes));
     char *at = w->low;
     w->low += padded(bytes);
-    if (w->low > w->highest) w->highest = w->low;
     ASAN_UNPOISON_MEMORY_REGION(at, bytes);
     return at;
 }
 
 void *take_high(Workspace *w, size_t bytes) {
-    if (padded(bytes) > (size_t)(w->high - w->low)) fail(w, NO_MEMORY);
+    make_room(w, padded(bytes));
     w->high -= padded(bytes);
-    if (w->high < w->lowest) w->lowest = w->high;
     ASAN_UNPOISON_MEMORY_REGION(w->high, bytes);
     return w->high;
 }

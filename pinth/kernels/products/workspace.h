@@ -1,7 +1,7 @@
 /* One thread's memory for long numbers, and its way out of a failure.
  *
- * It is one mapping with a stack at each end: numbers grow up, and transforms down. So its resident
- * size owes nothing to the allocator, and work that fails has nothing to free. */
+ * It is one mapping with a stack at each end: numbers grow up, and transforms down. So it can never
+ * pass its size, and work that fails has nothing to free. */
 #ifndef PINTH_WORKSPACE_H
 #define PINTH_WORKSPACE_H
 
@@ -11,13 +11,10 @@
 
 enum { DONE, STOPPED, NO_MEMORY, WRONG_PRODUCT };
 
-/* A mapping this large asks for huge pages. Each of its growing ends may then waste 2 MiB. */
-#define HUGE_PAGES_FROM ((size_t)48 << 20)
-
 typedef struct {
-    char *start, *end;      /* of the mapping */
-    char *low, *high;       /* the free room between the stacks */
-    char *highest, *lowest; /* that those have ever been */
+    char *start, *end; /* of the mapping */
+    char *low, *high;  /* the free room between the stacks */
+    size_t least_free;
     const Kernel *kernel;
     const Field *fields;
     const int *stop;

@@ -1,5 +1,6 @@
 /* The state at k = N / 2, made in place. By Legendre's formula, binom(N, N / 2) has a factor p for
  * each power q of p with N / q odd. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "primes/sieve.h"
@@ -63,8 +64,6 @@ static void to_middle(Workspace *w, void *context) {
     Middle *m = context;
     State *s = m->state;
     const u64 N = s->N;
-    char *const high = w->high;
-    m->primes = sieve_open(take_high(w, sieve_bytes(3, N + 1)), w->kernel, 3, N + 1, w->stop);
     size_t size = 1;
     u64 residue = 1;
     do {
@@ -75,7 +74,6 @@ static void to_middle(Workspace *w, void *context) {
         residue = residue_times(residue, F.residue);
         release_low(w, mark);
     } while (m->p);
-    release_high(w, high);
     poll_stop(w);
 
     /* The binomials after the middle one mirror those before it, so S = 2^(N - 1) - C / 2. */
@@ -92,5 +90,10 @@ static void to_middle(Workspace *w, void *context) {
 
 int state_to_middle(Workspace *w, State *s, Turn *turn, size_t limbs, const int *stop) {
     Middle middle = {.state = s, .turn = turn, .limbs = limbs};
-    return turn->status = attempt(w, stop, to_middle, &middle);
+    void *memory = malloc(sieve_bytes(3, s->N + 1));
+    if (!memory) return turn->status = NO_MEMORY;
+    middle.primes = sieve_open(memory, w->kernel, 3, s->N + 1, stop);
+    turn->status = attempt(w, stop, to_middle, &middle);
+    free(memory);
+    return turn->status;
 }

@@ -21,7 +21,7 @@
 #include <string.h>
 
 #include "products/division.h"
-#include "tree/state.h"
+#include "tree/pieces.h"
 
 /* S or E, as the share needs it: folded so far, and then the other pieces as they are. */
 typedef struct {
@@ -58,21 +58,6 @@ static Number folding_factor(Workspace *w, Number Q, Number inverse, size_t piec
 }
 
 static u64 *zeros(Workspace *w, size_t size) { return memset(take_limbs(w, size), 0, 8 * size); }
-
-/* Pieces are about as long as the chunk's numbers, and are evened out. Folding repays its start
- * from two pieces on. */
-static Folded cut_into_pieces(const Pass *p, size_t length) {
-    const Node *x = &p->node;
-    const size_t piece = piece_beside(larger(block_size(x), x->Q.size));
-    const size_t rest =
-        piece + larger(x->Q.size, larger(x->U.size, x->V.size)) + p->state->words + 3;
-    if (!p->share || length < rest + 2 * piece) {
-        const size_t pieces = (length + piece - 1) / piece;
-        return (Folded){.piece = (length + pieces - 1) / pieces, .size = length};
-    }
-    const size_t folds = (length - rest + piece - 1) / piece, even = (length - rest) / folds;
-    return (Folded){.piece = even, .folds = folds, .size = length - folds * even};
-}
 
 static void follow(Workspace *w, const Pass *p, size_t limbs) {
     const int status = turn_wait(p->state, p->before, limbs);
@@ -154,7 +139,8 @@ static void run(Workspace *w, void *context) {
     shift(w, &x->T, C_twos, D_twos), shift(w, &x->V, C_twos, D_twos);
 
     const size_t length = pass_length(p->state->N, p->hi, p->state->words);
-    Folded f = cut_into_pieces(p, length);
+    const Pieces cut = cut_into_pieces(w, p, length);
+    Folded f = {.piece = cut.piece, .folds = cut.folds, .size = cut.size};
     Number inverse = {0};
     if (p->share) {
         inverse = inverse_of(w, x->Q, f.piece);

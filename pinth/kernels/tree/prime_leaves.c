@@ -21,13 +21,24 @@ typedef struct {
     size_t count, parts;
 } Fractions;
 
-/* A copy of the jobs with k < hi that are not done yet, padded to whole groups. */
-static Job *next_jobs(Workspace *w, Leaves *l, u64 hi, size_t *count) {
-    const Job *first = l->jobs + l->next;
-    for (*count = 0; l->next < l->count && l->jobs[l->next].k < hi; l->next++) ++*count;
-    Job *jobs = memcpy(take_high(w, (*count + GROUP) * sizeof(Job)), first, *count * sizeof(Job));
-    for (size_t i = *count; i % GROUP; i++) jobs[i] = jobs[i - 1];
-    return jobs;
+/* Sum the binomials for the next jobs, those with k < hi. Copies of the last stand in for the jobs
+ * that would fill its group. Returns how many there are. */
+static size_t sum_jobs(Workspace *w, Leaves *l, u64 lo, u64 hi, const Block *blocks) {
+    Job *const jobs = l->jobs + l->next, later[GROUP];
+    size_t count = 0;
+    for (; l->next < l->count && l->jobs[l->next].k < hi; l->next++) count++;
+    const size_t spare = -count % GROUP;
+    for (size_t i = 0; i < spare; i++)
+        later[i] = jobs[count + i], jobs[count + i] = jobs[count - 1];
+
+    char *const mark = w->high;
+    Run *run = take_high(w, run_bytes(LEAF_BLOCKS));
+    run->blocks = blocks;
+    const u64 below = prefix_start(w->kernel, jobs, count + spare, l->chunk->c.N, lo);
+    prefix_apply(w->kernel, jobs, count + spare, lo, run, 0, below);
+    release_high(w, mark);
+    memcpy(jobs + count, later, spare * sizeof(Job));
+    return count;
 }
 
 static Fractions weigh(Workspace *w, Chunk *chunk, const Job *jobs, size_t count) {
@@ -75,16 +86,8 @@ static Node prime_leaf(Workspace *w, void *context, u64 index) {
     Block *blocks = take_high(w, LEAF_BLOCKS * sizeof(Block));
     Node node = leaf_block(w, &l->steps, lo, blocks);
 
-    size_t count;
-    Job *jobs = next_jobs(w, l, hi, &count);
-    const size_t padded = (count + GROUP - 1) / GROUP * GROUP;
-    char *const before_run = w->high;
-    Run *run = take_high(w, run_bytes(LEAF_BLOCKS));
-    run->blocks = blocks;
-    const u64 below = prefix_start(w->kernel, jobs, padded, chunk->c.N, lo);
-    prefix_apply(w->kernel, jobs, padded, lo, run, 0, below);
-    release_high(w, before_run);
-
+    const Job *jobs = l->jobs + l->next;
+    const size_t count = sum_jobs(w, l, lo, hi, blocks);
     Fractions fractions = weigh(w, chunk, jobs, count);
     const Node sums = split(w, 0, fractions.parts, some_fractions, &fractions, join_fractions);
     release_high(w, high);

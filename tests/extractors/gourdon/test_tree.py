@@ -142,8 +142,8 @@ def test_no_wrong_product_goes_unnoticed(kernel, monkeypatch, constant, exact):
     """Each product in turn is spoilt, or every few of them, until there are no more."""
     size, countdown = LEAF + 100 if constant == "pi" else 150, 1
 
-    def faulty(addresses):
-        (space := _core.Workspace(addresses)).spoil(countdown)
+    def faulty(room):
+        (space := _core.Workspace(room)).spoil(countdown)
         return space
 
     def run():
@@ -163,8 +163,8 @@ def test_no_wrong_product_goes_unnoticed(kernel, monkeypatch, constant, exact):
 
 
 def test_a_wrong_product_stops_the_run(monkeypatch):
-    def faulty(addresses):
-        (space := _core.Workspace(addresses)).spoil(2000)
+    def faulty(room):
+        (space := _core.Workspace(room)).spoil(2000)
         return space
 
     monkeypatch.setattr(tree, "Workspace", faulty)
@@ -259,3 +259,17 @@ def test_a_worker_never_uses_half_a_state(monkeypatch, products):
     for lo in (31_000, 30_500):
         found = pickle.loads(packed).run(lo, lo + 500, STOP)
         assert_same(found, by_lanes(stage, lo, lo + 500), stage)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_workspace_holds_the_longest_nodes_and_any_pass(seed):
+    """The first chunk has the longest Q, and an odd number of leaves has unequal halves."""
+    rng = random.Random(seed)
+    constant = rng.choice(["pi", "pi", "ln2", "pi^2", "pi^4"])
+    chunk = LEAF * rng.choice([1, 3, 5, 9, 17]) if constant in ("pi", "ln2") else 16 * 129
+    M = rng.choice([4, 60, 10**4])
+    stage = chunks(rng.randrange(50, 150) * chunk, chunk, True, M, constant=constant)
+    for lo in (0, stage.size - chunk, stage.size - 3 * chunk):
+        stage.run(lo, lo + chunk, STOP)
+    (space,) = stage._spaces
+    assert stage.chunking.workspace // 3 < space.peak <= stage.chunking.workspace + 64

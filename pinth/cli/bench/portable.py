@@ -1,0 +1,59 @@
+"""The trials that use nothing but pinth's public interface.
+
+Run as a script by another environment's Python, it measures that environment's pinth.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import resource
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pinth
+
+Result = dict[str, Any]
+
+
+def _peak() -> int:
+    unit = 1 if sys.platform == "darwin" else 1024
+    with suppress(OSError):
+        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+
+
+def timed(work: Callable[[], object]) -> tuple[Any, Result]:
+    """The result of the work, and its wall time and the growth of the peak resident size."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+    before, began = _peak(), time.perf_counter()
+    value = work()
+    return value, {"seconds": time.perf_counter() - began, "growth": _peak() - before}
+
+
+def window(start: int, digits: str, base: int = 10, constant: str = "pi") -> Result:
+    return {"window": [constant, base, start, digits]}
+
+
+def extract(start: int, count: int = 10, **options: Any) -> Result:
+    digits, result = timed(lambda: pinth.digits(start, count, progress=False, **options))
+    plan = pinth.plan(start, count, **options)
+    return result | {"predicted": plan.seconds} | window(start, digits, plan.base, plan.constant)
+
+
+def dask(start: int, **options: Any) -> Result:
+    from distributed import Client
+
+    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with Client(host="127.0.0.1", **settings) as client:  # type: ignore[no-untyped-call]
+        pinth.digits(10**6, executor=client)  # the workers warm up
+        return extract(start, executor=client, **options)
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](**json.loads(sys.argv[2]))))
