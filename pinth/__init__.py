@@ -17,6 +17,7 @@ if _find_spec("pinth._core") is None:
 
 from pinth import modular, reference
 from pinth.api import (
+    clear_cache,
     cross_check,
     decimal_digit,
     digits,
@@ -32,6 +33,8 @@ from pinth.checking.verdict import Verification
 from pinth.errors import CheckpointError, DigitFileError, UncertainError
 from pinth.formulas import BBPFormula
 from pinth.results import Extraction, Plan
+from pinth.search import find
+from pinth.sequence import Digits
 from pinth.support.version import __version__
 
 __all__ = [
@@ -39,16 +42,19 @@ __all__ = [
     "CheckpointError",
     "CrossCheck",
     "DigitFileError",
+    "Digits",
     "Extraction",
     "Plan",
     "UncertainError",
     "Verification",
     "__version__",
+    "clear_cache",
     "cross_check",
     "decimal_digit",
     "digits",
     "expansion",
     "extract",
+    "find",
     "hex_digit",
     "modular",
     "plan",

@@ -44,6 +44,7 @@ cdef class Flag:
 
 include "wrappers/kernels.pxi"
 include "wrappers/memory.pxi"
+include "wrappers/signals.pxi"
 include "wrappers/columns.pxi"
 include "wrappers/primes.pxi"
 

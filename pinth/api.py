@@ -19,7 +19,7 @@ from pinth.problem.constants import PI
 from pinth.reference import ENGINES
 from pinth.results import Extraction, Plan
 from pinth.running.progress import Progress
-from pinth.solving import by_expansion, planner
+from pinth.solving import advice, by_expansion, cache, planner
 from pinth.solving.answer import compute
 from pinth.solving.reports import extraction_for, plan_for
 from pinth.solving.request import (
@@ -39,10 +39,10 @@ else:
 
 
 def _digit(n: Integer, base: int, options: Mapping[str, Any]) -> int:
-    if not options and type(n) is int:  # the common loop over early positions
-        entry = by_expansion.CACHE.get((PI, base))
-        if entry and 0 < n <= min(len(entry.digits), planner.CACHED_POSITIONS):
-            return int(entry.digits[n - 1], base)
+    if not options and type(n) is int:  # the common loop
+        entry = cache.ENTRIES.get((PI, base))
+        if entry and entry.expansion and 0 < n <= len(digits := entry.expansion.found.digits):
+            return int(digits[n - 1], base)
     request = make_request(n, 1, {"base": base, **options}, "n")
     if request.base != base:
         raise ValueError(f"base must be {base} here; digits(n, 1, base={request.base}) takes any")
@@ -79,9 +79,11 @@ def digits(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> s
 
     Options:
         base: 2 to 36.
-        constant: "pi", "ln2", "pi^2", "pi^3", "pi^4", "zeta3", "catalan", or a BBPFormula.
-        method: "auto"; an extractor, "gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard"
-            or "plouffe"; or a full expansion, "chudnovsky", "agm", "sine" or "machin".
+        constant: "pi", "tau", "ln2", "pi^2", "pi^3", "pi^4", "zeta3", "catalan", "e", "sqrt2",
+            "phi", or a BBPFormula.
+        method: "auto"; an extractor, "gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard",
+            "bbp-primes" or "plouffe"; or a full expansion, "chudnovsky", "agm", "sine" or "machin".
+            "auto" takes the fastest way that fits, and keeps what it finds for later calls.
         memory: how far the process may grow, in bytes or like "64MiB". 256 MiB unless given.
         workers: threads; by default the CPUs that this process may use.
         executor: a concurrent.futures.Executor or a Dask Client, in place of the threads.
@@ -112,6 +114,11 @@ def plan(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> Pla
     return plan_for(make_request(start, count, options))
 
 
+def clear_cache() -> None:
+    """Forget the digits that "auto" has kept, and free their memory."""
+    cache.ENTRIES.clear()
+
+
 def expansion(
     places: Integer,
     *,
@@ -133,7 +140,8 @@ def expansion(
     options = {"base": base, "constant": constant, "memory": memory, "workers": workers}
     request = make_request(1, integer("places", places), {**options, "progress": progress})
     request = replace(request, method=planner.EXPANDER if method == "auto" else method)
-    found = by_expansion.expand(planner.choose(request))
+    advice.announce(choice := planner.choose(request))
+    found = by_expansion.expand(choice)
     whole = "-" * request.constant.negative + mpz(found.whole).digits(request.base)
     return f"{whole}.{found.digits}" if found.digits else whole
 

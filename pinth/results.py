@@ -41,7 +41,10 @@ class Extraction:
 
 @dataclass(frozen=True)
 class Plan:
-    """What a request would take: `seconds` on this machine, and `memory` in bytes."""
+    """What a request would take: `seconds` on this machine, and `memory` in bytes.
+
+    `advice` names a larger budget that this machine has, where that would be much faster.
+    """
 
     method: str
     seconds: float
@@ -52,6 +55,7 @@ class Plan:
     count: int
     base: int
     constant: str
+    advice: str | None = None
 
     def _rows(self) -> list[tuple[str, str]]:
         listed = ", ".join(f"{name}={value}" for name, value in self.parameters.items())
@@ -61,6 +65,7 @@ class Plan:
             ("workers", str(self.workers)),
             ("time", f"about {time_text(self.seconds)}"),
             ("memory", f"up to {size_text(self.memory)}"),
+            *([("advice", self.advice)] if self.advice else []),
         ]
 
     def __str__(self) -> str:

@@ -160,6 +160,10 @@ def assert_matches_expansion(
     any(map(fails, chain(map(ending_at, hard), ((at, min(longest, hi - at + 1)) for at in hard))))
     settings = hypothesis.settings(
         max_examples=integer("max_examples", max_examples, 1),
+        # Nothing that matters is left to the caller's profile.
+        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+        verbosity=hypothesis.Verbosity.quiet,
+        backend="hypothesis",
         database=None,
         deadline=None,
         derandomize=True,

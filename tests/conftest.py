@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+import pinth
 from pinth import _core
 
 settings.register_profile(
@@ -12,6 +13,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def nothing_kept():
+    pinth.clear_cache()
 
 
 @pytest.fixture(params=[name for name, runs in _core.kernels().items() if runs])

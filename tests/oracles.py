@@ -11,6 +11,7 @@ import mpmath
 
 DATA = Path(__file__).parent / "data"
 CONSTANTS = {
+    "tau": lambda: 2 * mpmath.pi,
     "ln2": lambda: mpmath.ln2,
     "pi^2": lambda: mpmath.pi**2,
     "pi^3": lambda: mpmath.pi**3,
@@ -18,6 +19,7 @@ CONSTANTS = {
     "zeta3": lambda: mpmath.apery,
     "catalan": lambda: mpmath.catalan,
 }
+EXPANDED = {"e": lambda: mpmath.e, "sqrt2": lambda: mpmath.sqrt(2), "phi": lambda: mpmath.phi}
 
 
 @cache
@@ -27,7 +29,9 @@ def scaled(constant, bits):
         with gmpy2.context(precision=bits + 16):
             return gmpy2.mpz(gmpy2.floor(gmpy2.mul_2exp(gmpy2.const_pi(), bits)))
     with mpmath.workprec(bits + 32):
-        return gmpy2.mpz(int(mpmath.floor(mpmath.ldexp(CONSTANTS.get(constant, constant)(), bits))))
+        return gmpy2.mpz(
+            int(mpmath.floor(mpmath.ldexp((CONSTANTS | EXPANDED).get(constant, constant)(), bits)))
+        )
 
 
 def window(start, count, base=10, constant="pi"):

@@ -3,6 +3,7 @@
 import dataclasses
 import pickle
 import shutil
+import sys
 from pathlib import Path
 
 import gmpy2
@@ -47,7 +48,7 @@ def test_bad_positions(n):
         ({"base": 37}, ValueError, "base must be from 2 to 36"),
         ({"base": None}, TypeError, "base"),
         ({"method": "fast"}, ValueError, "one of auto, gourdon, .*machin"),
-        ({"constant": "e"}, ValueError, "one of pi, ln2, .*BBPFormula"),
+        ({"constant": "gamma"}, ValueError, "one of pi, tau, ln2, .*BBPFormula"),
         ({"constant": ["pi"]}, ValueError, "one of pi"),
         ({"method": "bbp"}, ValueError, "bases 2, 4.*These can: gourdon, "),
         (
@@ -103,16 +104,17 @@ def test_sizes(text, size):
 @pytest.mark.parametrize(
     ("start", "count", "options", "method"),
     [
-        (100_000, 10, {}, "chudnovsky"),
-        (100_001, 1, {"workers": 1}, "gourdon"),
+        (2_000, 10, {}, "chudnovsky"),
+        (100_001, 1, {"memory": "1.9MiB"}, "gourdon"),
         (10**6, 1000, {}, "gourdon-tree"),
-        (10**7, 10, {"memory": "2.5MiB"}, "gourdon"),
+        (10**7, 10, {"memory": "2MiB"}, "gourdon"),
         (10**6, 10**5, {}, "chudnovsky"),
         (10**6, 2000, {"memory": "6MiB"}, "gourdon-tree"),
         (10**6, 10, {"base": 16}, "bbp-primes"),
         (10**6, 10, {"base": 2, "constant": "ln2"}, "bbp-primes"),
         (10**6, 10, {"base": 16, "constant": "pi^2"}, "bbp"),
-        (10**6, 10, {"base": 16, "constant": "zeta3"}, "gourdon-tree"),
+        (10**6, 10, {"base": 16, "constant": "zeta3", "memory": "8MiB"}, "gourdon-tree"),
+        (10**6, 10, {"constant": "pi^4"}, "chudnovsky"),
     ],
 )
 def test_the_rule_of_auto(monkeypatch, start, count, options, method):
@@ -125,7 +127,7 @@ def test_the_rule_of_auto(monkeypatch, start, count, options, method):
 
 def test_the_plan_is_what_runs():
     for start in (5, 100_001, 400_000):
-        assert pinth.extract(start).method == pinth.plan(start).method
+        assert pinth.plan(start).method == pinth.extract(start).method == pinth.plan(start).method
 
 
 def test_more_memory_is_never_planned_slower():
@@ -138,6 +140,9 @@ def test_more_memory_is_never_planned_slower():
 def test_the_error_bound(method):
     assert 0 < pinth.extract(500, 12, method=method).error_bound < 1e-12 * 2**-24
     assert 0 < pinth.extract(500, 400, method=method).error_bound < 1e-300
+    assert (
+        pinth.extract(500, 400, method=method).error_bound >= sys.float_info.min
+    )  # or it may flush
 
 
 @pytest.mark.parametrize(

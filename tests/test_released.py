@@ -11,6 +11,7 @@ from oracles import DATA, window
 import pinth
 
 RELEASES = {path.stem: json.loads(path.read_text()) for path in (DATA / "released").iterdir()}
+NEW_METHODS = "'bbp-primes', "
 
 
 @pytest.fixture(params=RELEASES)
@@ -33,7 +34,11 @@ def test_names_and_signatures(release):
         for name, then in members.items():
             member = now[module][name]
             assert member.get("home") == then.get("home")
-            assert_accepts(member.get("parameters", []), then.get("parameters", []))
+            # A plot of all the methods, as its default is, gains the new ones.
+            parameters = json.loads(
+                json.dumps(member.get("parameters", [])).replace(NEW_METHODS, "")
+            )
+            assert_accepts(parameters, then.get("parameters", []))
             for key in ("bases", "attributes"):
                 assert set(member.get(key, ())) >= set(then.get(key, ())), name
 

@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from hypothesis import find, given
+from hypothesis import Phase, find, given, settings
 from oracles import window
 
 import pinth
@@ -76,3 +76,14 @@ def test_it_catches_a_lost_leading_zero_and_an_exception():
         assert_matches_expansion(lambda s, c: str(int(window(s, c))), max_position=99, max_count=5)
     with pytest.raises(AssertionError, match=r"\(0\) raised ZeroDivisionError"):
         assert_matches_expansion(lambda n: int(window(n, 1)) * n // n, max_position=99)
+
+
+def test_the_callers_profile_skips_nothing():
+    settings.register_profile("explicit", phases=[Phase.explicit])
+    settings.load_profile("explicit")
+    try:
+        with pytest.raises(AssertionError, match="gave 0"):
+            assert_matches_expansion(lambda n: 0)
+        assert_matches_expansion(pinth.decimal_digit, max_position=500)
+    finally:
+        settings.load_profile("seeded")

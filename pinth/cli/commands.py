@@ -19,7 +19,9 @@ import pinth
 from pinth._core import kernel, kernels
 from pinth.cli.bench import suite
 from pinth.cli.bench.cases import GROUPS, QUICK
-from pinth.cli.output import replacing
+from pinth.cli.output import replacing, say
+from pinth.problem.constants import constant_for
+from pinth.solving.request import make_request
 from pinth.support import machine
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import layout
@@ -47,14 +49,35 @@ def _options(args: Namespace) -> Iterator[dict[str, Any]]:
 
 
 def _print(args: Namespace, result: Any, text: object) -> None:
-    print(json.dumps(asdict(result)) if args.json else text)
+    print(json.dumps(asdict(result)) if args.json else text, flush=True)
 
 
 def digits(args: Namespace) -> int:
+    if len(args.start) > 1 and args.checkpoint is not None:
+        raise ValueError("a checkpoint holds one window, so give one position with --checkpoint")
+    for start in args.start:  # refuse now what would be refused after hours
+        make_request(start, args.count, _given(args))
     with _options(args) as options:
-        found = pinth.extract(args.start, args.count, **options)
-    _print(args, found, found.digits)
+        for start in args.start:
+            found = pinth.extract(start, args.count, **options)
+            _print(args, found, found.digits)
     return 0
+
+
+def find(args: Namespace) -> int:
+    position = pinth.find(args.pattern, args.start, args.stop, **_given(args))
+    if args.json:
+        asked = {"pattern": args.pattern, "start": args.start, "stop": args.stop}
+        print(json.dumps({"position": position} | asked | _subject(args)))
+    elif position is None:
+        say(f"the pattern does not start before position {args.stop:,}")
+    else:
+        print(position)
+    return int(position is None)
+
+
+def _subject(args: Namespace) -> dict[str, Any]:
+    return {"base": args.base or 10, "constant": constant_for(args.constant or "pi").name}
 
 
 def plan(args: Namespace) -> int:
@@ -73,10 +96,21 @@ def check(args: Namespace) -> int:
 
 
 def verify(args: Namespace) -> int:
-    source = sys.stdin.buffer if args.file == "-" else args.file
-    verdict = pinth.verify_file(source, start=args.start, **_given(args))
-    _print(args, verdict, verdict)
-    return 0 if verdict else 1
+    """A file that cannot be read does not stop the others. The status is the worst of them."""
+    status = 0
+    for index, name in enumerate(args.files):
+        try:
+            source = sys.stdin.buffer if name == "-" else name
+            verdict = pinth.verify_file(source, start=args.start, **_given(args))
+        except (pinth.DigitFileError, OSError, MemoryError) as error:
+            if len(args.files) == 1:
+                raise
+            say(f"error: {name}: {error}")
+            status = 2
+        else:
+            _print(args, verdict, "\n" * bool(index) + str(verdict))
+            status = max(status, int(not verdict))
+    return status
 
 
 def expand(args: Namespace) -> int:
@@ -88,8 +122,7 @@ def expand(args: Namespace) -> int:
             file.writelines(layout(text, args.group, line))
     if args.json:
         result = {"expansion": text} if args.output is None else {"output": args.output}
-        about = {"places": args.places, "base": args.base or 10, "constant": args.constant or "pi"}
-        print(json.dumps(result | about))
+        print(json.dumps(result | {"places": args.places} | _subject(args)))
     return 0
 
 

@@ -1,11 +1,19 @@
-"""A file that is replaced whole or not at all."""
+"""Messages, and a file that is replaced whole or not at all."""
 
 import os
 import stat
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
+
+from pinth.support.wording import printable
+
+
+def say(text: object, *details: object) -> None:
+    if sys.stderr is not None:  # or print would take standard output
+        print(f"pinth: {printable(str(text))}", file=sys.stderr)
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """The command's arguments."""
 
-from argparse import ArgumentParser, BooleanOptionalAction
+import re
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
 from typing import NoReturn
 
 from pinth.cli.bench.cases import GROUPS, QUICK
@@ -17,18 +19,26 @@ class _Parser(ArgumentParser):
         super().error(printable(message))
 
 
+_BASES = {"bin": 2, "oct": 8, "dec": 10, "hex": 16}
+
+
+def _base(text: str) -> int:
+    return _BASES.get(text.strip().lower()) or whole_number(text)
+
+
 def _computing(parser: ArgumentParser, base: str = "10") -> None:
     add = parser.add_argument
-    add("--base", type=whole_number, help=f"2 to 36 (default: {base})")
+    add("--base", type=_base, help=f"2 to 36, or {', '.join(_BASES)} (default: {base})")
     add("--constant", metavar="NAME", help=f"{', '.join(CONSTANTS)} (default: pi)")
     add("--memory", metavar="SIZE", help="how far the process may grow, such as 64MiB")
     add("--workers", type=whole_number, metavar="N", help="threads (default: the usable CPUs)")
     add("--progress", action=BooleanOptionalAction, help="show a bar (default: on a terminal)")
 
 
-def _window(parser: ArgumentParser) -> None:
+def _window(parser: ArgumentParser, several: bool = False) -> None:
     add = parser.add_argument
-    add("start", type=whole_number, help="a position, such as 1e6; 1 is the first after the point")
+    position = "a position, such as 1e6; 1 is the first after the point"
+    add("start", type=whole_number, nargs="+" if several else None, help=position)
     add("--count", type=whole_number, default=10, help="how many digits (default: 10)")
     _computing(parser)
     add("--checkpoint", metavar="FILE", help="save to this file, and resume from it")
@@ -43,7 +53,8 @@ def make_parser() -> ArgumentParser:
     parser = _Parser(
         prog="pinth",
         description="The digits of pi at any position, without the digits before them.",
-        epilog="Exit status: 0 success, 1 wrong digits found, 2 bad use or input, 130 interrupted.",
+        epilog="`pinth 1e6` is short for `pinth digits 1e6`. Exit status: 0 success, "
+        "1 wrong digits or no match, 2 bad use or input, 130 interrupted.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"pinth {__version__}")
@@ -55,10 +66,10 @@ def make_parser() -> ArgumentParser:
         return sub
 
     for name, text in (
-        ("digits", "print digits from a position on"),
+        ("digits", "print digits from a position on, a line for each position"),
         ("plan", "say what method, time and memory that would take"),
     ):
-        _window(sub := command(name, text))
+        _window(sub := command(name, text), several=name == "digits")
         _method(sub, "auto", *METHODS)
 
     _window(sub := command("check", "compute digits by independent methods, and compare"))
@@ -66,6 +77,15 @@ def make_parser() -> ArgumentParser:
         "--methods", "--method", nargs="+", action="extend", metavar="NAME",
         help="which to use, apart by spaces or commas (default: ones of comparable speed)",
     )  # fmt: skip
+
+    sub = command("find", "say where a string of digits first occurs")
+    sub.add_argument("pattern", help="digits of the base")
+    sub.add_argument(
+        "--start", type=whole_number, default=1, help="the first position (default: 1)"
+    )
+    sub.add_argument("--stop", type=whole_number, help="the first position that is not searched")
+    _computing(sub)
+    _method(sub, "auto", *METHODS)
 
     sub = command("expand", "print all the digits up to a position")
     sub.add_argument("places", type=whole_number, help="how many digits after the point")
@@ -80,8 +100,10 @@ def make_parser() -> ArgumentParser:
         "--line", type=whole_number, metavar="N", help="N digits to a line (default: five groups)"
     )
 
-    sub = command("verify", "check a file of digits")
-    sub.add_argument("file", help="text, gzip or .ycd; - for standard input")
+    sub = command("verify", "check files of digits")
+    sub.add_argument(
+        "files", nargs="+", metavar="file", help="text, an archive or .ycd; - for standard input"
+    )
     sub.add_argument("--start", type=whole_number, help="the position of an excerpt's first digit")
     _computing(sub, base="inferred")
     _method(sub, "auto", "spot", *METHODS)
@@ -102,3 +124,9 @@ def make_parser() -> ArgumentParser:
 
     command("info", "show the version, the kernel in use, and what this process may use")
     return parser
+
+
+def parse(words: Sequence[str]) -> Namespace:
+    """A position or an option in place of the command means `digits`."""
+    short = words and re.match(r"\s*[0-9]|--(?!help$|version$).", words[0])
+    return make_parser().parse_args(["digits", *words] if short else words)

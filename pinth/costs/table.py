@@ -19,6 +19,7 @@ class Times(NamedTuple):
     """
 
     job_start: Annotated[float, WORDS, "extraction"] = 0.009
+    lookup: Annotated[float, FIXED, "call for digits that are kept"] = 2e-5
     remote_task: Annotated[float, FIXED, "task, in the caller and the scheduler"] = 0.015
 
     # Power sums: Gourdon's head and the BBP formulas.
@@ -113,12 +114,18 @@ MACHIN = Demand(time=5, memory=44)
 LN2 = Demand(time=3.7, memory=36)
 ZETA3 = Demand(time=6, memory=76)
 CATALAN = Demand(time=7, memory=100)
+E = Demand(time=0.6, memory=20)
+SQUARE_ROOT = Demand(time=0.5, memory=20)
 FORMULA_BULK = 24  # a formula's products over its result, for each degree and bit that a term gains
 FORMULA_COPIES = 12  # of those products, at the peak
 SHARING_BITS = 2e7  # shorter expansions share less, since short products hold the GIL
 FREE_LEVELS = 4  # of an expansion's splitting, whose time is in expansion_bit
 WRITING_PRODUCTS = 1 / 6  # for each halving of a window that is written in another base
 CROWDING = 0.3  # more memory for each further thread of an expansion, up to three of them
+
+# The rule of "auto".
+NEIGHBOUR_BITS = 560, 256  # kept around a window: by Gourdon's formula, and by a binary one
+TRIFLE = 0.003  # seconds: an expansion is kept from the first call if it costs no more than this
 
 # Bytes of resident size, as measured.
 SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic

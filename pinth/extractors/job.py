@@ -40,7 +40,7 @@ class Stage(ABC):
 
     @property
     def memory(self) -> int:
-        """The bytes of a task's sieve and what goes with it, where those may pass a thread's own."""
+        """The bytes of a task's sieve and what goes with it, if they may pass a thread's own."""
         return 0
 
     @abstractmethod
@@ -98,13 +98,15 @@ class Job(NamedTuple):
     def bits(self) -> int:
         return self.parameters["bits"]
 
+    def cost(self, times: Times) -> float:
+        return sum(stage.cost(stage.size, times) for stage in self.stages)
+
     def unshared(self, times: Times) -> float:
         return sum(stage.unshared(self.workers, self.remote, times) for stage in self.stages)
 
     def seconds(self, times: Times, cores: int | None = None) -> float:
-        work = sum(stage.cost(stage.size, times) for stage in self.stages)
         threads = min(self.workers, cores or self.workers)
-        return times.job_start + work / threads + self.unshared(times)
+        return times.job_start + self.cost(times) / threads + self.unshared(times)
 
 
 class Extractor(NamedTuple):

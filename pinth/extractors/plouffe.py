@@ -16,7 +16,6 @@ from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, bits_for, word_job
 from pinth.numbers.fixed import Fixed, fraction_bits, twos_in
-from pinth.problem.constants import PI
 from pinth.problem.window import Window
 
 # In any base, Gosper's series then has under 1.4e8 terms and Plouffe's under 5.2e8. So the largest
@@ -52,6 +51,7 @@ class Primes(Stage):
     """Index p: the share of p, if it is an odd prime."""
 
     series: _Series
+    factor: int
     terms: int
     base: int
     n: int
@@ -71,11 +71,12 @@ class Primes(Stage):
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         s = self.series
         binomials = (s.over, s.under, s.slope, s.less, self.terms, self.size - 1)
-        return Fixed(*plouffe_primes(binomials, self.base, self.n, lo, hi, self.bits, stop))
+        share = plouffe_primes(binomials, self.base, self.n, lo, hi, self.bits, stop)
+        return Fixed(*share).times(self.factor)
 
 
 def _check(window: Window) -> None:
-    if window.constant is not PI:
+    if not window.constant.pi_times:
         raise CannotServe("its series are for pi")
     if window.end > _LAST:
         raise CannotServe(f"its limit is position {_LAST:,}")
@@ -93,14 +94,19 @@ def _design(window: Window, precision: int, resources: Resources, unlike: Parame
 
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     series = _BY_UPPER[parameters["upper"]]
-    stage = Primes(series, parameters["terms"], window.base, window.shift, parameters["bits"])
-    return word_job(parameters, [stage], 1, resources)
+    factor = window.constant.pi_times
+    stage = Primes(
+        series, factor, parameters["terms"], window.base, window.shift, parameters["bits"]
+    )
+    return word_job(parameters, [stage], factor, resources)
 
 
 def _value(window: Window, bits: int) -> Fixed:
     terms = range(1, _PLOUFFE.terms(bits) + 1)
     pi = sum((Fraction(k << k, math.comb(2 * k, k)) for k in terms), Fraction(_PLOUFFE.whole))
-    return Fixed(fraction_bits(pi.numerator, pi.denominator, bits).value, 2)
+    return Fixed(fraction_bits(pi.numerator, pi.denominator, bits).value, 2).times(
+        window.constant.pi_times
+    )
 
 
 PLOUFFE = Extractor(_check, _design, _build, _value, "plouffe", automatic=False)

@@ -50,7 +50,7 @@ def twos_in(number: int) -> int:
 
 def window_bits(base: int, count: int) -> int:
     """At least log2(base**count). It only sets a precision: no digit relies on it."""
-    return math.ceil(count * Fraction(math.log2(base))) + 1
+    return math.ceil(max(count, 0) * Fraction(math.log2(base))) + 1
 
 
 class Certified(NamedTuple):

@@ -29,6 +29,7 @@ class Constant:
     logarithms: tuple[Logarithm, ...] = ()  # that add up to it, the slowest first
     most_guard: int | None = None  # where to give up, for a user's formula
     negative: bool = False  # a user's formula has minus this value
+    pi_times: int = 0  # what multiple of pi it is, if it is one
 
 
 def _power(engine: Engine, power: int, bits: int, crew: Crew) -> mpz:
@@ -49,25 +50,40 @@ def _splitting(engine: Engine, demand: Demand) -> dict[str, tuple[Engine, Demand
     return {"chudnovsky": (engine, demand)}
 
 
+def _multiple(engine: Engine, twos: int, bits: int, crew: Crew) -> mpz:
+    return engine(bits + twos, crew)
+
+
 # Bellard's seven fractions, over the common step 20.
-_BELLARD = {2: 512, 5: -160, 6: -128, 10: -8, 14: -8, 15: -5, 18: 2}
+_BELLARD = [
+    {2: 512, 5: -160, 6: -128, 10: -8, 14: -8, 15: -5, 18: 2}.get(j + 1, 0) for j in range(20)
+]
+
+
+def _pi_times(name: str, twos: int) -> Constant:
+    factor = 1 << twos
+    return Constant(
+        name,
+        {
+            method: (partial(_multiple, run, twos), demand)
+            for method, (run, demand) in ENGINES.items()
+        },
+        Alternating(2, 1, Fraction(4 * factor)),
+        {
+            "bbp": BBPFormula(1, 16, (4, 0, 0, -2, -1, -1, 0, 0), factor),
+            "bellard": BBPFormula(1, -1024, _BELLARD, Fraction(factor, 64)),
+        },
+        # Hutton's pi = 8 arctan(1/3) + 4 arctan(1/7).
+        (Logarithm(1, 1, 2, 8 * factor), Logarithm(1, 1, 3, 4 * factor)),
+        pi_times=factor,
+    )
+
 
 CONSTANTS = {
     constant.name: constant
     for constant in (
-        Constant(
-            "pi",
-            ENGINES,
-            Alternating(2, 1, Fraction(4)),
-            {
-                "bbp": BBPFormula(1, 16, (4, 0, 0, -2, -1, -1, 0, 0)),
-                "bellard": BBPFormula(
-                    1, -1024, (_BELLARD.get(j, 0) for j in range(1, 21)), Fraction(1, 64)
-                ),
-            },
-            # Hutton's 8 arctan(1/3) + 4 arctan(1/7).
-            (Logarithm(1, 1, 2, 8), Logarithm(1, 1, 3, 4)),
-        ),
+        _pi_times("pi", 0),
+        _pi_times("tau", 1),
         Constant(
             "ln2",
             _splitting(_machin.ln2, table.LN2),
@@ -91,14 +107,20 @@ CONSTANTS = {
             _splitting(_others.catalan, table.CATALAN),
             Alternating(2, 2, Fraction(1)),
         ),
+        Constant("e", _splitting(_others.e, table.E)),
+        Constant("sqrt2", _splitting(_others.sqrt2, table.SQUARE_ROOT)),
+        Constant("phi", _splitting(_others.phi, table.SQUARE_ROOT)),
     )
 }
 PI = CONSTANTS["pi"]
+_LETTERS = str.maketrans({"π": "pi", "τ": "tau", "φ": "phi", "ϕ": "phi"})
 
 
 def constant_for(argument: object) -> Constant:
     if isinstance(argument, BBPFormula):
         return _from_formula(argument)
+    if isinstance(argument, str) and (name := argument.lower().translate(_LETTERS)) in CONSTANTS:
+        return CONSTANTS[name]
     return CONSTANTS[one_of("constant", argument, CONSTANTS, ", or a BBPFormula")]
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-import string
 from functools import cache
 from typing import NamedTuple
 
 from pinth.errors import DigitFileError
+from pinth.support.digit_text import alphabet
 
 SEPARATORS = " \t,;"
 # An ellipsis or a full stop, and what closes a list or a quotation, end the digits.
@@ -29,12 +29,6 @@ _AFTER_NUMBER = re.compile(
     r"|\d{1,4}(?:,? [^\W\d_]+){3}",
     re.IGNORECASE,
 )
-
-
-@cache
-def alphabet(base: int) -> str:
-    lower = (string.digits + string.ascii_lowercase)[:base]
-    return lower + lower[10:].upper()
 
 
 @cache

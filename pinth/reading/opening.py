@@ -10,11 +10,11 @@ from gmpy2 import mpz
 
 from pinth.problem.constants import Constant
 from pinth.reading.claim import Hints
-from pinth.reading.lines import Line, alphabet
+from pinth.reading.lines import Line
 from pinth.solving.by_expansion import window_of
 from pinth.solving.planner import EXPANDER
 from pinth.solving.request import Request
-from pinth.support.digit_text import first_difference
+from pinth.support.digit_text import alphabet, first_difference
 from pinth.support.threads import Crew
 
 _SAMPLE = 48

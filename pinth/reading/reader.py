@@ -17,6 +17,7 @@ from pinth.reading.claim import Claim, Hints
 from pinth.reading.counters import Counters
 from pinth.reading.layout import SURVEYED, Layout, Numbered, digit_line, find_layout
 from pinth.reading.streams import BLOCK, Passage, Source, decoded, passages
+from pinth.support.digit_text import alphabet
 
 
 def read_claim(file: BinaryIO, hints: Hints = Hints()) -> Claim:  # noqa: B008
@@ -101,7 +102,7 @@ class _Body:
                 f"start is {hints.start:,}, but the digits begin at the point", layout.line
             )
         whole = None if excerpt else first.whole or None
-        if whole and whole.strip(lines.alphabet(base)):
+        if whole and whole.strip(alphabet(base)):
             raise lines.stray(whole, base, layout.line)
         anchored = first.whole is not None or hints.start is not None or layout.reading.familiar
         self.claim = Claim(base, hints.start or 1, whole, layout.line, anchored)
@@ -111,7 +112,7 @@ class _Body:
         self._counters = Counters(layout.forms)
         self._separators = lines.SEPARATORS + '"' * first.quoted
         self._deletions = str.maketrans("", "", self._separators)
-        plain = lines.alphabet(base) + re.escape(self._separators) + r"\n"
+        plain = alphabet(base) + re.escape(self._separators) + r"\n"
         self._not_digits = re.compile(f"[^{plain}]")
         self._prose = (0, 0)
 

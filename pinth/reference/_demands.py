@@ -8,8 +8,6 @@ from pinth.costs.table import Demand, Times
 from pinth.support.machine import free_memory
 from pinth.support.wording import size_text
 
-# An mpz has at most 2**31 limbs, and splitting makes numbers some times longer than its result.
-MOST_BITS = 1 << 34
 USE_EXTRACTION = "pinth.digits(start, count) extracts digits in bounded memory"
 
 
@@ -27,6 +25,15 @@ def size(demand: Demand, bits: int, threads: int) -> int:
     return fixed + int(demand.memory * crowd * 16) * bits // 128
 
 
+def most_bits(demand: Demand) -> int:
+    """An mpz has at most 2**37 bits, and splitting makes numbers longer than its result.
+
+    At the peak the longest is there with its factors and GMP's scratch, so it is under a quarter of
+    the memory. A user's formula has 288 degree / drop of memory, and products of 72 at most.
+    """
+    return int(min(1 << 34, (1 << 37) / (demand.memory / 4)))
+
+
 def require(demand: Demand, bits: int) -> None:
     need, room = size(demand, bits, 1), free_memory(0)
     if need > room:
@@ -34,5 +41,5 @@ def require(demand: Demand, bits: int) -> None:
             f"the expansion needs {size_text(need)}, and this process can have "
             f"{size_text(room)}; {USE_EXTRACTION}"
         )
-    if bits > MOST_BITS:
-        raise MemoryError(f"GMP's numbers limit an expansion to 2**34 bits; {USE_EXTRACTION}")
+    if bits > (most := most_bits(demand)):
+        raise MemoryError(f"GMP's numbers limit this expansion to {most:,} bits; {USE_EXTRACTION}")

@@ -1,4 +1,6 @@
-"""Binary splitting for zeta(3), Catalan's constant, and any BBP formula."""
+"""Binary splitting for zeta(3), Catalan's constant, e, square roots, and any BBP formula."""
+
+from math import log2
 
 from gmpy2 import mpz
 
@@ -42,6 +44,36 @@ def catalan(bits: int, crew: Crew) -> mpz:
     work = bits + _GUARD
     rest = fixed_sum(_CATALAN, terms_for(_CATALAN, work, 7.5), work, crew)
     return (rest + (mpz(_CATALAN.a(0)) << work)) // 450 >> _GUARD
+
+
+def e(bits: int, crew: Crew) -> mpz:
+    """The sum of 1 / k!. The terms after number K add up to under 1 / K!, and s is under 2."""
+    work, terms = bits + 8, 4
+    while terms * log2(terms / 2.72) < work:  # K! > (K / e)**K
+        terms += terms // 64 + 1
+    series = Series(degree=1, p=lambda k: 1, q=lambda k: k, a=lambda k: 1)
+    return (fixed_sum(series, terms, work, crew) + (mpz(1) << work)) >> 8
+
+
+def _root(d: int, a: int, b: int, work: int, crew: Crew) -> mpz:
+    """sqrt(d) 2**work within 9, for d <= 5 and a solution of Pell's a**2 - d b**2 = 1.
+
+    sqrt(d) is d b / a over the root of 1 - 1 / a**2, and that is a binomial series whose ratios are
+    under 1 / a**2. Its sum is within 2.01 and its tail under 1, and d b / a is under 2.24.
+    """
+    while a.bit_length() < 256:
+        a, b = 2 * a * a - 1, 2 * a * b
+    series = Series(degree=1, p=lambda k: 2 * k - 1, q=lambda k: k * a * a, a=lambda k: 1, twos=1)
+    rest = fixed_sum(series, terms_for(series, work, 2 * a.bit_length() - 2), work, crew)
+    return (rest + (mpz(1) << work)) * (d * b) // a
+
+
+def sqrt2(bits: int, crew: Crew) -> mpz:
+    return _root(2, 3, 2, bits + 8, crew) >> 8
+
+
+def phi(bits: int, crew: Crew) -> mpz:
+    return (_root(5, 9, 4, bits + 8, crew) + (mpz(1) << bits + 8)) >> 9
 
 
 def bbp_value(formula: BBPFormula, bits: int, crew: Crew) -> mpz:

@@ -6,6 +6,7 @@ is locked before it takes the old one's name.
 
 from __future__ import annotations
 
+import errno
 import fcntl
 import os
 import signal
@@ -15,17 +16,35 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
+from weakref import WeakSet
 
+from pinth._core import signal_handler
 from pinth.errors import CheckpointError
 from pinth.running.record import MAGIC, Record, decode, encode
 
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
+_open_files: WeakSet[BinaryIO] = WeakSet()
+
+
+def _close_all() -> None:
+    """A forked child would share each lock, and hold it after its parent was killed."""
+    for file in list(_open_files):
+        file.close()
+
+
+os.register_at_fork(after_in_child=_close_all)
+
 
 def _open(path: str, flags: int) -> BinaryIO:
-    descriptor = os.open(path, flags | os.O_NONBLOCK, 0o666)  # a pipe must not hang us
+    try:
+        descriptor = os.open(path, flags | os.O_NONBLOCK, 0o666)  # a pipe must not hang us
+    except IsADirectoryError:
+        descriptor = os.open(path, os.O_RDONLY)
     if not stat.S_ISREG(os.fstat(descriptor).st_mode):
         os.close(descriptor)
         raise CheckpointError(f"{path!r} is not a pinth checkpoint: it is not a regular file")
-    return open(descriptor, "r+b" if flags & os.O_RDWR else "rb", buffering=0)
+    _open_files.add(file := open(descriptor, "r+b" if flags & os.O_RDWR else "rb", buffering=0))  # noqa: SIM115
+    return file
 
 
 def _read(file: BinaryIO, path: str) -> Record:
@@ -46,22 +65,39 @@ class Checkpoint:
         folder, base = os.path.split(self._path)
         self._draft = os.path.join(folder, f".{base}.pinth-draft")
         self._held: BinaryIO | None = None
-        self._failing = False
+        self._failing = self._unlocked = False
 
     def load(self) -> Record | None:
         """Take the lock, and read the file if there is one."""
         with suppress(FileNotFoundError):
-            self._held = self._locked(self._path, os.O_RDONLY)
+            try:
+                self._held = self._locked(self._path, os.O_RDWR)
+            except OSError as cause:  # a file that we may not write can still give its answer
+                if cause.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+                    raise
+                self._held = self._locked(self._path, os.O_RDONLY)
         return _read(self._held, self._name) if self._held else None
 
     def _in_use(self) -> CheckpointError:
         return CheckpointError(f"{self._name!r} is in use by another run")
 
+    def _lock(self, file: BinaryIO) -> None:
+        """NFS gives an exclusive lock only on a file that is open for writing."""
+        try:
+            fcntl.flock(file, fcntl.LOCK_NB | (fcntl.LOCK_EX if file.writable() else fcntl.LOCK_SH))
+        except OSError as cause:
+            if cause.errno not in _NO_LOCKS:
+                raise
+            if not self._unlocked:
+                text = f"{self._name!r} cannot be locked ({cause.strerror}); the run goes on"
+                warnings.warn(text, RuntimeWarning, stacklevel=2)
+            self._unlocked = True
+
     def _locked(self, path: str, flags: int) -> BinaryIO:
         file = _open(path, flags)
         try:
             with suppress(BlockingIOError, FileNotFoundError):
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                self._lock(file)
                 # If the name has moved on to another file, a live run moved it.
                 if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
                     return file
@@ -79,7 +115,12 @@ class Checkpoint:
             raise OSError(cause.errno, text, self._name) from None
 
     def _replace(self, data: bytes) -> None:
-        draft = self._locked(self._draft, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW)
+        try:
+            draft = self._locked(self._draft, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW)
+        except (OSError, Warning):  # but a draft that is in use is another run's
+            with suppress(OSError):
+                os.unlink(self._draft)
+            raise
         try:
             if self._held:
                 with suppress(PermissionError):  # some file systems have no modes
@@ -111,7 +152,8 @@ class Checkpoint:
 
     def close(self) -> None:
         if self._held:
-            fcntl.flock(self._held, fcntl.LOCK_UN)  # a forked worker may share the descriptor
+            with suppress(OSError):  # a child that C code forked may share the descriptor
+                fcntl.flock(self._held, fcntl.LOCK_UN)
             self._held.close()
 
 
@@ -123,29 +165,33 @@ class _Terminated(BaseException):
 def unwinding_on_sigterm() -> Iterator[None]:
     """Let SIGTERM unwind the block, which saves, and then end the process as it would have.
 
-    A handler of the program's own stays in charge.
+    A handler of the program's own stays in charge, also one that was set from C, which Python's
+    `signal` does not know of.
     """
     in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+    if not in_main or signal_handler(signal.SIGTERM) != signal.SIG_DFL:
         yield
         return
-    owner = os.getpid()
+    owner: int | None = os.getpid()
 
     def die() -> None:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.raise_signal(signal.SIGTERM)
 
     def unwind(*details: object) -> None:
-        if os.getpid() != owner:  # a forked worker inherits this handler
+        if os.getpid() != owner:  # a forked worker, or a handler that chains to this one
             die()
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         raise _Terminated
 
     signal.signal(signal.SIGTERM, unwind)
+    ours = signal_handler(signal.SIGTERM), unwind
     try:
         yield
     except _Terminated:
         die()
         raise SystemExit(128 + signal.SIGTERM) from None  # process 1 ignores its own signals
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        owner, now = None, (signal_handler(signal.SIGTERM), signal.getsignal(signal.SIGTERM))
+        if now in (ours, (signal.SIG_IGN, signal.SIG_IGN)):
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from pinth.costs.table import Times
+from pinth.extractors.job import Stage
 from pinth.numbers.fixed import Fixed, total
 
 Ranges: TypeAlias = tuple[tuple[int, int], ...]
@@ -44,3 +46,12 @@ class Ledger(NamedTuple):
             if at < lo:
                 yield at, lo
             at = hi
+
+    def lacks(self, stages: Sequence[Stage]) -> bool:
+        """Whether anything is other than each range of each stage, summed once."""
+        return self.done != tuple(((0, stage.size),) if stage.size else () for stage in stages)
+
+    def cost(self, stages: Sequence[Stage], times: Times) -> float:
+        """Of what is done."""
+        pairs = zip(stages, self.done, strict=True)
+        return sum(stage.cost_between(*span, times) for stage, spans in pairs for span in spans)

@@ -1,4 +1,4 @@
-"""What the runner needs of a place where tasks run, and our own threads as one."""
+"""What the runner needs of a place where tasks run, and threads of this process as one."""
 
 from __future__ import annotations
 
@@ -25,6 +25,9 @@ class Pool(Protocol):
         """How many tasks to keep in flight."""
 
     def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None: ...
+
+    def check(self) -> None:
+        """Raise if nothing will land any more."""
 
     def close(self) -> None:
         """Give up whatever has not landed."""
@@ -54,6 +57,9 @@ class Threads:
             self._threads.append(threading.Thread(target=self._serve, name="pinth"))
             self._threads[-1].start()
 
+    def check(self) -> None:
+        pass
+
     def _serve(self) -> None:
         for key, work in iter(self._waiting.get, None):
             self.landed.put((key, self._outcome(work)))
@@ -80,3 +86,34 @@ class Threads:
                 thread.join()
         if time.monotonic() - self._began > _WORTH_TRIMMING:
             release_memory()
+
+
+class Borrowed:
+    """The threads of the caller's ThreadPoolExecutor. Like our own, they share the budget."""
+
+    remote = False
+
+    def __init__(self, executor: Any, workers: int, size: int) -> None:
+        self._executor, self._capacity = executor, workers if workers < size else 2 * size
+        self._stop, self._flying = Flag(), dict[object, Any]()
+        self.landed: SimpleQueue[Landing] = SimpleQueue()
+
+    def capacity(self) -> int:
+        return self._capacity
+
+    def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None:
+        future = self._flying[key] = self._executor.submit(stage.run, lo, hi, self._stop)
+        future.add_done_callback(lambda _: self.landed.put((key, lambda: self._result(key))))
+
+    def _result(self, key: object) -> Any:
+        if (future := self._flying.pop(key)).cancelled():
+            raise RuntimeError("the executor cancelled a task")
+        return future.result()
+
+    def check(self) -> None:
+        pass
+
+    def close(self) -> None:
+        self._stop.set()
+        for future in self._flying.values():
+            future.cancel()

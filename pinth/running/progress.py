@@ -6,8 +6,11 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from importlib.util import find_spec
 from typing import Any, TypeAlias
+from weakref import WeakSet
 
 from pinth.costs import table
 from pinth.support.wording import time_text
@@ -39,18 +42,51 @@ def bar_memory(progress: Progress) -> int:
     return table.BAR_MEMORY if "tqdm" not in sys.modules and _may_show(progress) else 0
 
 
-def _make_bar(label: str, leave: bool) -> Any:
+class _Stderr:
+    """Standard error may be missing, closed or a broken pipe. The work is worth more than a bar."""
+
+    def __init__(self) -> None:
+        self._stream = sys.stderr
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        with suppress(AttributeError, OSError, ValueError):
+            self._stream.write(text)
+            self._stream.flush()
+
+    def flush(self) -> None:
+        pass
+
+
+@cache
+def _bar_class(widgets: bool) -> Any:
     base: Any
-    if _in_notebook() and find_spec("ipywidgets"):
+    if widgets:
         from tqdm.notebook import tqdm as base
     else:
         from tqdm import tqdm as base
 
-    # By default tqdm leaves a thread behind, and makes a lock for other processes.
-    kind: Any = type("Bar", (base,), {"monitor_interval": 0})
+    # By default tqdm leaves a thread behind, and makes a lock for other processes. With a lock of
+    # their own, our bars must not be in the set that tqdm's lock guards.
+    kind: Any = type("Bar", (base,), {"monitor_interval": 0, "_instances": WeakSet()})
     kind.set_lock(threading.RLock())
+    return kind
+
+
+def _make_bar(label: str, leave: bool) -> Any:
+    kind = _bar_class(_in_notebook() and find_spec("ipywidgets") is not None)
     layout = "{desc}: {percentage:3.0f}%|{bar}|{postfix}"
-    return kind(total=1.0, desc=label, bar_format=layout, leave=leave, file=sys.stderr, miniters=0)
+    return kind(
+        total=1.0,
+        desc=label,
+        bar_format=layout,
+        leave=leave,
+        file=_Stderr(),
+        miniters=0,
+        dynamic_ncols=True,
+    )
 
 
 def _clock(seconds: float) -> str:

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import os
 import pickle
-from contextlib import suppress
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from typing import Any
 
 from pinth.extractors.job import Stage
 from pinth.numbers.fixed import Fixed
+from pinth.running.executors import NO_WORKERS, dask_client, executor_size, is_standard
 from pinth.running.pools import Landing
 from pinth.running.worker import run_task, stop_tasks
-from pinth.support import machine
 from pinth.support.version import __version__
+from pinth.support.wording import log
 
 # Raise this whenever a stage's fields or a task's meaning changes.
 TASK_FORMAT = 3
@@ -21,34 +25,14 @@ TASK_FORMAT = 3
 _PATIENCE = 2  # seconds to wait for workers that are told to stop
 
 
-def _dask_client(executor: Any) -> Any:
-    """The client, if this is one or the executor made from one."""
-    client = getattr(executor, "_client", executor)
-    return client if hasattr(client, "nthreads") and hasattr(client, "scheduler_info") else None
-
-
-def executor_size(executor: Any) -> tuple[int, int]:
-    """How many tasks it runs at once, and how many of those share a worker's memory."""
-    if client := _dask_client(executor):
-        threads = list(client.nthreads().values()) or [1]
-        return sum(threads), max(threads)
-    # mpi4py's pool has the first of these, and the standard library's the second.
-    size = getattr(executor, "num_workers", None) or getattr(executor, "_max_workers", None)
-    return size if isinstance(size, int) else machine.cpu_count(), 1
-
-
-def run_remote(build: tuple[str, int], run: str, stage: bytes, lo: int, hi: int) -> Fixed | None:
-    """What is submitted. Its name and first argument are the same in every release.
-
-    `run` names the run, and so makes the call unique: Dask would give equal calls one result, and
-    a repeated check would then check nothing.
-    """
+def run_remote(build: tuple[str, int], *task: Any) -> Fixed | None:
+    """What is submitted. Its name and first argument are the same in every release."""
     if tuple(build) != (__version__, TASK_FORMAT):
         raise RuntimeError(
             f"this worker has pinth {__version__} (task format {TASK_FORMAT}), but the caller has "
             f"{build[0]} (task format {build[1]}); install the same on both"
         )
-    return run_task(run, stage, lo, hi)
+    return run_task(*task)
 
 
 class Remote:
@@ -57,31 +41,80 @@ class Remote:
     remote = True
 
     def __init__(self, executor: Any, workers: int | None) -> None:
-        self._executor, self._workers = executor, workers
-        self._run, self._submitted = os.urandom(12).hex(), 0
+        self._executor, self._client, self._workers = executor, dask_client(executor), workers
+        # The run's name makes each call unique. Dask would give equal calls one result, and a
+        # repeated check would then check nothing.
+        self._run, self._deserted = os.urandom(12).hex(), False
         self._flying: dict[object, Any] = {}
         self.landed: SimpleQueue[Landing] = SimpleQueue()
+        # A process pool cannot cancel what it has queued. Its tasks go on while this file is there.
+        self._token: str | None = None
+        if is_standard(executor, "process", "ProcessPoolExecutor"):
+            with suppress(OSError):
+                descriptor, self._token = tempfile.mkstemp(prefix="pinth-run-")
+                os.close(descriptor)
 
     def capacity(self) -> int:
         """Enough to keep every worker busy, unless the caller asked for fewer."""
-        size = executor_size(self._executor)[0]
+        with self._failures():
+            deserted = self._client and not self._client.nthreads()
+            size = executor_size(self._executor).tasks
+        if deserted and not self._deserted:
+            log(NO_WORKERS)
+        self._deserted = deserted
         return self._workers if self._workers and self._workers < size else 2 * size + 1
 
     def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None:
-        self._submitted += 1
-        arguments = (__version__, TASK_FORMAT), self._run, pickle.dumps(stage), lo, hi
-        in_order = {"pure": False, "priority": -self._submitted}
-        options = in_order if _dask_client(self._executor) is self._executor else {}
-        future = self._flying[key] = self._executor.submit(run_remote, *arguments, **options)
-        future.add_done_callback(lambda _: self.landed.put((key, lambda: self._result(key))))
+        task = self._run, pickle.dumps(stage), lo, hi, self._token
+        # Tasks start in the order that they came in, whichever run or client they are from.
+        in_order = {"pure": False, "priority": -time.time_ns() // 1000}
+        options = in_order if self._client is self._executor else {}
+        with self._failures():
+            future = self._executor.submit(run_remote, (__version__, TASK_FORMAT), *task, **options)
+            self._flying[key] = future
+            future.add_done_callback(lambda _: self.landed.put((key, lambda: self._result(key))))
 
     def _result(self, key: object) -> Any:
-        return self._flying.pop(key).result()
+        with self._failures():
+            result = self._flying.pop(key).result()
+        if result is None:
+            raise RuntimeError(f"a worker gave up its task: is {self._token!r} gone?")
+        return result
+
+    def check(self) -> None:
+        """A client that has closed calls nobody back."""
+        if self._client and self._client.status in ("closing", "closed"):
+            raise RuntimeError("the Dask client was closed, or lost its scheduler, during the run")
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        """The executor's own failures, as one clear line. A task's errors pass as they are."""
+        try:
+            yield
+        except Exception as cause:
+            self.check()
+            kinds = {kind.__name__ for kind in type(cause).__mro__}
+            if "KilledWorker" in kinds:
+                raise RuntimeError(
+                    "Dask gave up on a task, after several workers died while they ran it; if they "
+                    "ran out of memory, give a smaller budget"
+                ) from cause
+            if "CancelledError" in kinds:
+                raise RuntimeError(
+                    "the executor cancelled a task, or lost its scheduler"
+                ) from cause
+            raise
 
     def close(self) -> None:
-        """Tasks that have started are ignored. Only on Dask can we reach them, to stop them."""
+        """Nothing here may hide why the run ended. Other executors' running tasks are ignored."""
+        if self._token:
+            with suppress(OSError):
+                os.unlink(self._token)
         for future in self._flying.values():
-            future.cancel()
-        if self._flying and (client := _dask_client(self._executor)):
-            with suppress(Exception):  # a lost scheduler must not hide why the run ended
-                client.run(stop_tasks, self._run, on_error="ignore", callback_timeout=_PATIENCE)
+            with suppress(Exception):
+                future.cancel()
+        if self._flying and self._client and self._client.status == "running":
+            with suppress(Exception):
+                self._client.run(
+                    stop_tasks, self._run, on_error="ignore", callback_timeout=_PATIENCE
+                )

@@ -37,8 +37,7 @@ def run(
     def cost(stage: int, lo: int, hi: int) -> float:
         return job.stages[stage].cost_between(lo, hi, times)
 
-    whole = sum(stage.cost(stage.size, times) for stage in job.stages) or 1.0
-    spent = sum(cost(stage, *span) for stage, spans in enumerate(ledger.done) for span in spans)
+    whole, spent = job.cost(times) or 1.0, ledger.cost(job.stages, times)
     tasks = tasks_of(job, ledger, times, pool.remote)
     flying, saved = 0, ledger
     with closing(pool):
@@ -56,6 +55,8 @@ def run(
                     task, result = landing
                     ledger = ledger.plus(task, result(), job.bits)
                     flying, spent = flying - 1, spent + cost(*task)
+                else:
+                    pool.check()
 
                 now = time.monotonic()
                 if now - saved_at >= SAVE_EVERY and ledger is not saved:
@@ -66,6 +67,8 @@ def run(
         finally:
             if ledger is not saved:
                 save(ledger)
+    if ledger.lacks(job.stages):
+        raise RuntimeError("the run ended with a part of its sum not done, so no digit is given")
     return Fixed(ledger.sum.value, ledger.sum.error + job.truncation)
 
 

@@ -1,4 +1,4 @@
-"""From a checked request to its digits: the cache, an expansion or an extraction."""
+"""From a checked request to its digits: what is kept, an expansion or an extraction."""
 
 from __future__ import annotations
 
@@ -8,9 +8,12 @@ from typing import NamedTuple
 
 from gmpy2 import mpz
 
+from pinth.errors import UncertainError
 from pinth.numbers.fixed import Certified
 from pinth.running.checkpoint import peek
-from pinth.solving import by_expansion, by_extraction, planner
+from pinth.running.executors import wait_for_workers
+from pinth.solving import advice, by_expansion, by_extraction, cache, planner, remembering
+from pinth.solving.cache import Stretch
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
 from pinth.solving.resume import choice_for, journal_for
@@ -32,27 +35,58 @@ def compute(request: Request) -> Answer:
 
 
 def _certified(request: Request) -> tuple[str, Certified]:
-    if planner.reads_cache(request):
-        return planner.EXPANDER, by_expansion.cached(request)
     if not request.count:
         return planner.choose(request).method, Certified(0, "", 0)
+    if request.executor is not None:
+        wait_for_workers(request.executor)
+    if remembering.remembers(request):
+        try:
+            stretch = _remembered(request)
+            return stretch.method, stretch.part(request)
+        except UncertainError:  # a user's formula may have certain digits here, and not just past
+            pass
     if request.checkpoint is None:
-        return _run(planner.choose(request), by_extraction.Journal())
+        return run(planner.choose(request))
     with journal_for(request, request.checkpoint) as journal:
-        return _run(journal.choice, journal)
+        return run(journal.choice, journal)
 
 
-def _run(choice: Choice, journal: by_extraction.Journal) -> tuple[str, Certified]:
+def _remembered(request: Request) -> Stretch:
+    if not (stretch := cache.find(request)):
+        return keep(*remembering.choose(request))
+    if callable(request.progress):
+        request.progress(1.0)
+    return stretch
+
+
+def keep(choice: Choice, owed: float = 0.0) -> Stretch:
+    """Run a choice of "auto", and keep its digits. What is kept already makes room for it."""
+    window, budget = choice.request, remembering.budget_of(choice.request)
+    cache.shrink(budget - choice.memory)
+    # A stretch from the point on must know the integer part.
+    whole = choice._replace(request=window.moved(0, window.end + 1)) if not window.shift else choice
+    method, found = run(whole)
+    cache.add(window, stretch := Stretch(window.shift, found, method, owed), budget)
+    return stretch
+
+
+def run(choice: Choice, journal: by_extraction.Journal | None = None) -> tuple[str, Certified]:
+    advice.announce(choice)
     if choice.job:
-        return choice.method, by_extraction.extract(choice, journal)
+        try:
+            return choice.method, by_extraction.extract(choice, journal or by_extraction.Journal())
+        except by_extraction.ExpandInstead as change:
+            choice = change.choice
     if choice.request.checkpoint is not None or choice.request.executor is not None:
-        text = "no extractor serves this request: it is expanded here, and nothing is saved"
+        text = "no extractor serves this request well: it is expanded here, and nothing is saved"
         warnings.warn(text, RuntimeWarning, stacklevel=5)
     return choice.method, by_expansion.expand(choice)
 
 
 def foresee(request: Request) -> Choice:
-    """What `compute` would run past the cache, or else raise what it would."""
+    """What `compute` would run for digits that are not kept, or else raise what it would."""
+    if remembering.remembers(request) and request.count:
+        return remembering.choose(request)[0]
     if request.checkpoint is None:
         return planner.choose(request)
     return choice_for(request, peek(request.checkpoint))

@@ -1,4 +1,4 @@
-"""Certified digits from a full expansion, and the cache of short ones that "auto" reads."""
+"""Certified digits from a full expansion."""
 
 from __future__ import annotations
 
@@ -6,19 +6,14 @@ from gmpy2 import mpz
 
 from pinth.numbers import fixed
 from pinth.numbers.fixed import Certified, Fixed
-from pinth.problem.constants import Constant
 from pinth.reference import ERROR, Engine
 from pinth.running.progress import Meter
 from pinth.running.runner import run_whole
-from pinth.solving.planner import EXPANDER, Choice, cached_window
+from pinth.solving.planner import Choice
 from pinth.solving.request import Request
 from pinth.support.threads import Crew
 
 _SMALL = 20_000  # positions up to here take less time than threads would save
-_MOST_CACHED = 16
-
-# An entry is never changed, only replaced, so threads need no lock: at worst they repeat work.
-CACHE: dict[tuple[Constant, int], Certified] = {}
 
 
 def window_of(request: Request, engine: Engine, crew: Crew) -> Certified:
@@ -47,20 +42,3 @@ def expand(choice: Choice, engine: Engine | None = None) -> Certified:
         if request.end <= _SMALL:
             return window_of(request, engine, Crew())
         return run_whole(lambda crew: window_of(request, engine, crew), choice.workers, meter)
-
-
-def cached(request: Request) -> Certified:
-    """As window_of, from the cache."""
-    key = request.constant, request.base
-    entry = CACHE.get(key)
-    if entry is None or len(entry.digits) < request.end:
-        entry = expand(Choice(cached_window(request), EXPANDER, None, 1, 0))
-        if len(CACHE) >= _MOST_CACHED:
-            CACHE.clear()
-        CACHE[key] = entry
-    elif callable(request.progress):
-        request.progress(1.0)
-    scale = fixed.window_bits(request.base, request.shift) if request.shift else 0
-    return Certified(
-        entry.whole, entry.digits[request.shift : request.end], entry.log2_error + scale
-    )

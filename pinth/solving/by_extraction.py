@@ -8,12 +8,19 @@ from pinth.numbers import fixed
 from pinth.numbers.fixed import Certified, Fixed
 from pinth.running import runner
 from pinth.running.ledger import Ledger
-from pinth.running.pools import Pool, Threads
+from pinth.running.pools import Borrowed, Pool, Threads
 from pinth.running.progress import Meter
 from pinth.running.remote import Remote
 from pinth.solving import planner
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
+
+
+class ExpandInstead(Exception):
+    """For "auto", where the extractor cannot give the guard bits of a later attempt."""
+
+    def __init__(self, choice: Choice) -> None:
+        self.choice = choice
 
 
 class Journal:
@@ -33,6 +40,8 @@ class Journal:
 def _pool(request: Request, job: Job) -> Pool:
     if request.executor is None:
         return Threads(job.workers)
+    if request.executor_size.here:
+        return Borrowed(request.executor, job.workers, request.executor_size.tasks)
     return Remote(request.executor, request.workers)
 
 
@@ -42,8 +51,9 @@ def extract(choice: Choice, journal: Journal) -> Certified:
     most_guard = request.constant.most_guard
 
     def attempt(guard: int) -> tuple[Fixed, int]:
-        job = (choice if guard == first_guard else planner.again(choice, guard)).job
-        assert job
+        current = choice if guard == first_guard else planner.again(choice, guard)
+        if not (job := current.job):
+            raise ExpandInstead(current)
         ledger = journal.begin(guard, job)
         return runner.run(job, _pool(request, job), meter, ledger, journal.save), job.bits
 

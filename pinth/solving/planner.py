@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -15,15 +14,16 @@ from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import Job, Resources
 from pinth.numbers import fixed
 from pinth.reference import _demands
-from pinth.reference._demands import MOST_BITS, USE_EXTRACTION
+from pinth.reference._demands import USE_EXTRACTION
 from pinth.running.progress import bar_memory
 from pinth.solving.request import DEFAULT_MEMORY, METHODS, Request
 from pinth.support.wording import size_text, time_text
 
-CACHED_POSITIONS = 100_000
+FAR = 100_000
 SHORT_WINDOW = 1_000
 EXPANDER = "chudnovsky"
 _ENOUGH = 4 << 20
+_ABSURD = 30  # times as long, and a second more
 _AUTOMATIC = [name for name, extractor in EXTRACTORS.items() if extractor.automatic]
 
 
@@ -35,10 +35,11 @@ class Choice(NamedTuple):
     job: Job | None
     workers: int
     memory: int
+    left: float = 1.0  # the part of the job that a checkpoint has not done
 
     def seconds(self, times: Times, cores: int | None = None) -> float:
         if self.job:
-            return self.job.seconds(times, cores)
+            return self.left * self.job.seconds(times, cores)
         request = self.request
         bits = fixed.window_bits(request.base, request.end)
         demand = request.constant.engines[self.method][1]
@@ -47,27 +48,6 @@ class Choice(NamedTuple):
         writing = 0 if request.binary else product(bits) + product(window) * halvings
         threads = min(self.workers, cores or self.workers)
         return _demands.seconds(demand, bits, threads, times) + times.gmp_product * writing
-
-
-def reads_cache(request: Request) -> bool:
-    return (
-        request.method == "auto"
-        and request.start <= CACHED_POSITIONS
-        and request.end <= CACHED_POSITIONS + SHORT_WINDOW
-        and request.checkpoint is None
-        and request.executor is None
-        and (request.memory is None or request.memory >= _cache_memory(request))
-    )
-
-
-def cached_window(request: Request) -> Request:
-    """What to expand for the cache. It grows fourfold, so a loop pays mostly for the last."""
-    places = 1 << max((request.end.bit_length() + 1) // 2 * 2, 10)
-    return replace(request, start=1, count=min(places, CACHED_POSITIONS + SHORT_WINDOW), workers=1)
-
-
-def _cache_memory(request: Request) -> int:
-    return expansion_memory(cached_window(request), EXPANDER, 1)
 
 
 def expansion_memory(request: Request, method: str, workers: int) -> int:
@@ -81,13 +61,18 @@ def resources_for(request: Request, extracting: bool = True) -> Resources:
     named = EXTRACTORS.get(request.method)
     bounded = request.method == "auto" or (named and named.elastic)
     budget = request.memory or (DEFAULT_MEMORY if bounded else 1 << 80)
+    threads = request.threads
     if request.executor is not None and extracting:
-        size, sharing = request.executor_size
-        return Resources(min(request.workers or size, size), budget // sharing, remote=True)
+        size = request.executor_size
+        threads = min(request.workers or size.tasks, size.tasks)
+        if not size.here:
+            return Resources(
+                threads, min(budget, size.memory or budget) // size.sharing, remote=True
+            )
     # The bar's code comes out of the budget too, if that leaves enough for any position.
     if request.memory and (reserve := bar_memory(request.progress)):
         budget = max(budget - reserve, min(budget, _ENOUGH))
-    return Resources(request.threads, min(budget, request.free_memory))
+    return Resources(threads, min(budget, request.free_memory))
 
 
 def consider(request: Request, method: str, guard: int | None = None) -> Choice:
@@ -108,20 +93,27 @@ def consider(request: Request, method: str, guard: int | None = None) -> Choice:
     return Choice(request, method, None, workers, size(workers))
 
 
-def options_for(request: Request, methods: Iterable[str] = METHODS) -> list[Choice]:
+def options_for(
+    request: Request, methods: Iterable[str] = METHODS, guard: int | None = None
+) -> list[Choice]:
     """Those of the methods that can serve, the fastest first."""
     choices, times = [], nominal()
     for method in methods:
         try:
-            choices.append(consider(request, method))
+            choices.append(consider(request, method, guard))
         except CannotServe:
             continue
     return sorted(choices, key=lambda choice: choice.seconds(times))
 
 
+def _too_long(request: Request, method: str) -> bool:
+    most = _demands.most_bits(request.constant.engines[method][1])
+    return fixed.window_bits(request.base, request.end) > most
+
+
 def fits(choice: Choice) -> bool:
     request = choice.request
-    if not choice.job and fixed.window_bits(request.base, request.end) > MOST_BITS:
+    if not choice.job and _too_long(request, choice.method):
         return False
     return choice.memory <= resources_for(request, extracting=bool(choice.job)).memory
 
@@ -132,15 +124,19 @@ def within_memory(choice: Choice) -> Choice:
         return choice
     request = choice.request
     _, allowed, remote = resources_for(request, extracting=bool(choice.job))
-    sharing = request.executor_size[1] if remote else 1
+    sharing = request.executor_size.sharing if remote else 1
     need, allowed = choice.memory * sharing, allowed * sharing
     if not remote and need > _ENOUGH and request.memory and allowed < request.free_memory:
         need, allowed = need + bar_memory(request.progress), request.memory
     if need <= allowed:
-        text = "GMP's numbers limit an expansion to 2**34 bits"
+        most = _demands.most_bits(request.constant.engines[choice.method][1])
+        text = f"GMP's numbers limit this expansion to {most:,} bits"
     else:
         budget = remote or allowed < request.free_memory
-        limit = f"{'the budget is' if budget else 'this process can have'} {size_text(allowed)}"
+        limit = "the budget is" if budget else "this process can have"
+        if remote and (request.executor_size.memory or 1 << 80) < allowed + sharing:
+            limit = "the memory_limit of a Dask worker leaves"
+        limit += f" {size_text(allowed)}"
         text = f"{choice.method} needs at least {size_text(need)} here, and {limit}"
     raise MemoryError(text if choice.job else f"{text}; {USE_EXTRACTION}")
 
@@ -151,16 +147,18 @@ def choose(request: Request) -> Choice:
 
 
 def again(choice: Choice, guard: int) -> Choice:
-    """The same method with more guard bits."""
-    return within_memory(consider(choice.request, choice.method, guard))
+    """The same method with more guard bits, which may be more than it can serve."""
+    if choice.request.method != "auto":
+        return within_memory(_named(choice.request, guard))
+    return within_memory(_automatic(choice.request, [choice.method], guard))
 
 
-def _named(request: Request) -> Choice:
+def _named(request: Request, guard: int | None = None) -> Choice:
     method = request.method
     try:
-        choice = consider(request, method)
+        choice = consider(request, method, guard)
     except CannotServe as cause:
-        able = {choice.method for choice in options_for(request)}
+        able = {choice.method for choice in options_for(request, guard=guard)}
         raise ValueError(
             f"{method} cannot give this window of {request.constant.name} in base {request.base}: "
             f"{cause}. These can: {', '.join(name for name in METHODS if name in able)}"
@@ -171,22 +169,28 @@ def _named(request: Request) -> Choice:
     return choice
 
 
-def _automatic(request: Request) -> Choice:
-    extractions = options_for(request, _AUTOMATIC)
-    expansion = consider(request, EXPANDER)
+def _automatic(
+    request: Request, methods: list[str] = _AUTOMATIC, guard: int | None = None
+) -> Choice:
+    """The fastest way that fits. But some requests are for an extraction, unless that is absurd."""
+    times, expansion = nominal(), consider(request, EXPANDER)
     distributed = request.checkpoint is not None or request.executor is not None
-    short_and_far = request.count <= SHORT_WINDOW and request.start > CACHED_POSITIONS
-    if extractions and (distributed or short_and_far):
-        candidates = extractions
-    else:
-        candidates = [*extractions, expansion]
-
-    times = nominal()
+    far_in_pi = request.constant.pi_times and request.count <= SHORT_WINDOW and request.start > FAR
+    extracting = distributed or far_in_pi or guard is not None
+    if not extracting and expansion.seconds(times) < times.job_start and fits(expansion):
+        return expansion
+    candidates = [*options_for(request, methods, guard), expansion]
     if not (fitting := list(filter(fits, candidates))):
-        return min(candidates, key=lambda choice: choice.memory)
-    best = min(fitting, key=lambda choice: choice.seconds(times))
+        wanted = [choice for choice in candidates if choice.job or not extracting]
+        return min(wanted or candidates, key=lambda choice: choice.memory)
+
+    def merit(choice: Choice) -> float:
+        seconds = choice.seconds(times)
+        return _ABSURD * seconds + 1 if extracting and not choice.job else seconds
+
+    best = min(fitting, key=merit)
     # The default budget must not turn minutes into years unasked.
-    if request.memory is None and request.count > CACHED_POSITIONS and not distributed:
+    if request.memory is None and request.count > FAR and not distributed:
         slow, fast = best.seconds(times), expansion.seconds(times)
         if slow > 100 * fast:
             raise MemoryError(

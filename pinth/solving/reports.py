@@ -2,12 +2,12 @@
 
 import math
 
-from pinth.costs import speeds
+from pinth.costs.table import REFERENCE
 from pinth.results import Extraction, Plan
-from pinth.solving import planner
+from pinth.solving import cache, remembering
+from pinth.solving.advice import advice_for, predicted
 from pinth.solving.answer import Answer, foresee
 from pinth.solving.request import Request
-from pinth.support import machine
 
 
 def extraction_for(request: Request, answer: Answer) -> Extraction:
@@ -15,7 +15,9 @@ def extraction_for(request: Request, answer: Answer) -> Extraction:
         digits=answer.digits,
         method=answer.method,
         seconds=answer.seconds,
-        error_bound=math.ldexp(1, max(answer.log2_error, -1074)),
+        error_bound=math.ldexp(
+            1, max(answer.log2_error, -1022)
+        ),  # a smaller one may be flushed to 0
         start=request.start,
         base=request.base,
         constant=request.constant.name,
@@ -23,21 +25,18 @@ def extraction_for(request: Request, answer: Answer) -> Extraction:
 
 
 def plan_for(request: Request) -> Plan:
-    if planner.reads_cache(request):
-        whole = planner.cached_window(request)
-        choice, parameters = planner.consider(whole, planner.EXPANDER), {"cached": whole.count}
-    else:
-        choice = foresee(request)
-        parameters = {**choice.job.parameters, **(choice.job.choices or {})} if choice.job else {}
-    cores = machine.cpu_count() if request.executor is None else None
+    window = request.start, request.count, request.base, request.constant.name
+    if remembering.remembers(request) and (kept := cache.find(request)):
+        seconds = REFERENCE.lookup
+        return Plan(kept.method, seconds, request.count, 1, {"cached": kept.end}, *window)
+    choice = foresee(request)
+    parameters = {**choice.job.parameters, **(choice.job.choices or {})} if choice.job else {}
     return Plan(
-        method=choice.method,
-        seconds=choice.seconds(speeds.measured(), cores),
-        memory=choice.memory,
-        workers=choice.workers,
-        parameters=parameters,
-        start=request.start,
-        count=request.count,
-        base=request.base,
-        constant=request.constant.name,
+        choice.method,
+        predicted(choice),
+        choice.memory,
+        choice.workers,
+        parameters,
+        *window,
+        advice_for(choice),
     )

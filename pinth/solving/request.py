@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypedDict
@@ -13,8 +14,8 @@ from pinth.formulas import BBPFormula
 from pinth.problem.constants import constant_for
 from pinth.problem.window import LAST_BINARY_POSITION, LAST_POSITION, Window
 from pinth.reference import ENGINES
+from pinth.running.executors import ExecutorSize, check_executor, executor_size
 from pinth.running.progress import Progress
-from pinth.running.remote import executor_size
 from pinth.support import machine
 from pinth.support.arguments import byte_count, integer, one_of, shown
 
@@ -43,11 +44,14 @@ class RunOptions(TypedDict, total=False):
     progress: Progress
 
 
-class DigitOptions(RunOptions, total=False):
+class MethodOptions(RunOptions, total=False):
+    method: str
+
+
+class DigitOptions(MethodOptions, total=False):
     """The options of the functions whose name fixes the base."""
 
     constant: str | BBPFormula
-    method: str
 
 
 class Options(DigitOptions, total=False):
@@ -64,6 +68,12 @@ class Request(Window):
     progress: Progress = None
     unlike: Mapping[str, int] | None = None  # parameters to differ from, for a second opinion
 
+    def moved(self, start: int, count: int) -> Request:
+        """For another window, with what the system has said already."""
+        other = copy(self)
+        other.start, other.count = start, count
+        return other
+
     # Asked of the system once, so that all the choices for a request agree.
 
     @cached_property
@@ -71,7 +81,7 @@ class Request(Window):
         return self.workers or machine.cpu_count()
 
     @cached_property
-    def executor_size(self) -> tuple[int, int]:
+    def executor_size(self) -> ExecutorSize:
         return executor_size(self.executor)
 
     @cached_property
@@ -84,6 +94,7 @@ def _executor(value: Any) -> Any:
         raise TypeError(
             f"executor must be a concurrent.futures.Executor or a Dask Client, not {shown(value)}"
         )
+    check_executor(value)
     return value
 
 
@@ -130,9 +141,12 @@ def make_request(
     return within_limits(Request(*window, **check_options(options)))
 
 
+def last_position(window: Window) -> int:
+    return LAST_BINARY_POSITION if window.binary and window.constant.binary else LAST_POSITION
+
+
 def within_limits(request: Request) -> Request:
-    far = request.binary and request.constant.binary
-    limit = LAST_BINARY_POSITION if far else LAST_POSITION
+    limit = last_position(request)
     if (last := max(request.start, request.end)) > limit:
         raise ValueError(
             f"positions of {request.constant.name} in base {request.base} go up to the limit of "

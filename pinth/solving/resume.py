@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
+from pinth.costs.speeds import nominal
 from pinth.errors import CheckpointError
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import Job
@@ -20,10 +21,6 @@ from pinth.solving.request import Request
 def _identity(request: Request) -> dict[str, str | int]:
     name, base = request.constant.name, request.base
     return {"constant": name, "base": base, "start": request.start, "count": request.count}
-
-
-def _unfinished(job: Job, ledger: Ledger) -> bool:
-    return any(any(ledger.gaps(index, stage.size)) for index, stage in enumerate(job.stages))
 
 
 def choice_for(request: Request, record: Record | None) -> Choice:
@@ -47,8 +44,10 @@ def choice_for(request: Request, record: Record | None) -> Choice:
     except (ValueError, LookupError, ArithmeticError) as cause:
         text = f"{name} is damaged: its parameters are not valid ({cause!r})"
         raise CheckpointError(text) from None
-    choice = Choice(request, record.method, job, job.workers, job.memory)
-    return planner.within_memory(choice) if _unfinished(job, record.ledger) else choice
+    times = nominal()
+    left = max(1 - record.ledger.cost(job.stages, times) / (job.cost(times) or 1), 0.0)
+    choice = Choice(request, record.method, job, job.workers, job.memory, left)
+    return planner.within_memory(choice) if record.ledger.lacks(job.stages) else choice
 
 
 class FileJournal(Journal):
@@ -64,7 +63,7 @@ class FileJournal(Journal):
         if not self._record or self._record.guard != guard:
             identity, ledger = _identity(self.choice.request), super().begin(guard, job)
             self._record = Record(identity, self.choice.method, guard, job.parameters, ledger)
-        if _unfinished(job, self._record.ledger):
+        if self._record.ledger.lacks(job.stages):
             # A path that cannot be written fails before any work, and only warns after some.
             (self._file.save if self._begun else self._file.write)(self._record)
             self._begun = True

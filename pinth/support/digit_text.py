@@ -1,6 +1,8 @@
 """Long texts of digits: comparing them, and laying them out."""
 
+import string
 from collections.abc import Iterator
+from functools import cache
 
 _PIECE = 1 << 20
 
@@ -28,3 +30,9 @@ def layout(text: str, group: int = 0, line: int = 0) -> Iterator[str]:
         last = at + step >= len(text)
         yield piece + ("" if last else "\n" if line else " " * bool(group))
     yield "\n"
+
+
+@cache
+def alphabet(base: int) -> str:
+    lower = (string.digits + string.ascii_lowercase)[:base]
+    return lower + lower[10:].upper()

@@ -8,6 +8,9 @@ from pathlib import Path
 
 _PROC = Path("/proc")
 _CGROUP = Path("/sys/fs/cgroup")
+# The clean file cache, which a control group gives up when asked. In both versions.
+_CACHE = {"active_file": 1, "inactive_file": 1, "file_dirty": -1, "file_writeback": -1}
+_OLD_CACHE = {f"total_{name.removeprefix('file_')}": sign for name, sign in _CACHE.items()}
 # glibc reserves a 64 MiB arena beside each thread's 8 MiB stack, while addresses last.
 _THREAD_ADDRESSES = 72 << 20
 
@@ -31,7 +34,15 @@ def _groups(controller: str) -> Iterator[Path]:
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             group = Path(path.lstrip("/"))
-            yield from (_CGROUP / controllers / folder for folder in (group, *group.parents))
+            # The kernel may list "cpuacct,cpu" for what is mounted as "cpu,cpuacct", or as "cpu".
+            mounts = {
+                controllers,
+                ",".join(sorted(controllers.split(","))),
+                controllers and controller,
+            }
+            yield from (
+                _CGROUP / at / folder for at in mounts for folder in (group, *group.parents)
+            )
 
 
 def cpu_count() -> int:
@@ -57,13 +68,15 @@ def free_memory(threads: int = 1) -> int:
     if room is None:
         room = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     for group in _groups("memory"):
-        for limit_file, used_file, cache in (
-            ("memory.max", "memory.current", "inactive_file"),
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+        for limit_file, used_file, fields in (
+            ("memory.max", "memory.current", _CACHE),
+            ("memory.high", "memory.current", _CACHE),  # past it, the group is throttled
+            ("memory.limit_in_bytes", "memory.usage_in_bytes", _OLD_CACHE),
         ):
             if (limit := _read(group / limit_file).strip()).isdigit():
-                used = int(_read(group / used_file) or 0)
-                room = min(room, int(limit) - used + (_field(group / "memory.stat", cache) or 0))
+                used, stat = int(_read(group / used_file) or 0), group / "memory.stat"
+                clean = sum(sign * (_field(stat, name) or 0) for name, sign in fields.items())
+                room = min(room, int(limit) - used + max(clean, 0))
     for kind, name in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
         most = resource.getrlimit(kind)[0]
         if most != resource.RLIM_INFINITY:

@@ -34,3 +34,10 @@ def abridged(digits: str) -> str:
 def window_text(constant: str, base: int, start: int, count: int) -> str:
     where = f"positions {start:,} to {start + count - 1:,}" if count > 1 else f"position {start:,}"
     return f"{constant} in base {base}, {where}"
+
+
+def log(text: str) -> None:
+    """A warning that raises nothing. Unless the program has set logging up, it goes to stderr."""
+    import logging  # heavy, and seldom needed
+
+    logging.getLogger("pinth").warning("pinth: %s", text)

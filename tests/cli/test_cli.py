@@ -76,7 +76,7 @@ def test_digits(run):
     "arguments",
     [
         "digits 5 --base 99", "digits 1e14", "digits 1e7 --memory 1KB", "digits 5 --method bbp",
-        "expand 1e12", "verify /absent/file", "plan 5 --constant e", "bench nothing", "",
+        "expand 1e12", "verify /absent/file", "plan 5 --constant gamma", "bench nothing", "",
         "expand 1e7 --output /absent/file", "bench --plot plot.unknown",
     ],
 )  # fmt: skip
@@ -173,3 +173,38 @@ def test_the_benchmark_checks_its_digits(run, monkeypatch, tmp_path, known, stat
     row = json.loads(out)["rows"][1]
     assert (code, row["digits"], row["against"] > 0) == (status, verdict, True)
     assert "absent is not installed" in err
+
+
+def test_short_forms(run):
+    assert run("762", "--count", 6) == run("--count", 6, "762") == (0, "999999\n", "")
+    assert run("1", "762", "0", "--count", 3)[1] == "141\n999\n314\n"
+    assert [json.loads(line)["start"] for line in run("5", "9", "--json")[1].splitlines()] == [5, 9]
+    for name, base in (("hex", 16), ("DEC", 10), ("oct", 8), ("bin", 2)):
+        assert run("1", "--base", name) == run("1", "--base", base)
+    assert json.loads(run("expand", 3, "--constant", "Π", "--json")[1])["constant"] == "pi"
+    for bad in (["1", "2", "--checkpoint", "c"], ["1", "1e20"]):
+        assert run(*bad)[:2] == (2, "")
+
+
+def test_find(run):
+    assert run("find", "999999") == (0, "762\n", "")
+    assert run("find", "00", "--start", 308, "--base", "dec")[1] == "360\n"
+    assert run("find", "999999", "--stop", 700)[:2] == (1, "")
+    assert json.loads(run("find", "999999", "--stop", 700, "--json")[1])["position"] is None
+    assert run("find", "xyz")[:2] == (2, "")
+
+
+def test_several_files(run, tmp_path):
+    for name, content in {"right": "3.14159", "wrong": "3.14169", "empty": ""}.items():
+        (tmp_path / name).write_text(content)
+    right, wrong, empty = (tmp_path / name for name in ("right", "wrong", "empty"))
+    assert run("verify", right, right)[0] == 0
+    assert run("verify", wrong, right)[0] == 1
+    status, out, err = run("verify", empty, wrong, right, "--json")
+    assert (status, [json.loads(line)["ok"] for line in out.splitlines()]) == (2, [False, True])
+    assert str(empty) in err
+
+
+def test_an_unforeseen_error_is_not_taken_for_wrong_digits(run, monkeypatch):
+    monkeypatch.setattr(pinth, "extract", lambda *arguments: {}["lost"])
+    assert run("5") == (2, "", "pinth: error: 'lost'\n")

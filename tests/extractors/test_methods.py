@@ -4,7 +4,7 @@ import mpmath
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import CONSTANTS, known, scaled, text, window
+from oracles import CONSTANTS, EXPANDED, known, scaled, text, window
 
 import pinth
 from pinth import BBPFormula, _core
@@ -38,6 +38,36 @@ def test_pi(method, data, count):
     check(data.draw(starts(last)), count, base, method)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_tau_by_every_method_of_pi(method):
+    for start, count in ((0, 30), (1, 5), (400, 20)):
+        check(start, count, 16, method, "tau")
+
+
+@pytest.mark.parametrize("constant", EXPANDED)
+def test_constants_that_are_only_expanded(constant):
+    assert pinth.digits(150_000, constant=constant) == window(150_000, 10, 10, constant)
+    assert pinth.expansion(70_000, base=7, constant=constant) == text(70_000, 7, constant)
+    with pytest.raises(ValueError, match=r"These can: chudnovsky$"):
+        pinth.digits(5, constant=constant, method="gourdon")
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("π", "pi"),
+        ("PI", "pi"),
+        ("τ", "tau"),
+        ("Φ", "phi"),
+        ("E", "e"),
+        ("Sqrt2", "sqrt2"),
+        ("π^2", "pi^2"),
+    ],
+)
+def test_names_in_any_case_and_letters(typed, name):
+    assert pinth.extract(5, constant=typed).constant == name
+
+
 @pytest.mark.parametrize("method", ["gourdon", "gourdon-tree", "plouffe"])
 def test_every_base(method):
     for base in range(2, 37):
@@ -48,7 +78,7 @@ def test_every_base(method):
 @settings(max_examples=20)
 @given(data=st.data(), count=st.integers(1, 40))
 def test_other_constants_are_extracted(constant, data, count):
-    if constant in ("pi^3", "catalan"):
+    if constant in ("tau", "pi^3", "catalan"):
         start, base = data.draw(starts(2000)), data.draw(ANY_BASE)
     else:
         start, base = data.draw(st.integers(300, 2000)), 2 * data.draw(st.integers(1, 18))
@@ -58,7 +88,7 @@ def test_other_constants_are_extracted(constant, data, count):
         check(start, count, base, "gourdon", constant)
 
 
-@pytest.mark.parametrize("constant", CONSTANTS)
+@pytest.mark.parametrize("constant", CONSTANTS | EXPANDED)
 def test_references_agree_with_mpmath(constant):
     for engine, _ in RECORDS[constant].engines.values():
         for bits in (0, 1, 9, 64, 1001, 40_000):

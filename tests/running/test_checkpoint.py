@@ -1,4 +1,5 @@
 import errno
+import fcntl
 import os
 import random
 import shutil
@@ -245,3 +246,86 @@ def test_a_link_and_its_targets_mode_are_kept(path, tmp_path):
     pinth.digits(60_000, checkpoint=link)
     assert link.is_symlink()
     assert path.stat().st_mode & 0o777 == 0o600
+
+
+def flock_that(monkeypatch, fault):
+    """A stand-in for another file system. `fault` gives an errno, or nothing."""
+    flock = fcntl.flock
+
+    def stand_in(file, operation):
+        if number := fault(file, operation):
+            raise OSError(number, os.strerror(number))
+        flock(file, operation)
+
+    monkeypatch.setattr(fcntl, "flock", stand_in)
+
+
+def test_nfs_locks_only_what_is_open_for_writing(path, submitted, monkeypatch):
+    flock_that(
+        monkeypatch, lambda file, how: how & fcntl.LOCK_EX and not file.writable() and errno.EBADF
+    )
+    interrupt(path)
+    assert_resumes(path, submitted, 60_000, window(60_000, 10))
+
+
+def test_a_file_that_may_not_be_written_still_answers(path, monkeypatch):
+    true, real = pinth.digits(500, checkpoint=path), os.open
+
+    def read_only(name, flags, *rest):
+        if flags & os.O_RDWR:
+            raise OSError(errno.EROFS, "Read-only file system")
+        return real(name, flags, *rest)
+
+    monkeypatch.setattr(os, "open", read_only)
+    assert pinth.digits(500, checkpoint=path) == true
+
+
+@pytest.mark.filterwarnings("default::RuntimeWarning")
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_without_locks_it_warns_once_and_goes_on(path, submitted, monkeypatch, number):
+    flock_that(monkeypatch, lambda file, how: number)
+    with pytest.warns(RuntimeWarning, match="cannot be locked") as caught:
+        interrupt(path)
+    assert len(caught) == 1
+    with pytest.warns(RuntimeWarning, match="cannot be locked"):
+        assert_resumes(path, submitted, 60_000, window(60_000, 10))
+
+
+def test_a_lock_that_fails_otherwise_leaves_no_draft(path, monkeypatch):
+    flock_that(monkeypatch, lambda file, how: errno.EIO)
+    with pytest.raises(OSError, match="cannot be written"):
+        pinth.digits(500, checkpoint=path)
+    assert not os.listdir(path.parent)
+
+
+def test_a_forked_worker_does_not_keep_the_lock(path):
+    code = """
+import os, sys, pinth
+def progress(done):
+    if not os.fork():
+        os.close(1), os.close(2)
+        os.read(int(sys.argv[2]), 1)
+        os._exit(0)
+    os.kill(os.getpid(), 9)
+pinth.digits(60_000, checkpoint=sys.argv[1], progress=progress)
+"""
+    waiting, release = os.pipe()
+    try:
+        assert python(code, path, waiting, pass_fds=[waiting]).returncode == -signal.SIGKILL
+        assert pinth.digits(60_000, checkpoint=path) == window(60_000, 10)
+    finally:
+        os.close(waiting), os.close(release)
+
+
+@pytest.mark.parametrize("when", ["register()", ""])
+def test_a_handler_that_was_set_from_c_stays(path, when):
+    """It is set before the run, or else during it."""
+    done = python(f"""
+import faulthandler, signal, sys, pinth
+def register(*details):
+    faulthandler.register(signal.SIGTERM)
+{when}
+pinth.digits(500, checkpoint=sys.argv[1], progress=register)
+signal.raise_signal(signal.SIGTERM)
+""", path)  # fmt: skip
+    assert (done.returncode, "most recent call first" in done.stderr) == (0, True)

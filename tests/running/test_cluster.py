@@ -1,14 +1,19 @@
 """Real worker processes, on loopback."""
 
+import asyncio
 import multiprocessing
 import os
 import pickle
+import re
 import signal
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
 from oracles import window
 
 import pinth
@@ -110,7 +115,8 @@ def test_ctrl_c_frees_the_workers(client, wrapped):
 
 
 def test_stopping_a_run_stops_its_later_tasks_and_spares_other_runs():
-    stage = pickle.dumps(choose(make_request(10**15, 10, {"base": 16})).job.stages[0])
+    options = {"base": 16, "method": "bellard"}
+    stage = pickle.dumps(choose(make_request(10**15, 10, options)).job.stages[0])
     with ThreadPoolExecutor(2) as pool:
         ours, theirs = (pool.submit(worker.run_task, run, stage, 0, 10**9) for run in "ab")
         eventually(lambda: len(worker._running) == 2)
@@ -130,8 +136,8 @@ def test_a_killed_worker(client, tmp_path):
 
     path = tmp_path / "c"
     assert (
-        pinth.digits(10**8, base=16, executor=client, progress=kill, checkpoint=path)
-        == "ecb840e219"
+        pinth.digits(10**9, base=16, executor=client, progress=kill, checkpoint=path)
+        == "85895585a0"
     )
     assert not victims
     assert all(len(spans) == 1 for spans in checkpoint.peek(str(path)).ledger.done)
@@ -162,3 +168,126 @@ def test_tasks_in_flight_are_bounded_and_cancelled():
         pinth.digits(10**18, base=16, executor=(stalled := Stalled()), progress=give_up)
     assert 50 < len(stalled.futures) <= 150
     assert all(future.cancelled() for future in stalled.futures)
+
+
+def local_client(**settings):
+    addresses = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    return Client(host="127.0.0.1", set_as_default=False, **addresses, **settings)
+
+
+@pytest.mark.parametrize("size", [-1, 0, None, "all"])
+def test_an_executor_that_gives_no_size(tmp_path, size):
+    def interrupt(done):
+        if done > 0.3:
+            raise KeyboardInterrupt
+
+    options = {"base": 16, "method": "bellard", "checkpoint": tmp_path / "c"}
+    with pytest.raises(KeyboardInterrupt):
+        pinth.digits(10**6, progress=interrupt, **options)
+    with ThreadPoolExecutor(2) as pool:
+        executor = SimpleNamespace(submit=pool.submit, num_workers=size)
+        assert pinth.digits(10**6, executor=executor, **options) == "26c65e52cb"
+
+
+def test_a_thread_pools_threads_share_the_budget():
+    with ThreadPoolExecutor(8) as pool:
+        ours = pinth.plan(10**7, memory="4MiB", workers=8, method="gourdon-tree")
+        theirs = pinth.plan(10**7, memory="4MiB", executor=pool, method="gourdon-tree")
+    assert (theirs.workers, theirs.memory) == (ours.workers, ours.memory)
+
+
+@pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
+def test_ctrl_c_frees_a_standard_pool(kind):
+    """The first tasks here are chunks that would take hours, or very many."""
+
+    def interrupt(done):
+        time.sleep(0.3)
+        raise KeyboardInterrupt
+
+    context = [multiprocessing.get_context("spawn")] if kind is ProcessPoolExecutor else []
+    with kind(2, *context) as pool:
+        assert pinth.digits(5000, executor=pool) == window(5000, 10)
+        with pytest.raises(KeyboardInterrupt):
+            pinth.digits(10**10, memory="16MiB", executor=pool, progress=interrupt)
+        assert pool.submit(abs, -3).result(timeout=60) == 3
+
+
+def test_a_later_run_waits_behind_an_earlier_one(client, monkeypatch):
+    priorities, submit = [], client.submit
+
+    def spy(*arguments, priority, **options):
+        priorities.append(priority)
+        return submit(*arguments, priority=priority, **options)
+
+    monkeypatch.setattr(client, "submit", spy)
+    for _ in range(2):
+        pinth.digits(5000, executor=client)
+    assert priorities == sorted(set(priorities), reverse=True)
+
+
+def test_dasks_memory_limit_and_a_cluster_that_starts_empty(caplog):
+    settings = {"n_workers": 0, "threads_per_worker": 3, "memory_limit": "400MiB"}
+    with local_client(**settings) as client:
+        client.cluster.adapt(minimum=0, maximum=1, interval="100ms", wait_count=1000)
+        stages, submit = [], client.submit
+
+        def spy(function, *arguments, **options):
+            stages.extend(pickle.loads(each) for each in arguments if isinstance(each, bytes))
+            return submit(function, *arguments, **options)
+
+        client.submit = spy
+        options = {"method": "gourdon-tree", "executor": client}
+        assert pinth.digits(300_000, **options) == window(300_000, 10)
+        assert "no workers" in caplog.text
+        (chunks, *_) = (stage for stage in stages if stage.chained)
+        assert chunks.grain <= chunks.size // 3 + 1
+        assert 3 * pinth.plan(10**10, memory="8GiB", **options).memory < 0.8 * (400 << 20)
+        with pytest.raises(MemoryError, match="memory_limit"):
+            pinth.plan(10**17, base=16, method="bbp-primes", memory="8GiB", executor=client)
+
+
+def test_a_closed_or_asynchronous_client(client):
+    (closed := Client(client.scheduler.address, set_as_default=False)).close()
+    with pytest.raises(ValueError, match="closed"):
+        pinth.digits(5000, executor=closed)
+
+    async def call():
+        async with Client(
+            client.scheduler.address, asynchronous=True, set_as_default=False
+        ) as other:
+            pinth.digits(5000, executor=other)
+
+    with pytest.raises(ValueError, match="asynchronous"):
+        asyncio.run(call())
+
+
+@pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
+def test_a_client_that_closes_in_mid_run(client, tmp_path, error):
+    other = Client(client.scheduler.address, set_as_default=False)
+
+    def close(done):
+        if done:
+            other.close()
+            if error is KeyboardInterrupt:
+                raise error
+
+    with pytest.raises(error, match=r"Dask client was closed|^$"):
+        pinth.digits(10**9, base=16, executor=other, progress=close, checkpoint=tmp_path / "c")
+    assert any(checkpoint.peek(str(tmp_path / "c")).ledger.done)
+
+
+def test_a_task_that_dask_gives_up_on(tmp_path, capsys, monkeypatch):
+    """The third task fails as it does once four workers have died with it."""
+    with ThreadPoolExecutor(1) as pool:
+        calls = count()
+
+        def submit(*arguments):
+            if next(calls) != 2:
+                return pool.submit(*arguments)
+            return pool.submit(exec, "raise error", {"error": KilledWorker("task", None, 3)})
+
+        executor = SimpleNamespace(submit=submit, num_workers=1)
+        monkeypatch.setattr(pinth, "extract", partial(pinth.extract, executor=executor))
+        assert main(["digits", "1e6", "--checkpoint", str(tmp_path / "c")]) == 2
+    assert re.fullmatch(r"pinth: error: Dask gave up on a task.*\n", capsys.readouterr().err)
+    assert any(checkpoint.peek(str(tmp_path / "c")).ledger.done)

@@ -9,11 +9,12 @@ from itertools import islice, pairwise
 from types import SimpleNamespace
 
 import pytest
+from tqdm import tqdm
 
 import pinth
 from pinth.costs.speeds import nominal
 from pinth.numbers.fixed import Fixed
-from pinth.running import progress
+from pinth.running import progress, runner
 from pinth.running.ledger import Ledger, Task
 from pinth.running.tasks import tasks_of
 from pinth.solving.planner import choose
@@ -155,3 +156,33 @@ def test_ctrl_c_stops_algorithm_2():
     with pytest.raises(KeyboardInterrupt):
         pinth.modular.binomial_sum_mod(2**60, 2**58, 3**30)
     signal.signal(signal.SIGALRM, previous)
+
+
+def test_a_sum_with_a_gap_is_never_certified(monkeypatch):
+    whole = runner.tasks_of
+    monkeypatch.setattr(runner, "tasks_of", lambda *arguments: islice(whole(*arguments), 1, None))
+    with pytest.raises(RuntimeError, match="not done"):
+        pinth.digits(10**5, base=16, method="bellard")
+
+
+class Broken(io.StringIO):
+    def write(self, text):
+        raise BrokenPipeError
+
+
+@pytest.mark.parametrize("kind", ["missing", "closed", "broken"])
+def test_a_bar_that_cannot_be_shown_stops_nothing(monkeypatch, kind):
+    (closed := io.StringIO()).close()
+    monkeypatch.setattr(
+        sys, "stderr", {"missing": None, "closed": closed, "broken": Broken()}[kind]
+    )
+    assert pinth.digits(762, 6, method="gourdon", progress=True) == "999999"
+
+
+def test_bars_share_one_lock_and_stay_out_of_tqdms_set(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    with progress.Meter(True, "a") as first, progress.Meter(True, "b") as second:
+        first.update(0), second.update(0)
+        assert first._bar.get_lock() is second._bar.get_lock()
+        assert set(first._bar._instances) == {first._bar, second._bar}
+        assert not set(tqdm._instances) & set(first._bar._instances)

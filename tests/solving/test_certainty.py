@@ -3,20 +3,25 @@
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from fractions import Fraction
+from itertools import product
+from types import SimpleNamespace
 
 import gmpy2
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import assert_encloses, scaled, text, window
+from oracles import CONSTANTS, assert_encloses, scaled, text, window
 
 import pinth
+from pinth.errors import CannotServe
 from pinth.extractors import EXTRACTORS
+from pinth.extractors.gourdon import formula
 from pinth.numbers import fixed
 from pinth.numbers.fixed import Fixed, certify
-from pinth.solving import by_expansion
-from pinth.solving.planner import choose
+from pinth.solving import by_extraction
+from pinth.solving.planner import again, choose
 from pinth.solving.request import METHODS, make_request
 
 DECIMAL = [method for method in METHODS if method not in ("bbp", "bellard", "bbp-primes")]
@@ -31,6 +36,8 @@ def attempts(monkeypatch):
         return certify(lambda guard: guards.append(guard) or attempt(guard), *arguments, **options)
 
     monkeypatch.setattr(fixed, "FIRST_GUARD", 0)
+    # Its count of terms is generous, which would be a guard of its own.
+    monkeypatch.setattr(formula, "bits_for", lambda precision, terms: precision + 20)
     monkeypatch.setattr(fixed, "certify", counting)
     return guards
 
@@ -72,13 +79,43 @@ def test_hex_windows_that_end_before_a_run(attempts, method, run):
     assert len(attempts) > 1
 
 
-@pytest.mark.parametrize("method", EXTRACTORS)
-@pytest.mark.parametrize("start", [1, 77, 900])
-def test_the_interval_holds_the_true_value(method, start):
-    job = choose(make_request(start, 10, {"base": 16, "method": method})).job
-    parts = [stage.run(0, stage.size, pinth._core.Flag()) for stage in job.stages]
-    result = fixed.total([*parts, (0, job.truncation)], job.bits)
-    assert_encloses(result, [(scaled("pi", 8192) << 4 * (start - 1), 1 << 8192)], job.bits)
+def servable(method, constant, base):
+    with suppress(CannotServe):
+        EXTRACTORS[method].check(make_request(900, 10, {"constant": constant, "base": base}))
+        return True
+
+
+@pytest.mark.parametrize(
+    ("method", "constant", "base"),
+    [case for case in product(EXTRACTORS, ["pi", *CONSTANTS], (7, 10, 16)) if servable(*case)],
+)
+def test_the_interval_holds_the_true_value(method, constant, base):
+    near = constant in ("pi", "tau", "pi^3", "catalan") or "bbp" in method
+    for start in (1, 77, 900) if near else (400, 900):
+        options = {"constant": constant, "base": base, "method": method}
+        job = choose(make_request(start, 10, options)).job
+        parts = [stage.run(0, stage.size, pinth._core.Flag()) for stage in job.stages]
+        result = fixed.total([*parts, (0, job.truncation)], job.bits)
+        assert_encloses(
+            result, [(scaled(constant, 8192) * base ** (start - 1), 1 << 8192)], job.bits
+        )
+
+
+@pytest.mark.parametrize("constant", ["ln2", "pi^2", "pi^4", "zeta3"])
+def test_a_retry_that_the_extractor_cannot_serve(monkeypatch, tmp_path, constant):
+    """Near the point, more guard bits need more twos than the power of the base has."""
+    request = make_request(600, 1, {"constant": constant, "method": "gourdon-tree"})
+    with pytest.raises(ValueError, match=r"near the point.*These can: chudnovsky") as error:
+        again(choose(request), 50_000)
+    assert type(error.value) is ValueError
+
+    def doubting(attempt, *arguments, **options):
+        attempt(24), attempt(50_000)
+
+    monkeypatch.setattr(by_extraction, "fixed", SimpleNamespace(certify=doubting, FIRST_GUARD=24))
+    with pytest.warns(RuntimeWarning, match="expanded here"):
+        found = pinth.digits(600, 1, constant=constant, checkpoint=tmp_path / "c")
+    assert found == window(600, 1, 10, constant)
 
 
 @given(st.integers(0, 2**40), st.integers(0, 2**30), st.integers(2, 36), st.integers(0, 4))
@@ -134,29 +171,17 @@ def test_threads_racing_on_the_cache():
 
     with ThreadPoolExecutor(8) as pool:
         for _ in range(3):
-            by_expansion.CACHE.clear()
             assert all(pool.map(read, range(8)))
 
 
 def test_a_loop_over_the_cached_positions():
-    by_expansion.CACHE.clear()
     assert "".join(str(pinth.decimal_digit(n)) for n in range(100_003)) == window(0, 100_003)
     assert [pinth.hex_digit(n) for n in range(1030)] == [int(c, 16) for c in window(0, 1030, 16)]
-
-
-@pytest.mark.parametrize("method", DECIMAL)
-def test_a_named_method_reads_no_cache(monkeypatch, method):
-    pinth.decimal_digit(50)
-    poisoned = {key: entry._replace(digits="0" * 2000) for key, entry in by_expansion.CACHE.items()}
-    monkeypatch.setattr(by_expansion, "CACHE", poisoned)
-    assert pinth.digits(40, method="auto") == "0" * 10
-    assert pinth.digits(40, method=method) == window(40, 10)
 
 
 @pytest.mark.parametrize("method", ["auto", *DECIMAL])
 def test_the_callers_gmpy2_context(method):
     true = window(300, 30)
-    by_expansion.CACHE.clear()
     with gmpy2.context(
         precision=2, emax=8, round=gmpy2.RoundUp, trap_inexact=True, rational_division=True
     ):

@@ -15,6 +15,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 GROWTH = """
 import json, sys, time, pinth
+from concurrent.futures import ThreadPoolExecutor
 from pinth.support import machine
 start, options, seconds = json.loads(sys.argv[1])
 def stop_in_time(fraction):
@@ -23,6 +24,8 @@ def stop_in_time(fraction):
 open("/proc/self/clear_refs", "w").write("5")
 before, began = machine.status("VmHWM"), time.monotonic()
 try:
+    if size := options.pop("pool", 0):
+        options["executor"] = ThreadPoolExecutor(size)
     pinth.digits(start, progress=stop_in_time, **options)
 except TimeoutError:
     pass
@@ -90,6 +93,12 @@ def grown(code, *arguments):
 def test_the_process_grows_no_more_than_planned(start, options):
     growth = grown(GROWTH, json.dumps([start, options, 1 if start >= 10**8 else 600]))
     assert 0 < growth <= pinth.plan(start, **options).memory <= options["memory"]
+
+
+@linux
+@pytest.mark.resident
+def test_a_thread_pool_stays_in_the_budget():
+    assert 0 < grown(GROWTH, json.dumps([10**6, {"memory": "4MiB", "pool": 4}, 600])) <= 4 << 20
 
 
 @linux
@@ -166,6 +175,22 @@ pinth.expansion(10**8)
             "4:memory:/docker/x\n3:cpu,cpuacct:/docker/x\n",
             {
                 "memory/memory.limit_in_bytes": "1000000", "memory/memory.usage_in_bytes": "400000",
+                "cpu,cpuacct/cpu.cfs_quota_us": "100000", "cpu,cpuacct/cpu.cfs_period_us": "100000",
+            },
+        ),
+        (
+            "0::/\n",
+            {
+                "memory.max": "9000000", "memory.high": "1000000", "memory.current": "990000",
+                "memory.stat": "inactive_file 90000\nactive_file 520000\nfile_dirty 20000\n",
+                "cpu.max": "100000 100000",
+            },
+        ),
+        (
+            "4:memory:/x\n3:cpuacct,cpu:/x\n",
+            {
+                "memory/memory.limit_in_bytes": "1000000", "memory/memory.usage_in_bytes": "900000",
+                "memory/memory.stat": "total_active_file 600000\ntotal_dirty 100000\n",
                 "cpu,cpuacct/cpu.cfs_quota_us": "100000", "cpu,cpuacct/cpu.cfs_period_us": "100000",
             },
         ),

@@ -84,6 +84,24 @@ GROUPS: dict[str, list[Case]] = {
         _on("avx2", _hex("bellard", 9, once=True)),
         Case("SymPy pi_hex_digits 10^6", "sympy_hex", {"start": 10**6}, "sympy", once=True),
     ],
+    "loops": [
+        _extract("one call at 10^6", 10**6, 1),
+        Case("50 neighbours at 10^6", "positions", {"start": 10**6, "stop": 10**6 + 50}),
+        _extract("one call at 10^7", 10**7, 1),
+        Case("50 neighbours at 10^7", "positions", {"start": 10**7, "stop": 10**7 + 50}),
+        _expand("chudnovsky", 6, workers=2),
+        Case("1,000 scattered positions under 10^6", "positions", {"stop": 10**6, "some": 1000}),
+        Case("decimal_digit(i) for i < 10^6", "positions", {"stop": 10**6}),
+        Case("the first 10^6 items of Digits()", "items", {"count": 10**6}),
+        _expand("chudnovsky", 7, workers=2)._replace(once=True),
+        Case("find a string at 10^7", "search", {"pattern": "5348955897"}, once=True),
+    ],
+    "auto": [
+        _extract(f"{name} 10^{power}, {method}", 10**power, constant=name, method=method)
+        for power in (5, 6)
+        for name, constant in CONSTANTS.items()
+        for method in ("auto", "chudnovsky", "gourdon-tree")[: 2 + bool(constant.series)]
+    ],
     "products": [
         _PRODUCT,
         _on("avx2", _PRODUCT),

@@ -42,6 +42,7 @@ def window(start: int, digits: str, base: int = 10, constant: str = "pi") -> Res
 
 def extract(start: int, count: int = 10, **options: Any) -> Result:
     digits, result = timed(lambda: pinth.digits(start, count, progress=False, **options))
+    getattr(pinth, "clear_cache", int)()  # the first release has none
     plan = pinth.plan(start, count, **options)
     return result | {"predicted": plan.seconds} | window(start, digits, plan.base, plan.constant)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import threading
 import time
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from statistics import median
 from types import SimpleNamespace
 from typing import Any
@@ -113,8 +115,19 @@ def sympy_hex(start: int) -> Result:
     return result | window(start, text, 16)
 
 
-def loop() -> Result:
-    return timed(lambda: [pinth.decimal_digit(i) for i in range(100_000)])[1]
+def positions(stop: int, start: int = 0, some: int | None = None) -> Result:
+    wanted = random.sample(range(start, stop), some) if some else range(start, stop)
+    return timed(lambda: [pinth.decimal_digit(n) for n in wanted])[1]
+
+
+def items(count: int) -> Result:
+    found, result = timed(lambda: list(islice(pinth.Digits(), count + 1)))
+    return result | window(count - 9, "".join(map(str, found[-10:])))
+
+
+def search(pattern: str) -> Result:
+    position, result = timed(lambda: pinth.find(pattern))
+    return result | window(position, pattern)
 
 
 def importing() -> Result:

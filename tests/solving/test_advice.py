@@ -1,0 +1,82 @@
+"""What a caller is told before a long run, and ways that are absurdly slow."""
+
+import logging
+import re
+from fractions import Fraction
+
+import pytest
+from oracles import python, window
+
+import pinth
+from pinth.support import machine
+
+
+@pytest.fixture(autouse=True)
+def roomy(monkeypatch):
+    monkeypatch.setattr(machine, "free_memory", lambda threads=1: 8 << 30)
+
+
+class Enough(Exception):
+    pass
+
+
+def begin(start, **options):
+    def stop(done):
+        raise Enough
+
+    with pytest.raises(Enough):
+        pinth.digits(start, progress=stop, **options)
+
+
+def test_a_plan_names_a_better_budget():
+    planned = pinth.plan(10**9, memory="64MiB", workers=2)
+    better = pinth.plan(10**9, memory=re.search('"(.*)"', planned.advice)[1], workers=2)
+    assert better.seconds < min(planned.seconds / 2, planned.seconds - 60)
+    assert better.advice is None
+    assert planned.advice in str(planned)
+    assert "advice" in planned._repr_html_()
+
+
+def test_no_advice_where_it_would_not_help(monkeypatch):
+    assert pinth.plan(10**7, memory="3MiB").advice is None  # it saves no minute
+    assert pinth.plan(10**12, base=16).advice is None
+    assert pinth.plan(10**9, method="gourdon").advice is None
+    monkeypatch.setattr(machine, "free_memory", lambda threads=1: 70 << 20)
+    assert pinth.plan(10**9, memory="64MiB").advice is None
+
+
+def test_a_call_says_so_once_before_it_starts(caplog):
+    begin(10**9, memory="64MiB")
+    (record,) = caplog.records
+    assert (record.name, record.levelno) == ("pinth", logging.WARNING)
+    assert re.search(r'will take about .*; with memory=".*iB" it would take about', record.message)
+    caplog.clear()
+    begin(10**7)
+    assert not caplog.records
+    begin(10**16, base=16)
+    assert re.fullmatch(r"pinth: this will take about .* (days|years)", caplog.records[0].message)
+
+
+def test_standard_output_stays_bare():
+    done = python("""
+import pinth, warnings
+warnings.simplefilter("error")
+pinth.digits(10**12, progress=lambda done: exit())
+""")
+    assert (done.stdout, "years" in done.stderr, done.returncode) == ("", True, 0)
+
+
+def test_auto_takes_no_absurd_way_for_a_checkpoint(tmp_path):
+    options = {"constant": "ln2", "checkpoint": tmp_path / "c"}
+    assert pinth.plan(1000, 10_000, **options).method == "chudnovsky"
+    with pytest.warns(RuntimeWarning, match="nothing is saved"):
+        assert pinth.digits(1000, 10_000, **options) == window(1000, 10_000, 10, "ln2")
+    assert pinth.plan(10**6, constant="zeta3", checkpoint=tmp_path / "c").method == "gourdon-tree"
+
+
+def test_a_formulas_long_products_limit_its_expansion(monkeypatch):
+    """Its products are some 3,000 times as long as its value."""
+    monkeypatch.setattr(machine, "free_memory", lambda threads=1: 1 << 60)
+    formula = pinth.BBPFormula(100, 2, (Fraction(1, 3),))
+    with pytest.raises(MemoryError, match="GMP's numbers limit"):
+        pinth.plan(10**8, constant=formula, method="chudnovsky")

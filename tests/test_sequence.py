@@ -1,0 +1,69 @@
+"""`Digits`."""
+
+import pickle
+from itertools import islice
+
+import numpy as np
+import pytest
+from oracles import window
+
+import pinth
+from pinth import Digits
+
+
+def test_indices_and_slices():
+    d, true = Digits(), window(0, 5000)
+    assert (d[0], d[762], d[np.int64(1)], d[762:768]) == (3, 9, 1, "999999")
+    for part in (slice(5), slice(0, 0), slice(9, 3), slice(3, 40, 7), slice(1, 5000, 1001)):
+        assert d[part] == true[part]
+    assert Digits(base=16, constant="ln2")[1:9] == window(1, 8, 16, "ln2")
+    assert Digits(base=16)[10**6 : 10**7 + 1 : 9 * 10**6] == "21"
+    assert pickle.loads(pickle.dumps(d))[4] == 5
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"base": 36}, {"method": "chudnovsky"}, {"memory": "2MiB"}]
+)
+def test_iterators(options):
+    d, base = Digits(**options), options.get("base", 10)
+    assert list(islice(d, 5000)) == [int(c, base) for c in window(0, 5000, base)]
+    assert list(islice(d.starting_at(20_000), 300)) == [
+        int(c, base) for c in window(20_000, 300, base)
+    ]
+
+
+def test_an_iterator_goes_past_what_could_be_expanded():
+    found = islice(Digits(base=16, memory="3MiB").starting_at(10**7), 14)
+    assert "".join(f"{digit:x}" for digit in found) == "17af5863efed8d"
+
+
+@pytest.mark.parametrize(
+    ("use", "error", "message"),
+    [
+        (lambda d: d[-1], IndexError, "never end"),
+        (lambda d: d[-5:3], IndexError, "never end"),
+        (lambda d: d[:-1], IndexError, "never end"),
+        (lambda d: d.starting_at(-1), IndexError, "never end"),
+        (lambda d: d[5:], ValueError, "needs a stop"),
+        (lambda d: d[9:5:-1], ValueError, "step must be 1 or more"),
+        (lambda d: d["5"], TypeError, "must be an integer"),
+        (lambda d: d[10**14], ValueError, "limit"),
+        (len, TypeError, "never end"),
+        (reversed, TypeError, "never end"),
+        (lambda d: 11 in d, TypeError, "pinth.find"),
+        (lambda d: Digits(base=1), ValueError, "base"),
+        (lambda d: Digits(threads=1), TypeError, "no option"),
+        (lambda d: iter(Digits(checkpoint="c")), ValueError, "one window"),
+    ],
+)
+def test_what_has_no_answer(use, error, message):
+    with pytest.raises(error, match=message):
+        use(Digits())
+
+
+def test_it_shows_its_first_digits(tmp_path):
+    d = pinth.Digits(constant="e", checkpoint=tmp_path / "c")
+    assert d
+    assert repr(d) == "<Digits of e in base 10: 2.71828182845904523536...>"
+    assert "7182818284 5904523536" in d._repr_html_()
+    assert not list(tmp_path.iterdir())
