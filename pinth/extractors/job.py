@@ -131,7 +131,7 @@ class Extractor(NamedTuple):
 
 def word_memory(bits: int, stages: Sequence[Stage]) -> int:
     """One thread's bytes."""
-    return max(table.THREAD_MEMORY, *(stage.memory for stage in stages)) + table.SUM_BYTES * bits
+    return max([table.THREAD_MEMORY, *(stage.memory for stage in stages)]) + table.SUM_BYTES * bits
 
 
 def word_job(

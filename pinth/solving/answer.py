@@ -10,13 +10,11 @@ from gmpy2 import mpz
 
 from pinth.errors import UncertainError
 from pinth.numbers.fixed import Certified
-from pinth.running.checkpoint import peek
 from pinth.running.executors import wait_for_workers
 from pinth.solving import advice, by_expansion, by_extraction, cache, planner, remembering
 from pinth.solving.cache import Stretch
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
-from pinth.solving.resume import choice_for, journal_for
 
 
 class Answer(NamedTuple):
@@ -47,6 +45,8 @@ def _certified(request: Request) -> tuple[str, Certified]:
             pass
     if request.checkpoint is None:
         return run(planner.choose(request))
+    from pinth.solving.resume import journal_for  # heavy: a tenth of the import of pinth
+
     with journal_for(request, request.checkpoint) as journal:
         return run(journal.choice, journal)
 
@@ -89,4 +89,6 @@ def foresee(request: Request) -> Choice:
         return remembering.choose(request)[0]
     if request.checkpoint is None:
         return planner.choose(request)
-    return choice_for(request, peek(request.checkpoint))
+    from pinth.solving.resume import peeked  # heavy, as above
+
+    return peeked(request, request.checkpoint)

@@ -10,7 +10,6 @@ from pinth.running import runner
 from pinth.running.ledger import Ledger
 from pinth.running.pools import Borrowed, Pool, Threads
 from pinth.running.progress import Meter
-from pinth.running.remote import Remote
 from pinth.solving import planner
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
@@ -42,6 +41,8 @@ def _pool(request: Request, job: Job) -> Pool:
         return Threads(job.workers)
     if request.executor_size.here:
         return Borrowed(request.executor, job.workers, request.executor_size.tasks)
+    from pinth.running.remote import Remote  # heavy: it brings pickle
+
     return Remote(request.executor, request.workers)
 
 

@@ -9,7 +9,7 @@ from pinth.costs.speeds import nominal
 from pinth.errors import CheckpointError
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import Job
-from pinth.running.checkpoint import Checkpoint, unwinding_on_sigterm
+from pinth.running.checkpoint import Checkpoint, peek, unwinding_on_sigterm
 from pinth.running.ledger import Ledger
 from pinth.running.record import Record
 from pinth.solving import planner
@@ -48,6 +48,10 @@ def choice_for(request: Request, record: Record | None) -> Choice:
     left = max(1 - record.ledger.cost(job.stages, times) / (job.cost(times) or 1), 0.0)
     choice = Choice(request, record.method, job, job.workers, job.memory, left)
     return planner.within_memory(choice) if record.ledger.lacks(job.stages) else choice
+
+
+def peeked(request: Request, path: str) -> Choice:
+    return choice_for(request, peek(path))
 
 
 class FileJournal(Journal):

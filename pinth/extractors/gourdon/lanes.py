@@ -14,7 +14,7 @@ from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.gourdon import formula as shared
 from pinth.extractors.gourdon.formula import Formula, HardPrimes
-from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, word_job
+from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, word_job, word_memory
 from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
 
@@ -63,7 +63,11 @@ def _check(window: Window) -> None:
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     formula = Formula.of(window, parameters)
     threads = 1 if resources.remote else resources.workers
-    longest = min(max(_ALL_BATCHES // threads, _LEAST_BATCH), _MOST_BATCH)
+    spare = (
+        resources.memory - table.SHARED_MEMORY - word_memory(formula.bits, []) - table.BATCH_MEMORY
+    )
+    longest = min(_ALL_BATCHES // threads, spare // table.BATCH_BYTES, _MOST_BATCH)
+    longest = max(longest, _LEAST_BATCH)
     # Short sums are cut finer, to give each thread some.
     finer = min(2 * resources.workers - 1, formula.N // (2 * _LEAST_BATCH))
     batches = max(-(-formula.N // (2 * longest)), finer)
