@@ -194,7 +194,7 @@ def verify(
     check = verifying.verifier(base, constant, start, method, options)
     if isinstance(text, str):
         return check(partial(reader.read_text, text), None)
-    return check(partial(reader.read_claim, io.BytesIO(text)), None)
+    return check(partial(reader.read_file, io.BytesIO(text)), None)
 
 
 def verify_file(
@@ -212,7 +212,7 @@ def verify_file(
 
     check = verifying.verifier(base, constant, start, method, options)
     if hasattr(path, "read"):
-        return check(partial(reader.read_claim, cast(BinaryIO, path)), None)
+        return check(partial(reader.read_file, cast(BinaryIO, path)), None)
     name = path_text("path", path)
     with open(name, "rb") as file:
-        return check(partial(reader.read_claim, file), name)
+        return check(partial(reader.read_file, file), name)

@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from math import log2
 
 from pinth.support import display
 from pinth.support.wording import printable
 
-CONTEXT = 8  # true digits past a claim's end, to tell a rounding or a slip
-SHOWN = 20
-_EVIDENCE = 48  # bits that must match after a slip, where the claim has that many left
-_LONGEST_SLIP = 200
+_LISTED = 10  # runs, or numbers that are not checked
 
 _DIAGNOSES = {
     "rounded": "The only fault is the ending: it is correctly rounded, where digits are truncated.",
@@ -30,6 +26,9 @@ class Verification:
     `count` digits after the point were checked, from position `start` on. The file has
     `read_count` from `read_start` on, which is more only for the method "spot". `first_wrong` is 0
     if the integer part is wrong. `found` and `expected` are digits from there on.
+
+    Where a text has several `runs`, the counts are their totals, and the fault is that of the first
+    one that is wrong.
     """
 
     ok: bool
@@ -40,42 +39,85 @@ class Verification:
     line: int | None
     found: str
     expected: str
-    diagnosis: str | None  # "rounded", "dropped", "doubled", "inserted", "gap" or "unplaced"
+    diagnosis: str | None  # "another constant", or a key of _DIAGNOSES
     method: str
     constant: str
     read_start: int
     read_count: int
     text_lines: tuple[tuple[int, int], ...]  # the first and last of each run of lines of prose
     name: str | None = field(default=None, compare=False)
+    wrong_count: int | None = None  # None where a slip has shifted the rest
+    runs: tuple[Verification, ...] = ()  # empty where there is only one
+    first_line: int | None = None
+    other_constant: str | None = None  # that the digits are of
+    unchecked: tuple[tuple[int, str], ...] = ()  # each other long number: its line, and what it is
 
     def __bool__(self) -> bool:
         return self.ok
 
-    def _sentences(self) -> list[str]:
+    def _headline(self) -> str:
+        partial = self.count < self.read_count
+        if self.ok:
+            runs = f", in {len(self.runs):,} runs" if self.runs else ""
+            return f"{'The last' if partial else 'All'} {self.count:,} digits are right{runs}."
+        where = f" (line {self.line})" if self.line else ""
+        which = "first wrong digit of those checked" if partial else "first wrong digit"
+        return f"Wrong: the {which} is at position {self.first_wrong:,}{where}."
+
+    def _fault(self) -> str:
+        if self.other_constant:
+            return (
+                f'These are digits of {self.other_constant}: give constant="{self.other_constant}".'
+            )
+        if self.diagnosis or not self.wrong_count:
+            return _DIAGNOSES.get(self.diagnosis or "", "")
+        if self.wrong_count == 1:
+            return "It is the only wrong one."
+        rest = self.start + self.count - (self.first_wrong or 0)
+        lost = not self.runs and rest > 10 and self.wrong_count > 0.75 * rest * (1 - 1 / self.base)
+        return f"{self.wrong_count:,} are wrong" + (
+            ": from there on, only chance makes one right." if lost else "."
+        )
+
+    def _coverage(self) -> list[str]:
         def span(start: int, count: int) -> str:
             return f"positions {start:,} to {start + count - 1:,}"
 
         partial = self.count < self.read_count
-        if self.ok:
-            headline = f"{'The last' if partial else 'All'} {self.count:,} digits are right."
-        else:
-            where = f" (line {self.line})" if self.line else ""
-            which = "first wrong digit of those checked" if partial else "first wrong digit"
-            headline = f"Wrong: the {which} is at position {self.first_wrong:,}{where}."
-        read = f"Read {self.read_count:,} digits of {self.constant} in base {self.base}"
-        sentences = [
-            headline if self.name is None else f"{printable(self.name)}: {headline}",
-            _DIAGNOSES.get(self.diagnosis or "", ""),
-            f"{read}, {span(self.read_start, self.read_count)}.",
-            f"Checked {'only ' * partial}{span(self.start, self.count)}, by {self.method}."
-            + " The digits before those were not checked." * partial,
+        if not self.runs:
+            read = f"Read {self.read_count:,} digits of {self.constant} in base {self.base}"
+            return [
+                f"{read}, {span(self.read_start, self.read_count)}.",
+                f"Checked {'only ' * partial}{span(self.start, self.count)}, by {self.method}."
+                + " The digits before those were not checked." * partial,
+            ]
+        listed = [
+            f"  line {run.first_line}: base {run.base}, {span(run.start, run.count)}, "
+            + ("right" if run else f"wrong at {run.first_wrong:,}")
+            for run in sorted(self.runs, key=bool)[:_LISTED]
         ]
+        return [
+            f"Read {self.read_count:,} digits of {self.constant} in {len(self.runs):,} runs, and "
+            f"checked {'only the ends of ' * partial}them, by {self.method}.",
+            *listed,
+            *[f"  and {len(self.runs) - _LISTED:,} more"] * (len(self.runs) > _LISTED),
+        ]
+
+    def _sentences(self) -> list[str]:
+        name = "" if self.name is None else f"{printable(self.name)}: "
+        sentences = [name + self._headline(), self._fault(), *self._coverage()]
+        if self.unchecked:
+            named = ", ".join(f"line {line} ({what})" for line, what in self.unchecked[:_LISTED])
+            more = f", and {len(self.unchecked) - _LISTED:,} more" * (len(self.unchecked) > _LISTED)
+            sentences.append(f"Long numbers that were not checked: {named}{more}.")
         if self.text_lines:
             runs = (
                 f"{first}" if first == last else f"{first} to {last}"
-                for first, last in self.text_lines
+                for first, last in self.text_lines[:_LISTED]
             )
-            sentences.append(f"Lines taken as text: {', '.join(runs)}.")
+            sentences.append(
+                f"Lines taken as text: {', '.join(runs)}{'...' if self.text_lines[_LISTED:] else '.'}"
+            )
         return sentences
 
     def __str__(self) -> str:
@@ -92,28 +134,3 @@ class Verification:
         found = display.grouped(self.found, self.first_wrong, wrong)
         rows = [("found", found), ("expected", display.grouped(self.expected, self.first_wrong))]
         return display.card(headline, display.table(rows), *rest)
-
-
-def diagnose(claimed: str, true: str, at: int, base: int) -> str | None:
-    """What kind of fault starts at index `at`. `true` goes on for CONTEXT more digits."""
-    count = len(claimed)
-    highest = "0123456789abcdefghijklmnopqrstuvwxyz"[base - 1]
-    if (
-        int(claimed[at], base) == int(true[at], base) + 1
-        and claimed.count("0", at + 1) == true.count(highest, at + 1, count) == count - at - 1
-        and 2 * int(true[count:], base) >= base ** (len(true) - count)
-    ):
-        return "rounded"
-
-    def resumes(ours: int, theirs: int, least_bits: int) -> bool:
-        length = min(int(_EVIDENCE / log2(base)), count - ours, len(true) - theirs)
-        same = claimed[ours : ours + length] == true[theirs : theirs + length]
-        return same and length * log2(base) >= least_bits
-
-    if resumes(at, at + 1, 9):
-        return "dropped"
-    if resumes(at + 1, at, 9):
-        return "doubled" if at and claimed[at] == claimed[at - 1] else "inserted"
-    if any(resumes(at, at + gap, 30) for gap in range(2, _LONGEST_SLIP)):
-        return "gap"
-    return None

@@ -1,40 +1,41 @@
-"""Compares the digits that were read with the true ones."""
+"""Finds the true digits for the runs that were read, and gathers their verdicts."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from math import log2
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
-from pinth.checking.verdict import CONTEXT, SHOWN, Verification, diagnose
-from pinth.errors import DigitFileError
+from pinth.checking.judging import CONTEXT, judge
+from pinth.checking.verdict import Verification
 from pinth.problem.constants import PI
-from pinth.reading.claim import Claim, Hints
-from pinth.reading.opening import leading
+from pinth.reading.claim import Claim, Contents, Hints
 from pinth.reference import ENGINES
 from pinth.reference._sine import sine_from
 from pinth.solving import by_expansion, planner
 from pinth.solving.answer import compute
 from pinth.solving.request import METHODS, Request, check_options, within_limits
 from pinth.support.arguments import integer, one_of
-from pinth.support.digit_text import first_difference
+from pinth.support.digit_text import count_differences
 from pinth.support.threads import Crew
 from pinth.support.wording import size_text
 
 SPOT_DIGITS = 32
 _LONGEST_EXCERPT = 10_000  # past this, extraction would take far longer than any expansion
-_LONGEST_NOTE = 12
+_NEAR = 2000  # runs that are closer than this share one computation
+# A counter is the position of its line's first digit or its last, and may count the units digit or
+# stand before the line. Each is (whether it is the last, what to add for the first).
+_CONVENTIONS = (False, 0), (True, 1), (False, 1), (True, 0), (False, -1)
 _USE_SPOT = 'method "spot" checks its last digits in bounded memory'
 
 
 def verifier(
     base: object, constant: object, start: object, method: str, options: Mapping[str, Any]
-) -> Callable[[Callable[[Hints], Claim], str | None], Verification]:
+) -> Callable[[Callable[[Hints], Contents], str | None], Verification]:
     """Checks the arguments, before anything is read. The result takes a reader and a file name."""
     spot = one_of("method", method, ("auto", "spot", *METHODS)) == "spot"
     checked = check_options({"constant": constant, "method": "auto" if spot else method, **options})
@@ -48,17 +49,22 @@ def _verify(
     base: int | None,
     start: int | None,
     spot: bool,
-    read: Callable[[Hints], Claim],
+    read: Callable[[Hints], Contents],
     name: str | None,
 ) -> Verification:
     """`settings` holds the checked options. Its window and base are filled in from the claim."""
     room = min(settings.memory or settings.free_memory, settings.free_memory)
 
-    def watch(claim: Claim, expected: int) -> None:
+    def watch(claim: Claim, expected: int, beside: int) -> None:
         """Refuse a file as soon as it shows itself too large, before it is in memory."""
         need = 2 * claim.held * expected // claim.count if claim.count else 2 * expected
-        if settings.method in ENGINES or (
-            settings.method == "auto" and expected > _LONGEST_EXCERPT
+        need += 2 * beside
+        if expected > (
+            0
+            if settings.method in ENGINES
+            else _LONGEST_EXCERPT
+            if settings.method == "auto"
+            else expected
         ):
             window = replace(settings, start=claim.start, count=expected, base=claim.base)
             method = (
@@ -73,44 +79,96 @@ def _verify(
                 f"{size_text(room)}; {_USE_SPOT}"
             )
 
-    claim = read(Hints(base, start, settings.constant, SPOT_DIGITS if spot else None, watch))
-    claimed = claim.digits()[-SPOT_DIGITS:] if spot else claim.digits()
-    first = claim.start + claim.count - len(claimed)
-    request = replace(settings, start=first, count=len(claimed) + CONTEXT, base=claim.base)
-    if len(claimed) > planner.SHORT_WINDOW:
-        request = replace(request, memory=max(room - 2 * claim.held, 1))
-    method, true = _truth(within_limits(request), claimed, spot)
+    contents = read(Hints(base, start, settings.constant, SPOT_DIGITS if spot else None, watch))
+    claims = contents.claims
+    texts = [claim.digits()[-SPOT_DIGITS:] if spot else claim.digits() for claim in claims]
+    if sum(map(len, texts)) > planner.SHORT_WINDOW and not spot:
+        settings = replace(settings, memory=max(room - 2 * sum(claim.held for claim in claims), 1))
+    truths = _truths(settings, claims, texts, spot)
+    _place(claims, texts, truths)
+    verdicts = [
+        judge(claim, text, truth.of(claim, text), truth.method, settings.constant, start == 0)
+        for claim, text, truth in zip(claims, texts, truths, strict=True)
+    ]
+    verdict = _gathered(verdicts) if verdicts[1:] else verdicts[0]
+    return replace(verdict, text_lines=contents.text_lines, unchecked=contents.unchecked, name=name)
 
-    position, diagnosis, found, expected = None, None, "", ""
-    whole = leading(settings.constant, claim.base)[0]
-    if start == 0 and len(claim.whole or "") == 1:
-        whole = whole[-1]  # position 0 is the units digit alone
-    if first == 1 and claim.whole and int(claim.whole, claim.base) != int(whole, claim.base):
-        position, found, expected = 0, claim.whole.lower(), whole
-    elif (at := first_difference(claimed, true)) is not None:
-        position, found = first + at, claimed[at : at + SHOWN]
-        expected, diagnosis = true[at : at + len(found)], diagnose(claimed, true, at, claim.base)
-        if not diagnosis:
-            _refuse_a_closing_note(claim, position)
-    if position is not None and not diagnosis and not claim.anchored:
-        diagnosis = "unplaced"
-    return Verification(
-        ok=position is None,
-        base=claim.base,
-        start=first,
-        count=len(claimed),
-        first_wrong=position,
-        line=None if position is None else claim.line_of(position),
-        found=found,
-        expected=expected,
-        diagnosis=diagnosis,
-        method=method,
-        constant=settings.constant.name,
-        read_start=claim.start,
-        read_count=claim.count,
-        text_lines=tuple(claim.text_lines),
-        name=name,
+
+def _gathered(runs: list[Verification]) -> Verification:
+    counts = [run.wrong_count for run in runs]
+    return replace(
+        next((run for run in runs if not run), runs[0]),
+        base=runs[0].base,
+        start=runs[0].start,
+        count=sum(run.count for run in runs),
+        method=", ".join(dict.fromkeys(run.method for run in runs)),
+        read_start=runs[0].read_start,
+        read_count=sum(run.read_count for run in runs),
+        wrong_count=None if None in counts else sum(filter(None, counts)),
+        runs=tuple(runs),
+        first_line=runs[0].first_line,
     )
+
+
+class _Truth(NamedTuple):
+    start: int
+    method: str
+    digits: str
+
+    def of(self, claim: Claim, text: str) -> str:
+        """The true digits for a text that ends the claim, and CONTEXT more."""
+        at = claim.start + claim.count - len(text) - self.start
+        return self.digits[at : at + len(text) + CONTEXT]
+
+
+def _starts(claim: Claim) -> list[int]:
+    """Where the claim starts, by each of the conventions."""
+    if not claim.anchor:
+        return [claim.start]
+    position, size = claim.anchor
+    return [max(position + more - size * last, 1) for last, more in _CONVENTIONS]
+
+
+def _truths(settings: Request, claims: list[Claim], texts: list[str], spot: bool) -> list[_Truth]:
+    """For each claim, digits that cover it wherever it starts."""
+    windows = sorted(
+        (
+            claim.base,
+            min(starts) + claim.count - len(text),
+            max(starts) + claim.count + CONTEXT,
+            index,
+        )
+        for index, (claim, text) in enumerate(zip(claims, texts, strict=True))
+        for starts in [_starts(claim)]
+    )
+    groups: list[tuple[int, int, int, list[int]]] = []
+    for base, lo, hi, index in windows:
+        members = [index]
+        if groups and groups[-1][0] == base and lo <= groups[-1][2] + _NEAR * (not spot):
+            _, lo, end, members = groups.pop()
+            hi = max(hi, end)
+            members.append(index)
+        groups.append((base, lo, hi, members))
+    truths = {}
+    for base, lo, hi, members in groups:
+        request = within_limits(replace(settings, start=lo, count=hi - lo, base=base))
+        truth = _Truth(lo, *_truth(request, texts[members[0]], spot))
+        truths.update(dict.fromkeys(members, truth))
+    return [truths[index] for index in range(len(claims))]
+
+
+def _place(claims: list[Claim], texts: list[str], truths: list[_Truth]) -> None:
+    """A file keeps to one convention, so take the one that most of its digits bear out."""
+    placed = [each for each in zip(claims, texts, truths, strict=True) if each[0].anchor]
+
+    def misses(convention: int) -> int:
+        for claim, _, _ in placed:
+            claim.start = _starts(claim)[convention]
+        return sum(
+            count_differences(text[:64], truth.of(claim, text)) for claim, text, truth in placed
+        )
+
+    misses(min(range(len(_CONVENTIONS)), key=misses))
 
 
 def _truth(request: Request, claimed: str, spot: bool) -> tuple[str, str]:
@@ -128,16 +186,3 @@ def _truth(request: Request, claimed: str, spot: bool) -> tuple[str, str]:
         return "sine", by_expansion.expand(planner.choose(request), from_the_claim).digits
     found = compute(request)
     return found.method, found.digits
-
-
-def _refuse_a_closing_note(claim: Claim, position: int) -> None:
-    """A year or a count, alone below the digits, was read as more of them."""
-    end = claim.start + claim.count - 1
-    note = claim.pieces[-1].text.rstrip("\n").rpartition("\n")[2]
-    if len(note) > _LONGEST_NOTE or not claim.start + claim.dropped <= end - len(note) <= position:
-        return
-    line, above = claim.line_of(end), claim.line_of(end - len(note))
-    spaced = any(re.search(r"\w\n\n+\w+\n+\w", piece.text) for piece in list(claim.pieces)[-2:])
-    if line and above and line - above > 1 and not spaced:
-        cause = f"two readings: {note!r} stands apart, so it may be a note, or else wrong digits"
-        raise DigitFileError(cause, line)

@@ -17,8 +17,9 @@ class Hints(NamedTuple):
     start: int | None = None
     constant: Constant = PI
     tail: int | None = None  # keep only about this many of the last digits
-    # Gets the claim as it grows, and a guess at its final count. It may raise MemoryError.
-    watch: Callable[[Claim, int], None] = lambda claim, expected: None
+    # Gets the claim as it grows, a guess at its final count, and the bytes held beside it; or, for
+    # an archive, all that are unpacked. It may raise MemoryError.
+    watch: Callable[[Claim, int, int], None] = lambda claim, expected, beside: None
 
 
 class Piece(NamedTuple):
@@ -27,18 +28,33 @@ class Piece(NamedTuple):
     size: int  # of the digits alone
 
 
+class Anchor(NamedTuple):
+    """The counter of a run's first line, and the digits on that line."""
+
+    position: int
+    size: int
+
+
 @dataclass
 class Claim:
+    """One run of digits."""
+
     base: int
     start: int  # the position of the first digit after the point
     whole: str | None = None  # the digits before the point, if any
-    whole_line: int | None = None
+    first_line: int | None = None
+    last_line: int = 0
     anchored: bool = True  # the file or the caller says where the digits start
     count: int = 0
     dropped: int = 0  # leading digits that were counted but not kept
     held: int = 0  # characters in `pieces`
     pieces: deque[Piece] = field(default_factory=deque)
-    text_lines: list[tuple[int, int]] = field(default_factory=list)  # ranges skipped as prose
+    anchor: Anchor | None = None  # where its counters put it, in place of `start`
+    after_gap: bool = False  # it follows an ellipsis
+    # Where the digits go on after something else: their index, the line before, and their own line.
+    # Only the true digits can tell whether they belong to this run.
+    joints: list[tuple[int, int, int]] = field(default_factory=list)
+    padding: tuple[int, int] = 0, 0  # the zeros given to a list's last item, and its width
 
     def add(self, line: int | None, text: str, hints: Hints) -> None:
         if count := len(text) - text.count("\n"):
@@ -61,7 +77,7 @@ class Claim:
     def line_of(self, position: int) -> int | None:
         index = position - self.start - self.dropped
         if index < 0:
-            return self.whole_line
+            return self.first_line
         for line, text, count in self.pieces:
             if index < count and line is not None:
                 for number, digits in enumerate(text.split("\n"), line):
@@ -69,3 +85,9 @@ class Claim:
                         return number
             index -= count
         return None
+
+
+class Contents(NamedTuple):
+    claims: list[Claim]
+    text_lines: tuple[tuple[int, int], ...] = ()  # the ranges that were passed over as prose
+    unchecked: tuple[tuple[int, str], ...] = ()  # their long numbers: a line, and what it is

@@ -1,195 +1,211 @@
-"""Reads the digits of a file or a text, in one pass, and refuses whatever has two readings.
+"""Finds the runs of digits in a file or a text, in one pass.
 
-A text is prose, then digits, then prose. layout.py finds where the digits start. From there on,
-every character is accounted for.
+Each number is a value to check, the sequel of the value before, an aside that counts only if the
+text has no value, or a part of the prose. So a long one is checked, or refused, or named.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterable
 from typing import BinaryIO
 
 from pinth.errors import DigitFileError
-from pinth.reading import lines, ycd
-from pinth.reading.claim import Claim, Hints
-from pinth.reading.counters import Counters
-from pinth.reading.layout import SURVEYED, Layout, Numbered, digit_line, find_layout
-from pinth.reading.streams import BLOCK, Passage, Source, decoded, passages
+from pinth.reading import ycd
+from pinth.reading.archives import BLOCK, Source
+from pinth.reading.body import Body
+from pinth.reading.claim import Claim, Contents, Hints
+from pinth.reading.glue import glue_for
+from pinth.reading.opening import Reading, leading, other_constant
+from pinth.reading.prose import HASH, LONG_RUN, Prose
+from pinth.reading.start import ALONE, GIVEN, MENTIONED, Start, start_at
+from pinth.reading.text import Cursor, decoded
 from pinth.support.digit_text import alphabet
 
+_VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
+_AHEAD = 1 << 14  # characters that a start is judged by, at most
+_HEADING = 25  # digits that may stand alone just above a run: a year, a count, "3.14159"
+_CLAIM_BYTES = 1000  # for a run's own objects
 
-def read_claim(file: BinaryIO, hints: Hints = Hints()) -> Claim:  # noqa: B008
+
+def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
     source = Source(file)
     if source.first.startswith(ycd.MAGIC):
-        return ycd.read_ycd(source, hints)
-    return _read(decoded(source), hints, lambda: source.fraction_read)
+        return Contents([ycd.read_ycd(source, hints)])
+    ycd.refuse_bare_words(source.first, hints)
+    return _Reader(decoded(source, hints.base or 16), hints, source).read()
 
 
-def read_text(text: str, hints: Hints = Hints()) -> Claim:  # noqa: B008
-    return _read((text[at : at + BLOCK] for at in range(0, len(text), BLOCK)), hints, lambda: 1.0)
+def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
+    return _Reader((text[at : at + BLOCK] for at in range(0, len(text), BLOCK)), hints).read()
 
 
-def _read(texts: Iterable[str], hints: Hints, fraction_read: Callable[[], float]) -> Claim:
-    stream = passages(texts)
-    head, layout, heading = _survey(stream, hints)
-    body = _Body(layout, hints)
-    if heading < layout.line:
-        body.claim.text_lines.append((heading, layout.line - 1))
-    rest = head.text.split("\n", layout.line - head.line)[-1]
-    for passage in chain([body.opened(rest)], stream):
-        body.feed(*passage)
-        # Far into the digits, their share of the file tells how many there will be.
-        settled = body.claim.count > 4 * BLOCK and not body.ended_at
-        expected = body.claim.count / fraction_read() * 0.8 if settled else 0
-        hints.watch(body.claim, max(int(expected), body.claim.count))
-    if not body.claim.count:
-        raise DigitFileError("no digits found after the point", layout.line)
-    return body.finished()
+class _Reader:
+    def __init__(self, texts: Iterable[str], hints: Hints, source: Source | None = None) -> None:
+        self._cursor, self._hints, self._source = Cursor(texts), hints, source
+        self._prose = Prose(hints.base, "".join(leading(hints.constant, hints.base or 10)))
+        self._claims: list[Claim] = []
+        self._aside: tuple[tuple[bool, ...], Claim] | None = None  # the best one, after its merit
+        self._held = 0
 
-
-def _numbered(passage: Passage) -> Iterator[Numbered]:
-    """Its lines that are not blank."""
-    if passage.text.strip(lines.SEPARATORS + "\n"):
-        for number, text in enumerate(passage.text.split("\n"), passage.line):
-            if text.strip(lines.SEPARATORS):
-                yield Numbered(number, text)
-
-
-def _ahead(passage: Passage, first: int) -> Iterator[Numbered]:
-    """The lines from that one on, as far as the survey needs. Prose does not count."""
-    left = SURVEYED
-    for line in _numbered(passage):
-        if line.number >= first:
-            yield line
-            if not (left := left - (not re.search("[g-zG-Z]{2}", line.text))):
-                return
-
-
-def _survey(stream: Iterator[Passage], hints: Hints) -> tuple[Passage, Layout, int]:
-    """The passage where the digits start, their layout, and the first line that is not blank."""
-    base, heading = hints.base or 16, 0
-    above: list[Numbered] = []
-    for passage in stream:
-        for line in _numbered(passage):
-            heading = heading or line.number
-            if line.number > passage.line and digit_line(line.text, base):
-                if following := next(stream, None):
-                    passage = passage._replace(
-                        text=passage.text.removesuffix("\n") + following.text
-                    )
-                return passage, find_layout([*above, *_ahead(passage, line.number)], hints), heading
-            # Of a long heading, keep the first line that may be damaged digits, and the last line.
-            if above and (len(above) > 1 or lines.is_prose(above[-1].text, base, False)):
-                above.pop()
-            above.append(line)
-    return Passage(0, ""), find_layout(above, hints), heading  # which raises: there are no digits
-
-
-class _Body:
-    """Takes the text from the first digit on."""
-
-    def __init__(self, layout: Layout, hints: Hints) -> None:
-        first, base = layout.first, layout.reading.base
-        if first.after_gap and hints.start is None:
-            raise DigitFileError(
-                "the digits follow an ellipsis: give their position as start", layout.line
-            )
-        excerpt = (hints.start or 0) > 1
-        if excerpt and first.whole not in (None, "", "0"):
-            raise DigitFileError(
-                f"start is {hints.start:,}, but the digits begin at the point", layout.line
-            )
-        whole = None if excerpt else first.whole or None
-        if whole and whole.strip(alphabet(base)):
-            raise lines.stray(whole, base, layout.line)
-        anchored = first.whole is not None or hints.start is not None or layout.reading.familiar
-        self.claim = Claim(base, hints.start or 1, whole, layout.line, anchored)
-        self.ended_at = 0  # the line of the closing mark, or the first line of prose
-
-        self._layout, self._hints, self._whole_left = layout, hints, layout.reading.whole
-        self._counters = Counters(layout.forms)
-        self._separators = lines.SEPARATORS + '"' * first.quoted
-        self._deletions = str.maketrans("", "", self._separators)
-        plain = alphabet(base) + re.escape(self._separators) + r"\n"
-        self._not_digits = re.compile(f"[^{plain}]")
-        self._prose = (0, 0)
-
-    def opened(self, text: str) -> Passage:
-        """Takes the first line, and returns the rest of the text."""
-        line = self._layout.line
-        first, end, rest = text.partition("\n")
-        first, counts = self._counters.split(edged := f"\n{first}{end}")
-        self._counters.check(counts, edged, line - 1)
-        first = first.strip("\n")
-        first = first[lines.opening_length(first, self._hints.base or 16) :]
-        if end:
-            first, closed = lines.without_closing(first, self._separators)
-            self.ended_at = line * closed
-        self._take(line, self._clean(line, first))
-        return Passage(line, end + rest)
-
-    def feed(self, line: int, text: str) -> None:
-        if not self.ended_at:
-            digits, counts = self._counters.split(text)
-            if "\\" in digits:
-                digits = re.sub(r"\\[ \t]*\n", "\n", digits)
-            fault = self._not_digits.search(digits)
-            if not fault:
-                self._counters.check(counts, text, line)
-                self._take(line, digits)
-                return
-            # One line ends the digits, in one way or another.
-            index = digits.count("\n", 0, fault.start())
-            rest = text.split("\n", index)[-1]
-            self.feed(line, text[: len(text) - len(rest)])
-            line, (last, end, after) = line + index, rest.partition("\n")
-            self._end(line, digits.split("\n", index + 1)[index], last if index else None)
-            text = end + after
-        for number, prose in _numbered(Passage(line, text)):
-            self._footer(number, prose)
-
-    def _clean(self, line: int, text: str) -> str:
-        if self._not_digits.search(text):
-            raise lines.stray(text, self.claim.base, line, self._separators)
-        return text
-
-    def _take(self, line: int, text: str) -> None:
-        text = text.translate(self._deletions).lower()
-        while self._whole_left and (rest := text.lstrip("\n")):
-            line += len(text) - len(rest)
-            self.claim.whole, text = (self.claim.whole or "") + rest[0], rest[1:]
-            self._whole_left -= 1
-        self.claim.add(line, text, self._hints)
-
-    def _end(self, number: int, text: str, original: str | None) -> None:
-        """The last digits and their closing mark; or prose, if `original` is a whole line."""
-        digits, _ = lines.without_closing(text, self._separators)
-        self.ended_at = number
-        if (
-            self._not_digits.search(digits)
-            and original
-            and lines.is_prose(original, self.claim.base, True)
-        ):
-            self._prose = number, number
-        else:
-            self._take(number, self._clean(number, digits))
-
-    def _footer(self, number: int, text: str) -> None:
-        found = digit_line(text, self.claim.base)
-        alone = (
-            found and not found.label and any(map(str.isdigit, (found.whole or "") + found.digits))
+    def read(self) -> Contents:
+        cursor, digits = self._cursor, alphabet(self._hints.base or 16)
+        number = re.compile(
+            rf"(?:(?<![\w.])\.?|(?<=\.\.\.))(?=[0-9]|[{digits}]+\b)\w+\b(?![\"']\s*:)|\s*\n"
         )
-        if alone or not lines.is_prose(text, self.claim.base, beside_digits=False):
-            kind = "text" if self._prose[0] == self.ended_at else "a closing mark"
-            raise DigitFileError(
-                f"two readings: the digits stop at {kind} here, but line {number} seems to go on",
-                self.ended_at,
-            )
-        self._prose = self._prose[0] or number, number
+        while text := cursor.peek(1024):
+            found = number.search(text, 0, 900)
+            self._pass(text[: found.start() if found else 800])
+            if found and (found[0].isspace() or not self._run()):
+                self._pass(found[0])
+        return self._contents()
 
-    def finished(self) -> Claim:
-        if self._prose[0]:
-            self.claim.text_lines.append(self._prose)
-        return self.claim
+    def _pass(self, text: str) -> None:
+        self._prose.add(text, self._cursor.line)
+        self._cursor.advance(len(text))
+        if self._source and self._source.packed:
+            self._watch(Claim(10, 1))
+
+    def _watch(self, claim: Claim) -> None:
+        source, expected = self._source, claim.count
+        if source and claim.count > 4 * BLOCK:  # their share of the file tells how many will come
+            expected = max(int(claim.count / source.fraction_read * 0.8), expected)
+        unpacked = source.given // 2 if source and source.packed else 0
+        self._hints.watch(claim, expected, max(self._held, unpacked))
+
+    def _look(self, lead: str, skip: int = 0) -> Start:
+        text = self._cursor.peek(skip + 200)[skip:]
+        if not re.search(r"\w\.\w", text[3:]):  # or else the next value is in sight already
+            text = self._cursor.peek(skip + _AHEAD)[skip:]
+        return start_at(lead, text, self._cursor.line, self._hints)
+
+    def _own_lines(self, start: Start) -> int | None:
+        """The lines of a short number, if the constant's digits start just below it."""
+        text, reading = self._cursor.peek(200), start.reading
+        if reading.familiar and reading.agreed >= min(len(start.sample), _HEADING + 1):
+            return None
+        whole = leading(self._hints.constant, reading.base)[0]
+        if start.stands != MENTIONED and re.match(rf"{whole}\.?\s*\n", text):
+            return None
+        for below in re.finditer(r"\n([^\w\n]*?)(?=\.?\w)", text):
+            above = text[: below.start()].rstrip()
+            if sum(map(str.isalnum, above)) > _HEADING:
+                break
+            other = self._look(below[1], below.end())
+            better = other.reading.agreed > max(reading.agreed, 5)
+            if better or (other.reading.familiar and other.sample[12:] and not reading.familiar):
+                return above.count("\n") + 1
+        return None
+
+    def _role(self, start: Start, heading: bool) -> str | None:
+        if not (
+            start.known or self._hints.base or re.search(r"\d", f"{start.whole}{start.sample}")
+        ):
+            return None  # a word such as "face"
+        long = start.long and not heading
+        if long and not start.reading.familiar and other_constant(start.whole, start.sample):
+            return _ASIDE
+        if start.known:
+            return _VALUE if long or start.stands != MENTIONED else _ASIDE
+        if heading or HASH.search(self._prose.lead):
+            return None
+        if start.counters.placing and self._hints.start is None and start.stands == ALONE:
+            return _VALUE
+        if (
+            self._claims
+            and start.whole is None
+            and (start.stands == ALONE or (long and start.stands != GIVEN))
+        ):
+            return _SEQUEL
+        if long:
+            return _VALUE if start.named or (start.stands == ALONE and not self._claims) else _ASIDE
+        given = start.stands == GIVEN and (start.named or start.reading.at_point)
+        return _ASIDE if given or start.stands == ALONE else None
+
+    def _run(self) -> bool:
+        """Read the run that starts at the cursor, if one does."""
+        cursor, lead = self._cursor, self._prose.lead
+        start, line = self._look(lead), cursor.line
+        lines = self._own_lines(start)
+        if not (role := self._role(start, bool(lines))):
+            return False
+        claim = Claim(start.reading.base, 1, start.whole or None, line, line)
+        claim.anchored = start.whole is not None or start.reading.familiar
+        claim.after_gap = lead.rstrip().endswith("...")
+        if role == _SEQUEL:
+            claim = self._claims[-1]
+            glue = start.glue if start.reading.base == claim.base else glue_for(claim.base)
+            start = start._replace(reading=Reading(claim.base), glue=glue)
+        joint = claim.count, self._prose.first_after(claim.last_line), line
+        self._prose.before_run(line, start.known or start.stands != MENTIONED)
+        body = Body(start, claim, self._hints)
+        try:
+            for growing in body.read(cursor, lead, lines):
+                self._watch(growing)
+        except DigitFileError as error:
+            if role == _VALUE or start.long or not cursor.line == error.line == line:
+                raise
+            return False
+
+        if role == _SEQUEL:
+            claim.joints.append(joint)
+            self._claims += body.claims[1:]
+        elif (role == _VALUE and claim.count) or body.claims[1:]:
+            self._accept(body.claims, start.stands == ALONE or claim.last_line > line)
+        else:
+            if claim.count >= LONG_RUN:
+                other = other_constant(start.whole, start.sample)
+                self._prose.unchecked.append(
+                    (line, f"digits of {other}" if other else "another number")
+                )
+            telling, alone = start.known and claim.count > 4, start.stands == ALONE
+            merit = claim.count >= LONG_RUN, telling, alone, start.known, start.stands == GIVEN
+            if claim.count and not (self._aside and self._aside[0] >= merit):
+                self._aside = merit, claim
+            self._prose.note(line, claim.last_line)
+        self._prose.passed_run(cursor.line, role != _ASIDE and claim.count > 0)
+        return True
+
+    def _accept(self, claims: list[Claim], block: bool) -> None:
+        new, earlier = claims[0], self._claims
+        if not earlier and not new.anchored and self._prose.suspect:
+            raise self._prose.suspect
+        if len(earlier) == 1:
+            (old,), truth = earlier, leading(self._hints.constant, earlier[0].base)[1]
+            if not (old.anchored or old.anchor or self._hints.start):
+                cause = f"two readings: the digits could start here, or at line {new.first_line}"
+                raise DigitFileError(cause, old.first_line)
+            # A short value, with prose between it and a long one or a block, is a heading.
+            apart = self._prose.first_after(old.last_line) > old.last_line
+            short = old.count < LONG_RUN and (block or new.count >= LONG_RUN)
+            if apart and short and truth.startswith(old.digits()[:-1]):
+                lines = self._prose.lines
+                lines[:] = [(min(lines[0][0], earlier.pop().last_line), lines[-1][1])]
+        earlier += claims
+        self._held += sum(_CLAIM_BYTES + claim.held for claim in claims)
+
+    def _contents(self) -> Contents:
+        prose, start = self._prose, self._hints.start
+        if not self._claims:
+            if not self._aside or (prose.suspect and not self._aside[1].anchored):
+                cause = f"no digits found{f' in base {self._hints.base}' * bool(self._hints.base)}"
+                raise prose.suspect or DigitFileError(
+                    cause, prose.lines[0][0] if prose.lines else 1
+                )
+            (long, _, alone, *_), claim = self._aside
+            if prose.last_suspect and not (
+                long or alone or prose.last_suspect.line == claim.first_line
+            ):
+                raise prose.last_suspect  # a damaged line is likelier to be meant than a mention
+            self._claims = [prose.give_up(claim)]
+        first = self._claims[0]
+        if first.after_gap and start is None and not first.anchor:
+            cause = "the digits follow an ellipsis: give their position as start"
+            raise DigitFileError(cause, first.first_line)
+        if (start or 0) > 1:
+            if first.whole not in (None, "0"):
+                cause = f"start is {start:,}, but the digits begin at the point"
+                raise DigitFileError(cause, first.first_line)
+            first.whole = None
+        first.start, first.anchored = start or 1, first.anchored or start is not None
+        return Contents(self._claims, tuple(prose.lines), tuple(prose.unchecked))

@@ -6,8 +6,9 @@ import re
 import struct
 
 from pinth.errors import DigitFileError
+from pinth.reading.archives import BLOCK, Source
 from pinth.reading.claim import Claim, Hints
-from pinth.reading.streams import BLOCK, Source
+from pinth.reading.opening import leading
 
 MAGIC = b"#Compressed Digit File"
 _WORDS = {10: (19, "%019d"), 16: (16, "%016x")}  # by base: the digits in a word, and their form
@@ -26,6 +27,20 @@ def _number(fields: dict[str, str], name: str, default: str = "") -> int:
     if not re.fullmatch(r"[0-9]{1,20}", value := fields.get(name, default)):
         raise DigitFileError(f"the .ycd header has no valid {name}")
     return int(value)
+
+
+def refuse_bare_words(first: bytes, hints: Hints) -> None:
+    """Words that start as the constant does, or that are all under 10**19 and not text."""
+    words = struct.unpack_from(f"<{min(len(first) // 8, 64)}Q", first)
+    starts = any(
+        form % words[0] == leading(hints.constant, base)[1][:size]
+        for base, (size, form) in _WORDS.items()
+        if words
+    )
+    if starts or (len(words) == 64 and max(words) < 10**19 and len(set(first[:512])) > 180):
+        raise DigitFileError(
+            "this seems to be a .ycd file without its header, which gives its place"
+        )
 
 
 def read_ycd(source: Source, hints: Hints) -> Claim:
@@ -53,7 +68,7 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
     skipped = max(count - hints.tail, 0) // per_word if hints.tail else 0
     source.skip(8 * skipped)
     claim = Claim(base, before + 1, count=skipped * per_word, dropped=skipped * per_word)
-    hints.watch(claim, count)
+    hints.watch(claim, count, 0)
     for at in range(skipped, words, BLOCK // 8):
         length = min(BLOCK // 8, words - at)
         if len(data := source.read(8 * length)) < 8 * length:

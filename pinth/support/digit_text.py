@@ -18,6 +18,16 @@ def first_difference(claimed: str, true: str) -> int | None:
     return lo
 
 
+def count_differences(claimed: str, true: str) -> int:
+    count = 0
+    for at in range(0, len(claimed), _PIECE):
+        ours = claimed[at : at + _PIECE].encode()
+        theirs = true[at : at + len(ours)].encode()
+        both = int.from_bytes(ours, "big") ^ int.from_bytes(theirs, "big")
+        count += len(ours) - both.to_bytes(len(ours), "big").count(0)
+    return count
+
+
 def layout(text: str, group: int = 0, line: int = 0) -> Iterator[str]:
     """An expansion in pieces, `group` digits to a group and `line` to a line. 0 is no limit."""
     point = text.find(".") + 1 or len(text)

@@ -13,7 +13,7 @@ from oracles import text, window
 
 import pinth
 from pinth import DigitFileError
-from pinth.reading import reader, streams
+from pinth.reading import archives, body, reader
 
 COUNT = 230
 DIGITS = window(1, COUNT)
@@ -166,7 +166,7 @@ def spoiled(position, stray, form="{digits}"):
 
 
 @pytest.mark.parametrize(
-    "stray", ["x", "O", "e", "_", ".", "-", ":", "?", "\\", "５", "\x1b", "\0", "oops"]
+    "stray", ["x", "O", "e", ".", "-", ":", "?", "\\", "５", "\x1b", "\0", "oops"]
 )
 @pytest.mark.parametrize(("position", "line"), [(3, 2), (75, 3), (101, 4), (201, 6), (225, 6)])
 def test_a_stray_character_is_named_with_its_line(stray, position, line):
@@ -186,19 +186,16 @@ def test_a_stray_character_is_named_with_its_line(stray, position, line):
         ("a bad face\n", 1, "no digits"),
         ("3.", 1, "no digits"),
         ("3.14x59", 1, "stray character 'x'"),
-        ("3.1415_9265", 1, "stray character '_'"),
         ("3.14159\x0026535", 1, "NUL"),
         ("3.14159\n2653s", 2, "stray character 's'"),
         ("3.14159\nxy535", 2, "stray character 'x'"),
         ("3.243f6a=885a308d313198a2e03707344a4093822", 1, "stray character '='"),
         ("3.14x59\n26535", 1, "stray character 'x'"),
-        (f"3.{DIGITS[:30]} and so\n{DIGITS[30:]}", 1, "stray"),
-        (f"3.{DIGITS[:50]}\nPage two\n{DIGITS[50:]}", 2, "line 3 seems to go on"),
-        (f"3.{DIGITS[:9]}\nPage two\n{DIGITS[9:]}", 2, "line 3 seems to go on"),
+        (f"3.{DIGITS[:50]}\nPage two\n{DIGITS[51:]}", 2, "line 3 seems to go on"),
+        (f"3.{DIGITS[:9]}\nPage two\n{DIGITS[19:]}", 2, "line 3 seems to go on"),
         (f"3.{DIGITS[:50]}...\n{DIGITS[90:]}", 1, "line 2 seems to go on"),
-        (f"3.{DIGITS[:50]}\nThe next are {DIGITS[50:80]}", 2, "stray"),
-        (f"3.{DIGITS[:50]}\n582 and", 2, "stray"),
-        (f"3.{DIGITS}\n3.{DIGITS}", 2, "stray character '.'"),
+        (f"3.{DIGITS[:50]}\n583 and", 2, "two readings"),
+        (f"3.{DIGITS[:50]}\nThe last are {DIGITS[150:180]}", 1, "two readings"),
         (f"{'7' * 60}\nor\n3.{DIGITS}", 1, "two readings"),
         (f"3.{DIGITS[:20]}\t20", 1, "two readings"),
         (f"3.{DIGITS}\n\n2024\n", 3, "two readings"),
@@ -260,7 +257,7 @@ def test_the_size_of_a_block_changes_nothing(file, block):
     digits = window(1, 3000)[:-1] + "0"
     sample = file[0](digits).replace("\n", "\r\n").encode()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(streams, "BLOCK", block)
+        patch.setattr(body, "BLOCK", block)
         verdict = pinth.verify(sample)
     assert (*summary(verdict), verdict.line) == (False, 10, 1, 3000, 3000, file[1](3000))
 
@@ -268,7 +265,7 @@ def test_the_size_of_a_block_changes_nothing(file, block):
 @pytest.mark.parametrize("ending", ["", "...", "\nThe end"])
 def test_one_long_line(ending):
     digits = window(1, 1000) * 600
-    claim = reader.read_text(f"Heading\npi = 3.{digits}{ending}")
+    (claim,) = reader.read_text(f"Heading\npi = 3.{digits}{ending}").claims
     assert (claim.digits(), claim.line_of(599_999)) == (digits, 2)
     with pytest.raises(DigitFileError, match="line 1: stray character 'x'"):
         reader.read_text(f"3.{digits}x{digits}")
@@ -374,4 +371,4 @@ def test_spot_seeks_in_a_ycd():
     verdict = pinth.verify_file(file, method="spot")
     assert summary(verdict)[:4] == (False, 16, size - 31, 32)
     assert (verdict.found[-2:], verdict.expected[-2:]) == ("26", "26")
-    assert file.given < streams.BLOCK + 100
+    assert file.given < archives.BLOCK + 100

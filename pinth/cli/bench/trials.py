@@ -25,7 +25,7 @@ from pinth._core import Flag, Workspace
 from pinth.cli.bench.portable import Result, dask, extract, timed, window
 from pinth.costs.speeds import measured, nominal
 from pinth.numbers.fixed import window_bits
-from pinth.reading.reader import read_claim
+from pinth.reading.reader import read_file
 from pinth.solving.planner import choose
 from pinth.solving.request import make_request
 from pinth.support.digit_text import layout
@@ -157,7 +157,8 @@ def read(count: int, grouped: bool) -> Result:
     with tempfile.TemporaryFile("w+b") as file:
         file.writelines(map(str.encode, layout(text, 10 * grouped, 50 * grouped)))
         file.seek(0)
-        claim, result = timed(lambda: read_claim(file))
+        contents, result = timed(lambda: read_file(file))
+    (claim,) = contents.claims
     if claim.count != count:
         raise RuntimeError(f"read {claim.count} digits of {count}")
     return result

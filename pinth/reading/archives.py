@@ -1,0 +1,137 @@
+"""The bytes of a file, however it is packed. Every stream is read to its end."""
+
+from __future__ import annotations
+
+import io
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from itertools import chain
+from typing import Any, BinaryIO
+
+from pinth.errors import DigitFileError
+
+BLOCK = 1 << 18
+_DEEPEST = 3  # archives within each other
+
+_PACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
+_ZIP = (b"PK\3\4", b"PK\5\6")
+_REFUSED = {
+    (0, b"%PDF"): "a PDF", (0, b"{\\rtf"): "RTF", (0, b"\xd0\xcf\x11\xe0"): "an Office file",
+    (0, b"7z\xbc\xaf"): "a 7z archive", (0, b"Rar!\x1a"): "a RAR archive",
+    (257, b"ustar"): "a tar archive", (0, b"\x28\xb5\x2f\xfd"): "packed with zstd",
+    (0, b"\x04\x22\x4d\x18"): "packed with LZ4", (0, b"LZIP"): "packed with lzip",
+    (0, b"\x1f\x9d"): "packed with compress", (0, b"\x5d\0\0\x80\0"): "packed with lzma",
+}  # fmt: skip
+
+
+def _damaged(cause: object) -> DigitFileError:
+    return DigitFileError(f"the compressed data is cut short or damaged ({cause})")
+
+
+def _streams(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """The standard library's readers end quietly at a later stream that they cannot start."""
+    module = import_module(name)  # a Python may be built without bz2 or lzma
+    data = b""
+    while data or (data := next(blocks, b"")):
+        if name != "bz2" and not (data := data.lstrip(b"\0")):  # their formats allow padding
+            continue
+        unpacker: Any = (
+            zlib.decompressobj(16 + zlib.MAX_WBITS) if name == "gzip"
+            else module.BZ2Decompressor() if name == "bz2"
+            else module.LZMADecompressor(module.FORMAT_XZ)
+        )  # fmt: skip
+        while not unpacker.eof:
+            try:
+                unpacked = unpacker.decompress(data, BLOCK)
+            except (OSError, getattr(module, "LZMAError", zlib.error)) as cause:
+                raise _damaged(cause) from None
+            data = getattr(unpacker, "unconsumed_tail", b"")
+            if unpacked:
+                yield unpacked
+            elif not (unpacker.eof or data or (data := next(blocks, b""))):
+                raise _damaged("it ends within a stream")
+        data = unpacker.unused_data
+
+
+def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[bytes]:
+    """A zip archive's directory is at its end, so one that cannot seek goes to a temporary file."""
+    with ExitStack() as stack:
+        if file is None:
+            file = stack.enter_context(tempfile.TemporaryFile())
+            file.writelines(blocks)
+        try:
+            archive = stack.enter_context(zipfile.ZipFile(file))
+            members = [
+                m for m in archive.infolist() if not m.is_dir() and "__MACOSX/" not in m.filename
+            ]
+            if len(members) != 1:
+                raise DigitFileError(f"this zip archive has {len(members)} files, and not just one")
+            if members[0].flag_bits & 1 or members[0].compress_type > zipfile.ZIP_DEFLATED:
+                raise DigitFileError(
+                    "this zip archive is encrypted, or not deflated; unpack it first"
+                )
+            member = stack.enter_context(archive.open(members[0]))
+            yield from iter(lambda: member.read(BLOCK), b"")
+        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as cause:
+            raise DigitFileError(f"this zip archive is cut short or damaged ({cause})") from None
+
+
+class Source:
+    """The unpacked bytes of a file. `first` is the start of them, for telling the format."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._length, self._taken, self.given = file, 0, 0, 0
+        with suppress(OSError, AttributeError):
+            if file.seekable():
+                origin = file.tell()
+                self._length = file.seek(0, io.SEEK_END) - origin
+                file.seek(origin)
+        self._blocks, self._unread, self.packed = self._raw(), b"", False
+        for depth in range(_DEEPEST + 1):
+            self._unread = self.first = self.read(BLOCK) + self._unread
+            name = next((n for magic, n in _PACKERS.items() if self.first.startswith(magic)), None)
+            if depth == _DEEPEST or not (name or self.first.startswith(_ZIP)):
+                break
+            blocks, seekable = chain([self.first], self._blocks), file if self.size else None
+            self._blocks = _streams(blocks, name) if name else _only_member(blocks, seekable)
+            self._unread, self.packed, self._length = b"", True, self._length if name else 0
+        self.given = 0
+        for (at, magic), name in _REFUSED.items():
+            if self.first.startswith(magic, at):
+                raise DigitFileError(f"this is {name}; take the digits out of it as text first")
+
+    def _raw(self) -> Iterator[bytes]:
+        while data := self._file.read(BLOCK):
+            if not isinstance(data, bytes):
+                raise TypeError("the file must be opened in binary mode")
+            self._taken += len(data)
+            yield data
+
+    @property
+    def size(self) -> int | None:
+        """Of a file that can seek."""
+        return self._length if self._length and not self.packed else None
+
+    @property
+    def fraction_read(self) -> float:
+        """Or 1, if the length is unknown."""
+        return min(self._taken / self._length, 1.0) if self._length and self._taken else 1.0
+
+    def read(self, size: int) -> bytes:
+        """Fewer bytes only at the end."""
+        while len(self._unread) < size and (more := next(self._blocks, b"")):
+            self._unread += more
+        data, self._unread = self._unread[:size], self._unread[size:]
+        self.given += len(data)
+        return data
+
+    def skip(self, count: int) -> None:
+        if self.size and count > len(self._unread):
+            self._file.seek(count - len(self._unread), io.SEEK_CUR)
+            self._unread, count = b"", 0
+        while count and (data := self.read(min(count, BLOCK))):
+            count -= len(data)
