@@ -115,9 +115,8 @@ class Verification:
                 f"{first}" if first == last else f"{first} to {last}"
                 for first, last in self.text_lines[:_LISTED]
             )
-            sentences.append(
-                f"Lines taken as text: {', '.join(runs)}{'...' if self.text_lines[_LISTED:] else '.'}"
-            )
+            end = "..." if self.text_lines[_LISTED:] else "."
+            sentences.append(f"Lines taken as text: {', '.join(runs)}{end}")
         return sentences
 
     def __str__(self) -> str:
