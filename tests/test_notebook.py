@@ -84,7 +84,7 @@ def test_the_tour(tmp_path):
 @pytest.mark.parametrize("widgets", [True, False])
 def test_the_bar_shows_and_an_interrupt_stops_the_work(widgets):
     manager, client = start_new_kernel()
-    errors, texts = [], []
+    errors, texts, bars = [], [], []
 
     def watch(message):
         kind, content = message["msg_type"], message["content"]
@@ -95,10 +95,11 @@ def test_the_bar_shows_and_an_interrupt_stops_the_work(widgets):
             if widgets
             else "gourdon:" in content.get("text", "")
         )
-        if bar and not texts:
+        if bar and not bars:
+            bars.append(message)
             manager.interrupt_kernel()
-        if bar or kind == "stream":
-            texts.append(content.get("text", ""))
+        if kind == "stream":
+            texts.append(content["text"])
 
     try:
         setup = "import sys, threading, pinth; pinth.running.progress._DELAY = 0.1"
@@ -116,5 +117,6 @@ def test_the_bar_shows_and_an_interrupt_stops_the_work(widgets):
         client.stop_channels()
         manager.shutdown_kernel(now=True)
     assert errors == ["KeyboardInterrupt"]
+    assert "this will take about" in texts[0]
     assert "left []" in "".join(texts)
     assert "Warning" not in "".join(texts)
