@@ -259,18 +259,24 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
     return both(pieces, words, count)
 
 
+cdef enum:
+    BANDS = 4
+    BANDS_FROM = 24576  # shorter sums do not repay the sorting
+
+
 @cython.internal
 cdef class Jobs:
-    """The easy primes whose long sum ends at some lo <= k < hi."""
+    """The easy primes whose long sum ends at some lo <= k < hi. One route is taken at a time."""
 
     cdef c.Correction s
     cdef const c.Kernel *kernel
     cdef Flag stop
     cdef Memory job_memory, run_memory, block_memory
+    cdef c.Job *all
     cdef c.Job *at
     cdef c.Run *run
     cdef c.Block *blocks
-    cdef size_t count, padded
+    cdef size_t found, count, padded, band
     cdef c.Shares shares
 
     def __cinit__(self, correction, u64 lo, u64 hi, Flag stop not None):
@@ -278,59 +284,88 @@ cdef class Jobs:
         if not lo <= hi <= self.s.N // 2:
             raise ValueError("jobs lie between 0 and N / 2")
         with nogil:
-            self.at = c.find_jobs(self.kernel, &self.s, lo, hi, &self.count, &self.stop.up)
-        self.job_memory = own(self.at)
+            self.all = c.find_jobs(self.kernel, &self.s, lo, hi, &self.found, &self.stop.up)
+        self.job_memory = own(self.all)
         stop.check()
-        self.padded = (self.count + c.GROUP - 1) // c.GROUP * c.GROUP
         self.run_memory = own(malloc(c.run_bytes(c.RUN_BLOCKS)))
         self.block_memory = own(malloc(c.RUN_BLOCKS * sizeof(c.Block)))
         self.run, self.blocks = <c.Run *>self.run_memory.at, <c.Block *>self.block_memory.at
         self.run.blocks = self.blocks
 
-    cdef size_t weigh(self, size_t first) noexcept nogil:
-        """Work out self.shares for a batch of jobs, and return its size."""
-        cdef size_t count = min(self.count - first, <size_t>c.BATCH)
-        c.lucas_shares(self.kernel, &self.s, 0, self.at + first, count, &self.shares,
-                       &self.stop.up)
-        return count
-
-
-cdef enum:
-    BANDS = 4
-    BANDS_FROM = 24576  # shorter sums do not repay the sorting
-
-
-def easy_primes(correction, u64 lo, u64 hi, size_t bits, Flag stop not None):
-    """The share in a correction of the jobs with lo <= k < hi."""
-    cdef Jobs jobs = Jobs(correction, lo, hi, stop)
-    cdef Columns total = Columns(bits)
-    cdef c.Shares *shares = &jobs.shares
-    cdef u64 N = jobs.s.N, left, start
-    cdef size_t done = 0, band = jobs.padded, count, i
-    with nogil:
-        if lo >= BANDS_FROM:
-            band = (jobs.padded // (BANDS * c.GROUP) + 1) * c.GROUP
-            c.sort_into_bands(jobs.at, jobs.count, band)
-        left = c.prefix_start(jobs.kernel, jobs.at, jobs.padded, N, 0)
+    cdef int sum_from(self, u64 origin, u64 steps) except -1 nogil:
+        """Sum the binomials for the route's jobs, which take about that many steps. Filling their
+        last group overwrites the jobs that follow.
+        """
+        cdef u64 N = self.s.N, left, start
+        cdef size_t count, i
+        self.band = self.padded = (self.count + c.GROUP - 1) // c.GROUP * c.GROUP
+        if steps >= BANDS_FROM and self.count >= 8 * BANDS * c.GROUP:
+            self.band = (self.padded // (BANDS * c.GROUP) + 1) * c.GROUP
+        c.sort_into_bands(self.at, self.count, self.band)
+        left = c.prefix_start(self.kernel, self.at, self.padded, N, origin)
         while left:
-            poll(&stop.up)
+            poll(&self.stop.up)
             count = min(left, <u64>c.RUN_BLOCKS)
             left -= count
             for i in range(count):
-                start = (left + i) * c.BLOCK_STEPS
-                c.block_build(jobs.blocks + i, N, start, start + c.BLOCK_STEPS)
+                start = origin + (left + i) * c.BLOCK_STEPS
+                c.block_build(self.blocks + i, N, start, start + c.BLOCK_STEPS)
             i = 0
-            while i < jobs.padded:
-                c.prefix_apply(
-                    jobs.kernel, jobs.at + i, min(band, jobs.padded - i), 0, jobs.run, left, count
+            while i < self.padded:
+                c.prefix_apply(self.kernel, self.at + i, min(self.band, self.padded - i), origin,
+                               self.run, left, count)
+                i += self.band
+        return 0
+
+    cdef int times_central(self, c.Sieve *primes) except -1 nogil:
+        """Finish sums from the middle, as kernels/correction/central.h says."""
+        cdef size_t count = c.central_blocks(self.blocks, primes, self.s.N, True), i
+        c.less_a_half(self.at, self.count)
+        while count:
+            poll(&self.stop.up)
+            i = 0
+            while i < self.padded:
+                c.prefix_apply_all(
+                    self.kernel, self.at + i, min(self.band, self.padded - i), self.run, count
                 )
-                i += band
-        while done < jobs.count:
-            count = jobs.weigh(done)
-            poll(&stop.up)
+                i += self.band
+            count = c.central_blocks(self.blocks, primes, self.s.N, False)
+        return 0
+
+    cdef int add_shares(self, Columns total) except -1 nogil:
+        cdef c.Shares *shares = &self.shares
+        cdef size_t done = 0, count, i
+        while done < self.count:
+            count = min(self.count - done, <size_t>c.BATCH)
+            c.lucas_shares(self.kernel, &self.s, 0, self.at + done, count, shares, &self.stop.up)
+            poll(&self.stop.up)
             for i in range(count):
                 total.add(c.add_mod(shares.v[i], shares.c[i], shares.p[i]), shares.p[i])
             done += count
+        return 0
+
+
+def easy_primes(correction, u64 lo, u64 hi, u64 turn, size_t bits, Flag stop not None):
+    """The share in a correction of the jobs with lo <= k < hi. From k = turn on, their sums start
+    at the middle of the row.
+    """
+    cdef Jobs jobs = Jobs(correction, lo, hi, stop)
+    cdef Columns total = Columns(bits)
+    cdef u64 N = jobs.s.N
+    cdef Primes primes = Primes(3, N + 1, stop) if turn < hi else None
+    cdef size_t ends[3]
+    with nogil:
+        c.sort_into_routes(jobs.all, jobs.found, N, turn, ends)
+        jobs.at, jobs.count = jobs.all + ends[1], ends[2] - ends[1]
+        jobs.add_shares(total)
+        jobs.at, jobs.count = jobs.all + ends[0], ends[1] - ends[0]
+        if jobs.count:
+            jobs.sum_from(N // 2, N // 2 - lo + N // 16)
+            jobs.times_central(primes.start())
+            jobs.add_shares(total)
+        jobs.at, jobs.count = jobs.all, ends[0]
+        jobs.sum_from(0, lo)
+        jobs.add_shares(total)
     return total.total()
 
 

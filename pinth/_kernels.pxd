@@ -90,6 +90,12 @@ cdef extern from "correction/prefix.h" nogil:
     u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origin)
     void prefix_apply(const Kernel *kernel, Job *jobs, size_t count, u64 origin,
                       Run *run, u64 first, size_t blocks)
+    void prefix_apply_all(const Kernel *kernel, Job *jobs, size_t count, Run *run, size_t blocks)
+
+cdef extern from "correction/central.h" nogil:
+    void sort_into_routes(Job *jobs, size_t count, u64 N, u64 turn, size_t *ends)
+    void less_a_half(Job *jobs, size_t count)
+    size_t central_blocks(Block *blocks, Sieve *primes, u64 N, int first)
 
 cdef extern from "correction/lucas.h" nogil:
     ctypedef struct Shares:

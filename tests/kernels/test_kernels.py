@@ -110,9 +110,20 @@ def test_whole_corrections_with_large_moduli(kernel, step, size):
         S += comb(N, k)
         m = first + step * k
         fractions.append(correction_term(correction, k, S, m // (m & -m)))
-    easy = _core.easy_primes(correction, 0, N // 2, 100, STOP)
     hard = _core.hard_primes(correction, 0, int(gmpy2.isqrt(first + step * N)) + 1, 100, STOP)
-    assert_encloses((easy[0] + hard[0], easy[1] + hard[1]), fractions, 100)
+    for turn in (0, N // 4, N // 2):
+        easy = _core.easy_primes(correction, 0, N // 2, turn, 100, STOP)
+        assert_encloses((easy[0] + hard[0], easy[1] + hard[1]), fractions, 100)
+
+
+@pytest.mark.parametrize("N", [2, 258, 4096, 9998, 2**17 + 2])
+def test_sums_from_the_middle_equal_those_from_0(kernel, N):
+    """The longest row has bands, and a central binomial of several runs of blocks."""
+    correction, lo, hi = (N, 2 * 40 * N + 1, 2, 10, 10**6), N // 5, min(N // 5 + 1200, N // 2)
+    for ends in ((lo, hi), (N // 2 - min(N // 2, 300), N // 2)):
+        whole = _core.easy_primes(correction, *ends, N, 128, STOP)
+        for turn in (0, sum(ends) // 2):
+            assert _core.easy_primes(correction, *ends, turn, 128, STOP) == whole
 
 
 @pytest.mark.parametrize(("p", "e"), [(3, 30), (3, 39), (5, 26), (1009, 6), (2147483629, 2)])
@@ -166,7 +177,7 @@ def test_job_task_at_a_trillion(kernel):
                     top, _ = correction_term(correction, later, pow(2, r, p) * before + C * S, p)
                     fractions.append((-4 * top, p))
                     before, C = (before + C) % p, C * (a - t) * pow(t + 1, -1, p) % p
-    stage = EasyPrimes(formula, 8192)
+    stage = EasyPrimes(formula, 8192, N // 4)
     assert fractions
     assert_encloses(stage.run(stage.size - hi, stage.size - lo, STOP), fractions, formula.bits)
 
@@ -213,7 +224,7 @@ def test_a_callers_rounding_mode_changes_nothing(kernel):
         node = _core.chunk_node(space, correction, 1, 1, 0, 4500, 1, True, 92, STOP)
         return (
             _core.power_sum(b"\0\1", 2**44, 2**44 + 5000, 1, 1, 10, 10**9, 0, 92, STOP),
-            _core.easy_primes(correction, 0, 4500, 92, STOP),
+            _core.easy_primes(correction, 0, 4500, 2500, 92, STOP),
             _core.hard_primes(correction, 0, 4000, 92, STOP),
             (node.known, _core.state_at_start(9000, 92).follower(4500).cross(node, STOP)),
             space.sum_of_products([long, long], STOP),

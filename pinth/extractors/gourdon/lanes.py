@@ -1,14 +1,15 @@
 """`gourdon`: the correction prime by prime, on lanes, in constant memory.
 
 An easy prime p needs one long sum S(N, k) mod p, with k < N / 2: its job. There are about 1.1
-jobs for each k, and a batch of them runs through the same steps, so the cost is 0.14 N**2 steps.
+jobs for each k, and a batch of them runs through the same steps, from 0 or from the middle of the
+row, whichever is nearer. So the cost is 0.09 N**2 steps.
 """
 
 from dataclasses import dataclass
 from functools import partial
 from math import sqrt
 
-from pinth._core import Flag, easy_primes
+from pinth._core import Flag, easy_primes, sieve_bytes
 from pinth.costs import table
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
@@ -20,14 +21,21 @@ from pinth.problem.window import Window
 
 # A batch shares the cost of merging the steps, but each thread holds one.
 _LEAST_BATCH, _MOST_BATCH, _ALL_BATCHES = 2048, 8192, 20480
+_TURNING_FROM = 1 << 14  # shorter rows do not repay finding the central binomial
+
+
+def _central_steps(N: int) -> int:
+    """The steps that cost as much as the N bits of the central binomial."""
+    return N // max(N.bit_length() - 5, 1)
 
 
 @dataclass(eq=False, repr=False)
 class EasyPrimes(Stage):
-    """Index i: the jobs with k = N / 2 - 1 - i. The longest go first, so threads end together."""
+    """Index i: the jobs with k = N / 2 - 1 - i. The shortest go last, so threads end together."""
 
     formula: Formula
     batch: int
+    turn: int  # from this k on, sums start at the middle
 
     @property
     def size(self) -> int:
@@ -39,16 +47,22 @@ class EasyPrimes(Stage):
 
     def cost(self, x: int, times: Times) -> float:
         f = self.formula
-        steps = x * (self.size - x / 2)
+        steps, turned = x * (self.size - x / 2), min(x, self.size - self.turn)
+        # A few jobs of each batch cannot start at the middle, so the steps from 0 are merged too.
+        merged = steps + turned**2 / 2
+        steps += turned * (turned + _central_steps(f.N) - self.size)
         each = times.dot_word * f.words_per_step
         merging = times.merged_step / self.batch
         sieving = times.root_number * sqrt(f.modulus(0)) / self.batch
-        return steps * (each + merging) + x * (times.job_weight + times.job_bit * f.bits + sieving)
+        own = times.job_weight + times.job_bit * f.bits + sieving
+        return steps * each + merged * merging + x * own
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         f, top = self.formula, self.size
         shares = (
-            easy_primes(f.correction, top - min(at + self.batch, hi), top - at, f.bits, stop)
+            easy_primes(
+                f.correction, top - min(at + self.batch, hi), top - at, self.turn, f.bits, stop
+            )
             for at in range(lo, hi, self.batch)
         )
         return f.corrected(total(shares, f.bits))
@@ -72,13 +86,20 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     finer = min(2 * resources.workers - 1, formula.N // (2 * _LEAST_BATCH))
     batches = max(-(-formula.N // (2 * longest)), finer)
     batch = -(-formula.N // (2 * batches))
-    stages = [
-        formula.head(parameters, formula.N),
-        HardPrimes(formula),
-        EasyPrimes(formula, batch),
-    ]
+    stages = [formula.head(parameters, formula.N), HardPrimes(formula)]
     extra = table.BATCH_MEMORY + table.BATCH_BYTES * batch
-    return word_job(parameters, stages, formula.truncation, resources, extra)
+
+    def job(turn: int, extra: int) -> Job:
+        easy = EasyPrimes(formula, batch, turn)
+        return word_job(parameters, [*stages, easy], formula.truncation, resources, extra)
+
+    plain = job(formula.N // 2, extra)
+    if formula.N < _TURNING_FROM:
+        return plain
+    turn = (formula.N // 2 + _central_steps(formula.N)) // 2
+    turning = job(turn, extra + sieve_bytes(3, formula.N + 1))
+    fits = turning.memory <= resources.memory and turning.workers == plain.workers
+    return turning if fits else plain
 
 
 GOURDON = Extractor(_check, partial(shared.best_job, build=_build), _build, shared.value, "gourdon")

@@ -30,8 +30,8 @@ static int by_p(const void *left, const void *right) {
 }
 
 void sort_into_bands(Job *jobs, size_t count, size_t band) {
-    qsort(jobs, count, sizeof(Job), by_p);
-    for (size_t i = 0; i < count; i += band)
+    if (count > band) qsort(jobs, count, sizeof(Job), by_p);
+    for (size_t i = 0; i < count && count > band; i += band)
         qsort(jobs + i, count - i < band ? count - i : band, sizeof(Job), by_k);
     for (size_t i = count; i % GROUP; i++) jobs[i] = jobs[count - 1];
 }

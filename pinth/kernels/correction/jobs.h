@@ -22,12 +22,19 @@ static inline int is_hard(const Correction *c, u64 p) {
     return first_multiple(c->first, c->step, p * p) < c->N;
 }
 
+/* A job's term is under p, and up to there binom(N, j) = binom(r, j) modulo p, with r = N mod p. So
+ * if the term is r or more, the sum is the whole row of r: 2^r. */
+static inline int needs_no_sum(const Job *job, u64 N) {
+    return job->p <= N && remainder_of(N, job->p) <= job->term;
+}
+
 /* The jobs with lo <= k < hi <= N/2, sorted by k, and then GROUP copies of the last. The caller
  * frees them. Null if memory ran out; incomplete if `stop` went up. */
 Job *find_jobs(const Kernel *, const Correction *, u64 lo, u64 hi, size_t *count, const int *stop);
 
-/* Reorder jobs as bands of `band` jobs, a multiple of GROUP: the smallest primes in the first, and
- * each sorted by k. Smaller primes take wider words, and so fewer. */
+/* Reorder jobs that are sorted by k as bands of `band` jobs, a multiple of GROUP: the smallest
+ * primes in the first, and each sorted by k. Smaller primes take wider words, and so fewer. Copies
+ * of the last job fill its group. */
 void sort_into_bands(Job *, size_t count, size_t band);
 
 #endif

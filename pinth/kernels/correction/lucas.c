@@ -1,7 +1,8 @@
 /* An easy prime p divides m_k, once, for k = k0 + t p. With N = a p + r, Lucas's theorem gives
  *     S(N, k0 + t p) = 2^r S(a, t - 1) + binom(a, t) S(N, k0)   (mod p).
  * Weighting each by (-1)^k / (m_k / p) and summing leaves (2^r K + U S(N, k0)) / D. By Fermat
- * 2^r 2^-N = 2^-a. For a mirrored job S(N, k0) = 2^N - S(N, k). */
+ * 2^r 2^-N = 2^-a. For a mirrored job S(N, k0) = 2^N - S(N, k), and for one that is summed from
+ * the middle it is 2^(N - 1) and that sum, or less it. */
 #include "correction/lucas.h"
 
 typedef struct {
@@ -53,8 +54,10 @@ void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job
         const Odd p = odd_of(job->p);
         const Weights w = flag_is_up(stop) ? (Weights){0, 0, 1} : weigh(c, job->term, p, a[i]);
         u64 slope = mont(w.U, lifted[i], p), constant = mont(w.K, half_to_a[i], p);
-        if (job->term != job->k)
-            slope = sub_mod(0, slope, p.m), constant = add_mod(constant, mont(w.U, 1, p), p.m);
+        u64 known = job->k >= c->N / 2 ? half[i] : job->term != job->k; /* of S(N, k0) / 2^N */
+        if (job->term != job->k) slope = sub_mod(0, slope, p.m);
+        if (needs_no_sum(job, c->N)) slope = 0, known = half_to_a[i];
+        constant = add_mod(constant, mont(w.U, known, p), p.m);
         s->u[i] = mont(slope, job->Q, p), s->v[i] = mont(slope, job->P, p),
         s->c[i] = mont(constant, job->Q, p);
         x[i] = mont(mont(mont(job->Q, w.D, p), 1, p), 1, p), e[i] = p.m - 2;

@@ -5,7 +5,8 @@
 #include "correction/jobs.h"
 
 /* With the jobs summed from `origin`, the share of job i is, modulo 1,
- *     (u[i] S(N, origin - 1) + v[i] binom(N, origin) + c[i]) / p[i]. */
+ *     (u[i] S(N, origin - 1) + v[i] binom(N, origin) + c[i]) / p[i].
+ * Jobs from the middle (central.h) count as summed from 0. A job that needs no sum has only c. */
 typedef struct {
     u64 u[BATCH], v[BATCH], c[BATCH], p[BATCH];
 } Shares;

@@ -54,19 +54,32 @@ static void cut(double *words, const u64 *limbs, size_t size, const Run *run) {
     }
 }
 
+/* Get the run ready for these jobs, and return the kernel that can apply it. */
+static const Kernel *prepare(const Kernel *kernel, const Job *jobs, size_t count, Run *run,
+                             size_t blocks) {
+    if (kernel == &pinth_scalar || !choose_width(run, blocks, largest_prime(jobs, count)))
+        return &pinth_scalar;
+    for (size_t i = 0; i < blocks; i++) {
+        const Block *block = run->blocks + i;
+        double *words = run->words + 3 * run->length * i;
+        cut(words, block->A, block->size, run);
+        cut(words + 1, block->B, block->size, run);
+        cut(words + 2, block->T, block->size, run);
+    }
+    return kernel;
+}
+
+void prefix_apply_all(const Kernel *kernel, Job *jobs, size_t count, Run *run, size_t blocks) {
+    kernel = prepare(kernel, jobs, count, run, blocks);
+    int mode = rounding_enter();
+    for (Job *group = jobs; group < jobs + count; group += GROUP)
+        kernel->blocks(group, run, blocks);
+    rounding_leave(mode);
+}
+
 void prefix_apply(const Kernel *kernel, Job *jobs, size_t count, u64 origin, Run *run, u64 first,
                   size_t blocks) {
-    if (kernel != &pinth_scalar && choose_width(run, blocks, largest_prime(jobs, count))) {
-        for (size_t i = 0; i < blocks; i++) {
-            const Block *block = run->blocks + i;
-            double *words = run->words + 3 * run->length * i;
-            cut(words, block->A, block->size, run);
-            cut(words + 1, block->B, block->size, run);
-            cut(words + 2, block->T, block->size, run);
-        }
-    } else {
-        kernel = &pinth_scalar;
-    }
+    kernel = prepare(kernel, jobs, count, run, blocks);
     /* A job meets a block only if p > k >= BLOCK_STEPS, so the factor taken out of it is a unit. */
     int mode = rounding_enter();
     for (Job *group = jobs; group < jobs + count; group += GROUP) {

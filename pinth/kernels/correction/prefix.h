@@ -15,4 +15,7 @@ u64 prefix_start(const Kernel *, Job *, size_t count, u64 N, u64 origin);
 void prefix_apply(const Kernel *, Job *, size_t count, u64 origin, Run *run, u64 first,
                   size_t blocks);
 
+/* Apply that many of run->blocks to every job. No prime is under BLOCK_STEPS. */
+void prefix_apply_all(const Kernel *, Job *, size_t count, Run *run, size_t blocks);
+
 #endif

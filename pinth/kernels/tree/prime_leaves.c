@@ -43,21 +43,22 @@ static size_t sum_jobs(Workspace *w, Leaves *l, u64 lo, u64 hi, const Block *blo
 
 static Fractions weigh(Workspace *w, Chunk *chunk, const Job *jobs, size_t count) {
     u64 *all = take_high(w, 3 * 8 * count);
-    Fractions f = {all, all + count, all + 2 * count, count, 1};
+    Fractions f = {all, all + count, all + 2 * count, 0, 1};
     Shares *shares = take_high(w, sizeof(Shares));
     for (size_t at = 0; at < count; at += BATCH) {
         const size_t some = smaller(count - at, BATCH);
         lucas_shares(w->kernel, &chunk->c, chunk->lift, jobs + at, some, shares, w->stop);
         poll_stop(w);
         for (size_t i = 0; i < some; i++) {
-            f.u[at + i] = shares->u[i], f.v[at + i] = shares->v[i], f.p[at + i] = shares->p[i];
+            f.u[f.count] = shares->u[i], f.v[f.count] = shares->v[i], f.p[f.count] = shares->p[i];
+            f.count += shares->u[i] || shares->v[i]; /* or else Q need not have this prime */
             if (!shares->c[i]) continue;
             const Modulus p = modulus_of(shares->p[i]);
             add_fraction(chunk->columns, chunk->words, shares->c[i], &p);
             chunk->terms++;
         }
     }
-    while (count > f.parts * MOST_FRACTIONS) f.parts *= 2;
+    while (f.count > f.parts * MOST_FRACTIONS) f.parts *= 2;
     return f;
 }
 

@@ -40,7 +40,7 @@ def assert_same(left, right, stage):
 
 def by_lanes(stage, lo, hi):
     f = stage.chunking.formula
-    return f.corrected(_core.easy_primes(f.correction, lo, hi, f.bits, STOP))
+    return f.corrected(_core.easy_primes(f.correction, lo, hi, f.N // 4, f.bits, STOP))
 
 
 @pytest.mark.parametrize("exact", [True, False])
