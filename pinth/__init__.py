@@ -18,18 +18,13 @@ if _find_spec("pinth._core") is None:
 from pinth import modular, reference
 from pinth.api import (
     clear_cache,
-    cross_check,
     decimal_digit,
     digits,
     expansion,
     extract,
     hex_digit,
     plan,
-    verify,
-    verify_file,
 )
-from pinth.checking.cross import CrossCheck
-from pinth.checking.verdict import Verification
 from pinth.errors import CheckpointError, DigitFileError, UncertainError
 from pinth.formulas import BBPFormula
 from pinth.results import Extraction, Plan
@@ -63,9 +58,23 @@ __all__ = [
     "verify_file",
 ]
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from pinth.checking.cross import CrossCheck, cross_check
+    from pinth.checking.verdict import Verification
+    from pinth.checking.verifying import verify, verify_file
+else:
+    # The checks load on first use. They are heavy: the reader compiles dozens of patterns.
+    _CHECKS = {
+        "CrossCheck": "cross",
+        "cross_check": "cross",
+        "Verification": "verdict",
+        "verify": "verifying",
+        "verify_file": "verifying",
+    }
 
     def __getattr__(name: str) -> object:
+        if name in _CHECKS:
+            return getattr(_import_module(f"pinth.checking.{_CHECKS[name]}"), name)
         if name in ("plot", "testing"):  # each needs an extra
             return _import_module(f"pinth.{name}")
         raise AttributeError(f"module 'pinth' has no attribute {name!r}")

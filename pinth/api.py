@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-import io
-import os
-import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
-from typing import Any, BinaryIO, cast
+from typing import Any
 
 from gmpy2 import mpz
 
-from pinth.checking.cross import CrossCheck, compare
-from pinth.checking.verdict import Verification
 from pinth.formulas import BBPFormula
 from pinth.problem.constants import PI
 from pinth.reference import ENGINES
@@ -26,16 +20,10 @@ from pinth.solving.request import (
     DigitOptions,
     Integer,
     Options,
-    RunOptions,
+    Unpack,
     make_request,
-    path_text,
 )
-from pinth.support.arguments import integer, one_of, shown
-
-if sys.version_info >= (3, 11):
-    from typing import Unpack
-else:
-    from typing_extensions import Unpack
+from pinth.support.arguments import integer, one_of
 
 
 def _digit(n: Integer, base: int, options: Mapping[str, Any]) -> int:
@@ -144,75 +132,3 @@ def expansion(
     found = by_expansion.expand(choice)
     whole = "-" * request.constant.negative + mpz(found.whole).digits(request.base)
     return f"{whole}.{found.digits}" if found.digits else whole
-
-
-def cross_check(
-    start: Integer,
-    count: Integer = 10,
-    *,
-    methods: Iterable[str] | None = None,
-    **options: Unpack[Options],
-) -> CrossCheck:
-    """A window by independent methods: those named, or else ones of comparable speed.
-
-    >>> cross_check(762, 6, methods=["gourdon", "plouffe", "agm"]).results
-    {'gourdon': '999999', 'plouffe': '999999', 'agm': '999999'}
-
-    A lone method runs twice, the second time at a shifted position with other parameters. Each
-    run has its own checkpoint, whose name is `checkpoint` and a suffix.
-    """
-    return compare(make_request(start, count, options), methods)
-
-
-def verify(
-    text: str | bytes,
-    *,
-    base: Integer | None = None,
-    constant: str | BBPFormula = "pi",
-    start: Integer | None = None,
-    method: str = "auto",
-    **options: Unpack[RunOptions],
-) -> Verification:
-    """Check digits, laid out as people keep them. Bytes are read as a file would be.
-
-    >>> verify("pi = 3.14159 26535...").count
-    10
-    >>> verdict = verify("3.1416")
-    >>> bool(verdict), verdict.first_wrong, verdict.diagnosis
-    (False, 4, 'rounded')
-
-    `start` is the position of an excerpt's first digit. The base is inferred unless given.
-    `method` is "auto", "spot" (only the last digits, by extraction), "sine" (one step from the
-    leading third of the claim) or any other method. Text that has two readings, or a stray
-    character among its digits, raises DigitFileError.
-    """
-    from pinth.checking import verifying  # heavy: the reader compiles dozens of patterns
-    from pinth.reading import reader
-
-    if not isinstance(text, str | bytes | bytearray):
-        raise TypeError(f"text must be str or bytes, not {shown(text)}; verify_file takes a path")
-    check = verifying.verifier(base, constant, start, method, options)
-    if isinstance(text, str):
-        return check(partial(reader.read_text, text), None)
-    return check(partial(reader.read_file, io.BytesIO(text)), None)
-
-
-def verify_file(
-    path: str | os.PathLike[str] | BinaryIO,
-    *,
-    base: Integer | None = None,
-    constant: str | BBPFormula = "pi",
-    start: Integer | None = None,
-    method: str = "auto",
-    **options: Unpack[RunOptions],
-) -> Verification:
-    """As `verify`, for a path or an open binary file: text in any usual encoding, gzip or .ycd."""
-    from pinth.checking import verifying  # heavy, as above
-    from pinth.reading import reader
-
-    check = verifying.verifier(base, constant, start, method, options)
-    if hasattr(path, "read"):
-        return check(partial(reader.read_file, cast(BinaryIO, path)), None)
-    name = path_text("path", path)
-    with open(name, "rb") as file:
-        return check(partial(reader.read_file, file), name)

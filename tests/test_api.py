@@ -167,9 +167,8 @@ def test_workers_do_not_change_the_digits():
 def test_importing_is_light():
     done = python("import sys, pinth; pinth.digits(200_000); print(*sys.modules)")
     assert "pinth._core" in done.stdout
-    assert not {"tqdm", "matplotlib", "distributed", "hypothesis", "numpy"} & set(
-        done.stdout.split()
-    )
+    heavy = {"tqdm", "matplotlib", "distributed", "hypothesis", "numpy", "pinth.checking"}
+    assert not heavy & set(done.stdout.split())
 
 
 def test_an_unbuilt_checkout_says_what_to_run(tmp_path):

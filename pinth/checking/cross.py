@@ -9,7 +9,15 @@ from pinth.costs.speeds import nominal
 from pinth.extractors import EXTRACTORS
 from pinth.solving import planner
 from pinth.solving.answer import compute, foresee
-from pinth.solving.request import DEFAULT_MEMORY, METHODS, Request
+from pinth.solving.request import (
+    DEFAULT_MEMORY,
+    METHODS,
+    Integer,
+    Options,
+    Request,
+    Unpack,
+    make_request,
+)
 from pinth.support import display
 from pinth.support.arguments import one_of, shown
 from pinth.support.wording import abridged, time_text, window_text
@@ -107,7 +115,7 @@ def _run_of(request: Request, method: str, label: str) -> Request:
     return replace(request, method=method, checkpoint=path)
 
 
-def compare(request: Request, methods: Iterable[str] | str | None) -> CrossCheck:
+def _compare(request: Request, methods: Iterable[str] | str | None) -> CrossCheck:
     if request.method != "auto":
         if methods is not None:
             raise ValueError("give either method or methods, not both")
@@ -150,3 +158,21 @@ def compare(request: Request, methods: Iterable[str] | str | None) -> CrossCheck
         base=request.base,
         constant=request.constant.name,
     )
+
+
+def cross_check(
+    start: Integer,
+    count: Integer = 10,
+    *,
+    methods: Iterable[str] | None = None,
+    **options: Unpack[Options],
+) -> CrossCheck:
+    """A window by independent methods: those named, or else ones of comparable speed.
+
+    >>> cross_check(762, 6, methods=["gourdon", "plouffe", "agm"]).results
+    {'gourdon': '999999', 'plouffe': '999999', 'agm': '999999'}
+
+    A lone method runs twice, the second time at a shifted position with other parameters. Each
+    run has its own checkpoint, whose name is `checkpoint` and a suffix.
+    """
+    return _compare(make_request(start, count, options), methods)

@@ -1,25 +1,38 @@
-"""Finds the true digits for the runs that were read, and gathers their verdicts."""
+"""`verify`: finds the true digits for the runs that were read, and gathers their verdicts."""
 
 from __future__ import annotations
 
+import io
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from math import log2
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, cast
 
 from gmpy2 import mpz
 
 from pinth.checking.judging import CONTEXT, judge
 from pinth.checking.verdict import Verification
+from pinth.formulas import BBPFormula
 from pinth.problem.constants import PI
 from pinth.reading.claim import Claim, Contents, Hints
+from pinth.reading.reader import read_file, read_text
 from pinth.reference import ENGINES
 from pinth.reference._sine import sine_from
 from pinth.solving import by_expansion, planner
 from pinth.solving.answer import compute
-from pinth.solving.request import METHODS, Request, check_options, within_limits
-from pinth.support.arguments import integer, one_of
+from pinth.solving.request import (
+    METHODS,
+    Integer,
+    Request,
+    RunOptions,
+    Unpack,
+    check_options,
+    path_text,
+    within_limits,
+)
+from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import count_differences
 from pinth.support.threads import Crew
 from pinth.support.wording import size_text
@@ -33,7 +46,55 @@ _CONVENTIONS = (False, 0), (True, 1), (False, 1), (True, 0), (False, -1)
 _USE_SPOT = 'method "spot" checks its last digits in bounded memory'
 
 
-def verifier(
+def verify(
+    text: str | bytes,
+    *,
+    base: Integer | None = None,
+    constant: str | BBPFormula = "pi",
+    start: Integer | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Verification:
+    """Check digits, laid out as people keep them. Bytes are read as a file would be.
+
+    >>> verify("pi = 3.14159 26535...").count
+    10
+    >>> verdict = verify("3.1416")
+    >>> bool(verdict), verdict.first_wrong, verdict.diagnosis
+    (False, 4, 'rounded')
+
+    `start` is the position of an excerpt's first digit. The base is inferred unless given.
+    `method` is "auto", "spot" (only the last digits, by extraction), "sine" (one step from the
+    leading third of the claim) or any other method. Text that has two readings, or a stray
+    character among its digits, raises DigitFileError.
+    """
+    if not isinstance(text, str | bytes | bytearray):
+        raise TypeError(f"text must be str or bytes, not {shown(text)}; verify_file takes a path")
+    check = _verifier(base, constant, start, method, options)
+    if isinstance(text, str):
+        return check(partial(read_text, text), None)
+    return check(partial(read_file, io.BytesIO(text)), None)
+
+
+def verify_file(
+    path: str | os.PathLike[str] | BinaryIO,
+    *,
+    base: Integer | None = None,
+    constant: str | BBPFormula = "pi",
+    start: Integer | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Verification:
+    """As `verify`, for a path or an open binary file: text in any usual encoding or packing."""
+    check = _verifier(base, constant, start, method, options)
+    if hasattr(path, "read"):
+        return check(partial(read_file, cast(BinaryIO, path)), None)
+    name = path_text("path", path)
+    with open(name, "rb") as file:
+        return check(partial(read_file, file), name)
+
+
+def _verifier(
     base: object, constant: object, start: object, method: str, options: Mapping[str, Any]
 ) -> Callable[[Callable[[Hints], Contents], str | None], Verification]:
     """Checks the arguments, before anything is read. The result takes a reader and a file name."""

@@ -12,6 +12,8 @@ LAST_POSITION = 10**13
 
 @dataclass(eq=False, repr=False)
 class Window:
+    """`count` digits from position `start` on."""
+
     start: int
     count: int
     base: int = 10

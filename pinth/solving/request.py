@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass
@@ -27,6 +28,11 @@ if TYPE_CHECKING:
     ExecutorLike: TypeAlias = Executor | Client
 else:
     ExecutorLike = Any
+
+if sys.version_info >= (3, 11):
+    from typing import Unpack as Unpack
+else:
+    from typing_extensions import Unpack as Unpack
 
 Integer: TypeAlias = SupportsIndex | float
 
@@ -60,6 +66,8 @@ class Options(DigitOptions, total=False):
 
 @dataclass(eq=False, repr=False)
 class Request(Window):
+    """A window, and the checked options of the call that asks for it."""
+
     method: str = "auto"
     memory: int | None = None
     workers: int | None = None

@@ -12,7 +12,7 @@ _UNITS = {"": 1, "b": 1} | {
     for power, prefix in enumerate("kmgt", 1)
     for suffix, radix in (("b", 1000), ("ib", 1024), ("", 1024))
 }
-_SIZE = re.compile(r"\s*([0-9]{1,30}(?:\.[0-9]{1,30})?)\s*([a-z]*)\s*")
+_SIZE = r"\s*([0-9]{1,30}(?:\.[0-9]{1,30})?)\s*([a-z]*)\s*"
 
 
 def shown(value: object) -> str:
@@ -48,7 +48,7 @@ def byte_count(name: str, value: object) -> int:
     """Bytes, or a text such as "64MiB" or "1 GB". A bare K, M, G or T is binary."""
     if not isinstance(value, str):
         return integer(name, value, 1)
-    match = _SIZE.fullmatch(value.lower())
+    match = re.fullmatch(_SIZE, value.lower())
     if not match or match[2] not in _UNITS:
         raise ValueError(f'{name} must be bytes, or like "64MiB" or "1 GB"; not {shown(value)}')
     return integer(name, int(Fraction(match[1]) * _UNITS[match[2]]), 1)

@@ -35,6 +35,8 @@ def _levels(leaf: int, steps: int, bits: float, times: Times) -> float:
 
 @dataclass(eq=False, repr=False)
 class Chunking:
+    """The correction in chunks of that many steps, with the `exact` state or by replay."""
+
     formula: Formula
     chunk: int
     room: int  # the chunk that the memory is planned for, which is no shorter

@@ -21,6 +21,8 @@ _LAST = 10**11  # the paper's M keeps the moduli under 2**62 up to here
 
 @dataclass(eq=False, repr=False)
 class PlainHead(Stage):
+    """Index k: term k of the head."""
+
     formula: Formula
 
     @property
@@ -37,6 +39,8 @@ class PlainHead(Stage):
 
 @dataclass(eq=False, repr=False)
 class PlainCorrection(Stage):
+    """Index k: term k of the correction, by Algorithm 2."""
+
     formula: Formula
 
     @property
