@@ -13,9 +13,11 @@ from statistics import linear_regression
 from typing import TYPE_CHECKING
 
 from pinth import api, reference
+from pinth.errors import CannotServe
 from pinth.problem.constants import PI
 from pinth.reference._convergence import approximations
-from pinth.solving.request import METHODS, Integer
+from pinth.solving import planner
+from pinth.solving.request import METHODS, Integer, make_request
 from pinth.support.arguments import byte_count, integer, one_of
 from pinth.support.wording import missing_extra
 
@@ -51,6 +53,14 @@ def _draw(ax: Axes, method: str, xs: Iterable[float], ys: Iterable[float], label
     ax.plot(list(xs), list(ys), f"C{index}{_MARKERS[index]}{line}", label=label, markersize=4)
 
 
+def _base_for(method: str) -> int:
+    try:
+        planner.consider(make_request(1, 1, {}), method)
+    except CannotServe:
+        return 16
+    return 10
+
+
 def _timings(method: str, base: int, seconds: float, workers: int) -> Iterator[tuple[int, float]]:
     """At positions growing by the root of ten, until the next would take too long."""
     for step in count():
@@ -71,7 +81,7 @@ def time_against_position(
 ) -> Axes:
     """Each method up to runs of about `seconds`, with the exponent fitted to its last points.
 
-    `bbp` and `bellard` give hexadecimal digits, and the others decimal ones.
+    `bbp`, `bellard` and `bbp-primes` give hexadecimal digits, and the others decimal ones.
     """
     names = [
         one_of("each of the methods", name, METHODS)
@@ -84,7 +94,7 @@ def time_against_position(
         ax, f"Ten digits of π, on {threads} thread{'s' * (threads > 1)}", "position n", "seconds"
     )
     for method in names:
-        base = 16 if method in PI.binary else 10
+        base = _base_for(method)
         positions, times = zip(*_timings(method, base, seconds, threads), strict=True)
         idle = api.extract(1, base=base, method=method, workers=threads).seconds
         work = [max(time - idle, time / 10) for time in times]

@@ -14,6 +14,7 @@ from oracles import window
 
 import pinth
 from pinth import plot
+from pinth.solving.request import METHODS
 
 
 @pytest.fixture(autouse=True)
@@ -69,6 +70,15 @@ def test_plots_draw_on_the_axes_given():
     assert digits["machin"][-1] - digits["machin"][-2] == pytest.approx(1.4, abs=0.1)
     assert digits["agm"][-1] / digits["agm"][-2] == pytest.approx(2, abs=0.1)
     assert digits["sine"][-1] / digits["sine"][-2] == pytest.approx(3, abs=0.1)
+
+
+def test_every_method_is_plotted():
+    ax = plot.time_against_position(seconds=0.001, ax=Figure().subplots())
+    labels = [line.get_label().partition(",")[0] for line in ax.lines]
+    assert len(labels) == len(METHODS)
+    assert [label for label in labels if "hex" in label] == [
+        f"{method} (hex)" for method in ("bbp", "bellard", "bbp-primes")
+    ]
 
 
 def test_the_tour(tmp_path):

@@ -102,8 +102,11 @@ class Chunks(Stage):
 
     def unshared(self, workers: int, remote: bool, times: Times) -> float:
         c = self.chunking
-        if not c.exact or workers == 1:
+        if workers == 1:
             return 0.0
+        if not c.exact:  # one worker takes the last chunk, which is the longest
+            last = self.cost_between(max(self.size - self.grain, 0), self.size, times)
+            return max(last - self.cost(self.size, times) / workers, 0.0)
         if remote:  # each finds the state for itself, and its last stretch from the nearer end
             rounds = -(-self.size // (workers * self.stretch(self.size, workers, nominal())))
             part = max(1 / 2 - 1 / workers, (1 - 1 / rounds) * (1 - 1 / workers))
