@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN := $(VENV)/bin/python
 PIP := $(RUN) -m pip install --quiet --disable-pip-version-check
+PYTEST := pytest --numprocesses=2 --dist=worksteal
 CYTHON := $(wildcard pinth/*.pyx pinth/*.pxd pinth/wrappers/*.pxi)
 KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
 CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
@@ -29,7 +30,7 @@ $(VENV)/.with-%: pyproject.toml | build
 	@touch $@
 
 test: build $(VENV)/.with-test
-	$(RUN) -m pytest $(ARGS)
+	$(RUN) -m $(PYTEST) $(ARGS)
 
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(RUN) -m ruff check .
@@ -62,7 +63,7 @@ sanitize: $(VENV)/.with-test $(VENV)/.with-build
 		$(abspath $(RUN)) setup.py --quiet build_ext --inplace --force
 	cd build/sanitize && PYTHONPATH=$$PWD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
-		$(abspath $(RUN)) -m pytest -m "not resident" $(ARGS)
+		$(abspath $(RUN)) -m $(PYTEST) -m "not resident" $(ARGS)
 
 # The kernels of the other architecture, under qemu. On Debian it needs qemu-user, and
 # gcc-aarch64-linux-gnu with libc6-dev-arm64-cross (or gcc-x86-64-linux-gnu with libc6-dev-amd64-cross).
