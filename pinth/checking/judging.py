@@ -48,8 +48,9 @@ def diagnose(claimed: str, true: str, at: int, base: int) -> str | None:
 
 def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool) -> None:
     """The digits are wrong from that index on. They may never have been a part of this run."""
+    scraps = len(claim.joints) > 1 + claim.count // LONG_RUN  # no part of it is long enough to tell
     for joint, above, line in claim.joints:
-        if joint <= index < joint + LONG_RUN or (joint <= index and joint < claim.dropped):
+        if scraps or (joint <= index and (index < joint + LONG_RUN or joint < claim.dropped)):
             cause = f"two readings: the digits stop here, but line {line} seems to go on"
             raise DigitFileError(cause, above)
     # A year or a count may stand alone below them.

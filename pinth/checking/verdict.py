@@ -106,9 +106,9 @@ class Verification:
     def _sentences(self) -> list[str]:
         name = "" if self.name is None else f"{printable(self.name)}: "
         sentences = [name + self._headline(), self._fault(), *self._coverage()]
-        if self.unchecked:
-            named = ", ".join(f"line {line} ({what})" for line, what in self.unchecked[:_LISTED])
-            more = f", and {len(self.unchecked) - _LISTED:,} more" * (len(self.unchecked) > _LISTED)
+        if unchecked := list(dict.fromkeys(self.unchecked)):
+            named = ", ".join(f"line {line} ({what})" for line, what in unchecked[:_LISTED])
+            more = f", and {len(unchecked) - _LISTED:,} more" * (len(unchecked) > _LISTED)
             sentences.append(f"Long numbers that were not checked: {named}{more}.")
         if self.text_lines:
             runs = (

@@ -92,8 +92,9 @@ class Body:
         # Or the digits are closed; or a later line is none of theirs; or words follow them.
         begins, ends = text.rfind("\n", at, end) + 1, (text + "\n").index("\n", end)
         whole_line, rest = text[begins:ends].translate(GAPS), after_ending(text, end)
-        counted = begins and len(whole_line) < ends - begins  # so it is a line of theirs
-        if counted and rest < ends and not has_word(whole_line, base):
+        counted = len(whole_line) < ends - begins  # so it is a line of theirs, and has no suffix
+        spoilt = text[end].isalnum() or (begins and rest < ends)
+        if counted and spoilt and not has_word(whole_line, base):
             raise stray(text, end, base, line + text.count("\n", 0, end))
         if begins and (_NAME.match(whole_line) or not re.search(r"\w", text[begins:end])):
             lead = re.split(r"\b\d{3}", whole_line)[0]

@@ -159,13 +159,17 @@ class Counters:
     @classmethod
     def of(cls, text: str, line: int) -> Counters:
         """Of the text's first line, and those below it that have only digits and counters."""
+        text = text if '":' in text[:200] else text.replace('"', " ")  # a JSON key is no counter
         first, *others = text.split("\n", 2 * _SURVEYED)[:-1] or [""]
         block = islice(takewhile(_COUNTED.fullmatch, filter(str.strip, others)), _SURVEYED)
         return cls([first] * bool(_COUNTED.fullmatch(first.replace(".", " ", 1))) + [*block], line)
 
     def split(self, text: str) -> tuple[str, dict[Form, list[str]]]:
-        """The text with a gap for each counter, and the counters of each form. Line ends stay."""
-        counters = {}
+        """The text with a gap for each counter, and the counters of each form. Line ends stay.
+
+        Where there are counters, quotes only set a table's fields apart.
+        """
+        counters, text = {}, text.replace('"', " ") if self.forms else text
         for form in self.forms:
             parts = form.pattern.split(text)
             text, counters[form] = form.gap.join(parts[::2]), parts[1::2]

@@ -120,7 +120,7 @@ class Prose:
         self.last_suspect = self.suspect or self.last_suspect
 
     def note(self, first: int, last: int) -> None:
-        if self.lines and self.lines[-1][1] > self._run_line:
+        if self.lines and self.lines[-1][1] >= min(self._run_line + 1, first):
             first = self.lines.pop()[0]
         self.lines.append((first, last))
 

@@ -43,7 +43,7 @@ def start_at(lead: str, text: str, line: int, hints: Hints) -> Start:
     counters, opened = Counters.of(lead + text, line), set(lead[len(label) :])
     plain = counters.split(f"\n{lead}{text}")[0]
     counted = plain.startswith("\n\1")
-    if not (counted or plain.startswith(lead + text[:1], 1)):  # as the seconds in "15:09:26"
+    if not (counted or plain[len(lead) + 1 :][:1] == text[:1]):  # as the seconds in "15:09:26"
         counters, plain = Counters([], line), f"\n{lead}{text}"
     bare = counted or not re.search(r"[\w=:≈]", lead)
     point = _POINT.match(plain, 2 if counted else 1 + len(lead))
@@ -56,7 +56,7 @@ def start_at(lead: str, text: str, line: int, hints: Hints) -> Start:
     groups = wide.items(body)
     if re.match(r"[\w.]", plain[point.end() + len(body) :][:1]):  # the last is a part of a word
         groups = re.sub(r"(?<=\w)\W+\w+$", "", groups[-99:]).join([groups[:-99], ""])
-    listed = prefix == "0x" or (not quoted and bool(opened & set("[{(")))
+    listed = prefix == "0x" or (not (quoted or counted) and bool(opened & set("[{(")))
     items, reading, sample = read_items(groups, listed, whole, hints._replace(base=base))
     if counters.excerpt and not reading.familiar and whole is None:
         reading = by_alphabet(sample, base)

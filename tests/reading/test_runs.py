@@ -55,6 +55,9 @@ TEXTS = {
     "restart in rows": (2 * (joined(cut("3" + D[:59], 6), "\n").replace("<3", "3<", 1) + "\n"), [(1, 59)] * 2),
     "two bases": (f"dec = 3.<{D[:40]}>\nhex = 0x3.<{HEX[:40]}>\n", [(1, 40)] * 2),
     "sequel": (f"3.<{D[:50]}>\nPage two\n<{D[50:120]}>\n", [(1, 120)]),
+    "quoted csv": ('"position","digits"\n' + rows('"{1}","{0}"\n', 1, 200, 20), [(1, 200)]),
+    "csv of strings": (rows('{1},"{0}"\n', 1001, 1100, 10), [(1001, 100)]),
+    "quoted csv, last": (rows('"{0}";"{2}"\n', 1, 100, 10), [(1, 100)]),
     "excerpt, last": (rows("{0} : {2:,}\n", 1801, 1950), [(1801, 150)]),
     "excerpt, first": ("Near the end\n" + rows("[{1}] {0}\n", 1001, 1100), [(1001, 100)]),
     "excerpt, before": (rows("{0}\n", 501, 550).join(["500: ", ""]) + rows("550: {0}\n", 551, 600), [(501, 100)]),
@@ -166,6 +169,32 @@ def test_how_much_is_wrong():
     assert "from there on" in str(verdict)
     assert "only wrong one" in str(pinth.verify(f"3.{D[:100]}0{D[101:300]}"))
     assert "2 are wrong." in str(pinth.verify(f"3.{D[:100]}00{D[102:300]}"))
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_table_with_remarks_is_refused_and_not_called_wrong(quote):
+    row = ",".join(f"{quote}{field}{quote}" for field in ("{1}", "{0}", "checked"))
+    with pytest.raises(DigitFileError):
+        pinth.verify(plain(rows(row + "\n", 1, 100, 10)))
+
+
+@pytest.mark.parametrize("line", range(4))
+@pytest.mark.parametrize("letter", "lfdq")
+def test_a_counted_line_has_no_type_suffix(line, letter):
+    lines = plain(rows("{1}: {0}\n", 1001, 1200)).splitlines()
+    lines[line] = lines[line][:-1] + letter
+    assert not passes("\n".join(lines))
+
+
+def test_a_counters_bracket_opens_no_list():
+    sample = plain(rows("[{1}] {0}\n", 1001, 1100))
+    assert pinth.verify(sample.replace(" 0353018529", " 353018529")).first_wrong == 1051
+
+
+def test_a_line_is_named_once():
+    verdict = pinth.verify(json.dumps({"pi": text(20), "a": "7" * 20, "b": "8" * 20}))
+    assert (len(verdict.unchecked), verdict.text_lines) == (2, ((1, 1),))
+    assert str(verdict).count("line 1") == 1
 
 
 def test_start_overrules_the_counters():
