@@ -8,11 +8,15 @@ import pytest
 from oracles import python, window
 
 import pinth
+from pinth.costs import speeds
+from pinth.costs.table import REFERENCE
 from pinth.support import machine
 
 
 @pytest.fixture(autouse=True)
 def roomy(monkeypatch):
+    """And as fast as the reference core, whatever else is running."""
+    monkeypatch.setattr(speeds, "measured", lambda: REFERENCE)
     monkeypatch.setattr(machine, "free_memory", lambda threads=1: 8 << 30)
 
 
