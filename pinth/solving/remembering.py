@@ -64,6 +64,7 @@ def _widened(request: Request) -> Choice:
 
 def choose(request: Request) -> tuple[Choice, float]:
     """What to compute for digits that are not kept, and what that adds to the debt."""
+    request.ask_system()
     times, (expansion, others) = nominal(), cache.entry_for(request)
     # A loop that runs off the end of an expansion will want the next one too.
     runs_on = expansion and request.start <= expansion.end + 1 and request.count <= expansion.end

@@ -84,6 +84,10 @@ class Request(Window):
 
     # Asked of the system once, so that all the choices for a request agree.
 
+    def ask_system(self) -> None:
+        """Now, so that the windows moved from this one need not each ask for themselves."""
+        _ = self.free_memory
+
     @cached_property
     def threads(self) -> int:
         return self.workers or machine.cpu_count()

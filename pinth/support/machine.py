@@ -22,9 +22,9 @@ def _read(path: Path) -> str:
         return ""
 
 
-def _field(path: Path, name: str) -> int | None:
+def _field(page: str, name: str) -> int | None:
     """A line such as "VmHWM:  12 kB" or "inactive_file 4096", in bytes."""
-    match = re.search(rf"^{name}:?\s+(\d+)( kB)?", _read(path), re.MULTILINE)
+    match = re.search(rf"^{name}:?\s+(\d+)( kB)?", page, re.MULTILINE)
     return int(match[1]) * (1024 if match[2] else 1) if match else None
 
 
@@ -59,12 +59,12 @@ def cpu_count() -> int:
 
 def status(name: str) -> int | None:
     """A size from the kernel's status page for this process, where there is one."""
-    return _field(_PROC / "self/status", name)
+    return _field(_read(_PROC / "self/status"), name)
 
 
 def free_memory(threads: int = 1) -> int:
     """How far the process can grow, if it starts that many threads."""
-    room = _field(_PROC / "meminfo", "MemAvailable")
+    room = _field(_read(_PROC / "meminfo"), "MemAvailable")
     if room is None:
         room = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     for group in _groups("memory"):
@@ -74,7 +74,7 @@ def free_memory(threads: int = 1) -> int:
             ("memory.limit_in_bytes", "memory.usage_in_bytes", _OLD_CACHE),
         ):
             if (limit := _read(group / limit_file).strip()).isdigit():
-                used, stat = int(_read(group / used_file) or 0), group / "memory.stat"
+                used, stat = int(_read(group / used_file) or 0), _read(group / "memory.stat")
                 clean = sum(sign * (_field(stat, name) or 0) for name, sign in fields.items())
                 room = min(room, int(limit) - used + max(clean, 0))
     for kind, name in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):

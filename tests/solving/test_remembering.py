@@ -11,6 +11,7 @@ from oracles import python, window
 import pinth
 from pinth.costs.speeds import nominal
 from pinth.solving import answer, cache
+from pinth.support import machine
 
 
 @pytest.fixture
@@ -36,6 +37,13 @@ def test_neighbours_are_free(runs, base):
 def test_a_first_far_call_for_pi_is_an_extraction(kernel):
     pinth.digits(1, 50_000)
     assert pinth.extract(100_001).method.startswith("gourdon")
+
+
+def test_all_the_choices_of_a_call_see_the_same_free_memory(monkeypatch):
+    asked = []
+    monkeypatch.setattr(machine, "free_memory", lambda threads: asked.append(threads) or 1 << 30)
+    assert pinth.digits(100_000) == window(100_000, 10)
+    assert len(asked) == 1
 
 
 def test_a_slow_extraction_gives_way_to_an_expansion():
