@@ -130,6 +130,7 @@ TRIFLE = 0.003  # seconds: an expansion is kept from the first call if it costs 
 # Bytes of resident size, as measured.
 SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic
 THREAD_MEMORY = 256 * KIB  # and for each of its threads
+EARLIER_MEMORY = 1024 * KIB  # for the code and objects that the other methods of a loop have loaded
 SUM_BYTES = 2  # for each bit of a sum: its columns and its integers
 BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it

@@ -15,6 +15,7 @@ from pinth.solving import advice, by_expansion, by_extraction, cache, planner, r
 from pinth.solving.cache import Stretch
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
+from pinth.support.threads import release_heaps
 
 
 class Answer(NamedTuple):
@@ -62,7 +63,10 @@ def _remembered(request: Request) -> Stretch:
 def keep(choice: Choice, owed: float = 0.0) -> Stretch:
     """Run a choice of "auto", and keep its digits. What is kept already makes room for it."""
     window, budget = choice.request, remembering.budget_of(choice.request)
-    cache.shrink(budget - choice.memory)
+    if cache.ENTRIES:
+        cache.shrink(budget - choice.memory)
+        if choice.memory > budget // 2:  # so does what earlier calls have freed
+            release_heaps(window.threads)
     # A stretch from the point on must know the integer part.
     whole = choice._replace(request=window.moved(0, window.end + 1)) if not window.shift else choice
     method, found = run(whole)

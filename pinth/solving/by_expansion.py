@@ -11,9 +11,10 @@ from pinth.running.progress import Meter
 from pinth.running.runner import run_whole
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
-from pinth.support.threads import Crew
+from pinth.support.threads import Crew, release_heaps
 
 _SMALL = 20_000  # positions up to here take less time than threads would save
+_LITTERING = 3 << 20  # bytes; a third of an expansion's memory would stay, and crowd the next call
 
 
 def window_of(request: Request, engine: Engine, crew: Crew) -> Certified:
@@ -41,4 +42,7 @@ def expand(choice: Choice, engine: Engine | None = None) -> Certified:
     with Meter(request.progress, choice.method) as meter:
         if request.end <= _SMALL:
             return window_of(request, engine, Crew())
-        return run_whole(lambda crew: window_of(request, engine, crew), choice.workers, meter)
+        found = run_whole(lambda crew: window_of(request, engine, crew), choice.workers, meter)
+    if choice.memory > _LITTERING:
+        release_heaps(choice.workers)
+    return found

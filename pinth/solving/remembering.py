@@ -40,8 +40,10 @@ def _covering(request: Request, end: int, growth: float) -> Choice | None:
     """An expansion that reaches `end`, with what room for later calls the budget leaves."""
     expansion = cache.entry_for(request).expansion
     wanted = max(end + end // 4, int(growth * expansion.end) if expansion else 0, _SHORTEST)
+    budget = budget_of(request)
+    room = budget - min(table.EARLIER_MEMORY, budget // 6)
     for places in (wanted, (wanted + end) // 2, end + _SHORTEST, end):
-        if planner.fits(choice := expansion_to(request, places)):
+        if planner.fits(choice := expansion_to(request, places)) and choice.memory <= room:
             return choice
     return None
 

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import TypeVar
 
 import gmpy2
 
-from pinth._core import Flag, Stopped
+from pinth._core import Flag, Stopped, release_arena, release_memory
 
 T = TypeVar("T")
+
+_MOST_ARENAS = 64
 
 
 def gil_released(release: bool = True) -> AbstractContextManager[object]:
@@ -21,6 +23,27 @@ def gil_released(release: bool = True) -> AbstractContextManager[object]:
     """
     context: AbstractContextManager[object] = gmpy2.context(allow_release_gil=release)
     return context
+
+
+def release_heaps(threads: int) -> None:
+    """Hand back what that many threads, which have ended, left free in the allocator's arenas.
+
+    New threads get the same arenas, if they are all alive at once.
+    """
+
+    def nest(left: int) -> None:
+        if left:
+            thread = threading.Thread(target=serve, args=(left - 1,), name="pinth")
+            with suppress(RuntimeError):  # no more threads can start
+                thread.start()
+                thread.join()
+
+    def serve(left: int) -> None:
+        release_arena()
+        nest(left)
+
+    nest(min(threads, _MOST_ARENAS))
+    release_memory()
 
 
 class Crew:

@@ -1,6 +1,7 @@
 """What "auto" keeps, when it expands, and that none of it changes a digit."""
 
 import os
+import platform
 import random
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -147,6 +148,19 @@ for _ in range(80):
 print(machine.status("VmHWM") - before)
 """)
     assert 0 < int(done.stdout) <= 6 << 20, done.stderr
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other allocators differ")
+@pytest.mark.resident
+def test_an_expansion_leaves_little_but_its_digits():
+    done = python("""
+import pinth
+from pinth.support import machine
+before = machine.status("RssAnon")
+pinth.digits(1, 3 * 10**6, workers=2)
+print(machine.status("RssAnon") - before)
+""")
+    assert 3 * 10**6 < int(done.stdout) < 7 * 10**6, done.stderr
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
