@@ -16,6 +16,7 @@ from pinth.costs import table
 from pinth.costs.table import REFERENCE, Times
 
 _MEASURING = 0.15  # seconds
+_MOST_WAITING = 1.5  # of a probe's wall time over its own time on a core
 
 
 def _scaled(lanes: float, words: float = 1.0, gmp: float = 1.0) -> Times:
@@ -60,9 +61,12 @@ def _measure(name: str) -> Times:
     ]
 
     def slowness(probe: Callable[[], object], reference: float) -> float:
-        began = time.perf_counter()
+        began, used = time.perf_counter(), time.thread_time()
         probe()
-        return (time.perf_counter() - began) / reference
+        taken, used = time.perf_counter() - began, time.thread_time() - used
+        # Beside a busy Python thread a probe mostly waits for the GIL, and a run does not. A coarse
+        # clock may show no use at all.
+        return min(taken, _MOST_WAITING * used or taken) / reference
 
     # The probes take turns, so that a slow spell of a shared machine falls on all three.
     rounds: list[list[float]] = []

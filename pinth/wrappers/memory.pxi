@@ -8,7 +8,7 @@ cdef extern from *:
     #include <unistd.h>
 
     /* Take 32 MiB, 16 MiB, ... from this thread's arena, which has at most 64, and drop the pages.
-     * Freeing a long piece would raise the size from which glibc maps, so each is cut down first. */
+     * Freeing a long piece would raise the size from which glibc maps, so each is cut first. */
     static void pinth_empty_arena(void) {
         const size_t page = (size_t)sysconf(_SC_PAGESIZE);
         char *pieces[9];

@@ -170,8 +170,9 @@ GROUPS: dict[str, list[Case]] = {
         _hex("auto", 10, workers=2, once=True),
     ],
     "farthest": [
-        _extract("auto 10^9, 2 threads", 10**9 - 9, once=True, workers=2),
         _hex("auto", 11, workers=2, once=True),
+        _tree(8, 256),  # its repeats stand on both sides of the next, which is held against it
+        _extract("auto 10^9, 2 threads", 10**9 - 9, once=True, workers=2),
     ],
 }  # fmt: skip
 QUICK = ("decimal", "hex")
