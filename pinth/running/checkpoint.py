@@ -47,6 +47,11 @@ def _open(path: str, flags: int) -> BinaryIO:
     return file
 
 
+def _write_all(file: BinaryIO, data: bytes) -> None:
+    while data:
+        data = data[file.write(data) :]
+
+
 def _read(file: BinaryIO, path: str) -> Record:
     data = file.read(len(MAGIC))
     return decode(data + file.read() if data == MAGIC else data, repr(path))
@@ -128,8 +133,7 @@ class Checkpoint:
             elif os.path.exists(self._path):
                 raise self._in_use()
             draft.truncate()
-            while data:
-                data = data[draft.write(data) :]
+            _write_all(draft, data)
             os.fsync(draft.fileno())
             os.replace(self._draft, self._path)
         except BaseException:

@@ -77,10 +77,13 @@ def run_whole(work: Callable[[Crew], T], workers: int, meter: Meter) -> T:
     with closing(Threads(1)) as pool:
         crew = Crew(workers, stop=pool.stop)
         pool.call(None, lambda: work(crew))
-        while not (landing := _next_landing(pool)):
+        # In CPython 3.12 and 3.13, Ctrl-C at the jump back of a `while condition` would leave this
+        # block without closing the pool.
+        while True:
+            if landing := _next_landing(pool):
+                result: T = landing[1]()
+                return result
             meter.update(crew.progress)
-        result: T = landing[1]()
-        return result
 
 
 def _next_landing(pool: Pool) -> Landing | None:

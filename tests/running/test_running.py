@@ -1,11 +1,13 @@
 """The runner: tasks, progress and Ctrl-C."""
 
+import ast
 import heapq
 import io
 import signal
 import sys
 import threading
 from itertools import islice, pairwise
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -145,6 +147,19 @@ def test_ctrl_c_stops_every_thread(start, options):
         timer.join()
         signal.signal(signal.SIGINT, previous)
     assert set(threading.enumerate()) <= before
+
+
+def test_no_loop_lets_ctrl_c_skip_a_cleanup():
+    """CPython 3.12 and 3.13 leave the jump back of a `while condition` outside every handler."""
+    exposed = [
+        f"{path.name}:{loop.lineno}"
+        for path in Path(pinth.__file__).parent.rglob("*.py")
+        for block in ast.walk(ast.parse(path.read_text()))
+        if isinstance(block, ast.With | ast.Try)
+        for loop in ast.walk(block)
+        if isinstance(loop, ast.While) and not isinstance(loop.test, ast.Constant)
+    ]
+    assert not exposed
 
 
 def test_ctrl_c_stops_algorithm_2():
