@@ -22,7 +22,7 @@ _SEPARATORS = str.maketrans("", "", SEPARATORS)
 _NAME = re.compile(
     r"""\W*\b(?:[^\W\d]\w*\s*(?:\[\w*\]\s*)?(?:[=≈]|:(?![ \t]*\d+[ \t]*(?:\n|$)))|\w+["']\s*:)"""
 )
-_VALUE = re.compile(r"(?<=\W)(?:0[xX])?(\w{1,8})\.(\w*)")
+_VALUE = re.compile(r"(?<=\W)(?:0[xX])?(\w{1,8})\.(?=\w|[^\w.]*\d)(\w*)")  # not "3..." or a full stop
 
 
 @lru_cache(maxsize=16)
@@ -81,7 +81,7 @@ class Body:
             return cut
 
         # A point after a group of its own starts the next value.
-        value = _VALUE.search(text, max(end - 10, at), end + 50)
+        value = _VALUE.search(text, max(end - 10, at), end + 200)
         if value and value.end(1) == end:
             whole, fraction = value[1].lower(), value[2].lower()
             if whole == self._true[0] or (

@@ -54,6 +54,7 @@ _SURVEYED = 300  # lines
 _CLEAN = r"(?:[0-9a-fA-F\s,;:|()\[\]{}<>\N{EN DASH}]|-(?![0-9]*-)|\.\.| to )*"
 # A line of digits and counters, with one typo at most.
 _COUNTED = re.compile(rf"\s*(?:{_TAG}(?=[0-9]))?{_CLEAN}(?:[g-zG-Z]{_CLEAN})?")
+_LABEL = re.compile(r"^(?:.*[=≈]|[^\d(\[{<]*[: ](?=\d))")
 _WEAK = ("tab", "space")  # these also stand between groups of digits
 
 
@@ -161,6 +162,7 @@ class Counters:
         """Of the text's first line, and those below it that have only digits and counters."""
         text = text if '":' in text[:200] else text.replace('"', " ")  # a JSON key is no counter
         first, *others = text.split("\n", 2 * _SURVEYED)[:-1] or [""]
+        first, others = _LABEL.sub("", first), [each.rstrip(".") or each for each in others]
         block = islice(takewhile(_COUNTED.fullmatch, filter(str.strip, others)), _SURVEYED)
         return cls([first] * bool(_COUNTED.fullmatch(first.replace(".", " ", 1))) + [*block], line)
 

@@ -54,10 +54,12 @@ class _Reader:
             rf"(?:(?<![\w.])\.?|(?<=\.\.\.))(?=[0-9]|[{digits}]+\b)\w+\b(?![\"']\s*:)|\s*\n"
         )
         while text := cursor.peek(1024):
-            found = number.search(text, 0, 900)
+            found, passed = number.search(text, 0, 900), cursor.passed
             self._pass(text[: found.start() if found else 800])
             if found and (found[0].isspace() or not self._run()):
                 self._pass(found[0])
+            if cursor.passed <= passed:  # or the same place would be read for ever
+                raise DigitFileError(f"two readings: a run may start at {text[:10]!r}", cursor.line)
         return self._contents()
 
     def _pass(self, text: str) -> None:

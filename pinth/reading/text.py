@@ -80,7 +80,7 @@ class Cursor:
     def __init__(self, texts: Iterable[str]) -> None:
         self._texts, self._held = iter(texts), ""
         self._text, self._at, self._ended = "", 0, False
-        self.line = 1
+        self.line, self.passed = 1, 0
 
     def peek(self, size: int) -> str:
         """Fewer characters only at the end."""
@@ -106,4 +106,4 @@ class Cursor:
     def advance(self, count: int) -> None:
         end = self._at + count
         self.line += self._text.count("\n", self._at, end)
-        self._at = end
+        self._at, self.passed = end, self.passed + count

@@ -191,6 +191,37 @@ def test_a_counters_bracket_opens_no_list():
     assert pinth.verify(sample.replace(" 0353018529", " 353018529")).first_wrong == 1051
 
 
+@pytest.mark.parametrize("ending", ["...", ".", ".\n\nThe end"])
+@pytest.mark.parametrize("gap", [" ", "\n"])
+def test_a_last_group_of_3_starts_no_value(gap, ending):
+    right = pinth.verify(f"3.14159{gap}265{gap}3{ending}\n")
+    assert (right.ok, right.count) == (True, 9)
+    assert pinth.verify(f"3.14159{gap}2653{gap}3{ending}\n").first_wrong == 10
+
+
+@pytest.mark.parametrize("written", ["e3141\n=\\", "# digits\n314,15,9\ne1: #"])
+def test_a_place_that_cannot_be_passed_is_refused(written):
+    with pytest.raises(DigitFileError, match="two readings"):
+        pinth.verify(written)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "pi = 3.{} (10)\n{} (20)",
+        "Pi: 3.{} : 10\n{} : 20",
+        "π ≈ 3.{} {} (20)",
+        "pi is 3.{} {} : 20",
+        "3.\n1: {} {}...",
+        "3.\n1: {} {}.",
+    ],
+)
+def test_counters_beside_a_label_or_an_ending(layout):
+    right = pinth.verify(layout.format(window(1, 10), window(11, 10)))
+    assert (right.ok, right.count) == (True, 20)
+    assert pinth.verify(layout.format(window(1, 10), "8979303846")).first_wrong == 16
+
+
 def test_a_line_is_named_once():
     verdict = pinth.verify(json.dumps({"pi": text(20), "a": "7" * 20, "b": "8" * 20}))
     assert (len(verdict.unchecked), verdict.text_lines) == (2, ((1, 1),))
