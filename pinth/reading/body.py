@@ -22,7 +22,8 @@ _SEPARATORS = str.maketrans("", "", SEPARATORS)
 _NAME = re.compile(
     r"""\W*\b(?:[^\W\d]\w*\s*(?:\[\w*\]\s*)?(?:[=≈]|:(?![ \t]*\d+[ \t]*(?:\n|$)))|\w+["']\s*:)"""
 )
-_VALUE = re.compile(r"(?<=\W)(?:0[xX])?(\w{1,8})\.(?=\w|[^\w.]*\d)(\w*)")  # not "3..." or a full stop
+# A point that digits follow, and not an ellipsis or a full stop.
+_VALUE = re.compile(r"(?<=\W)(?:0[xX])?(\w{1,8})\.(?=\w|[^\w.]*\d)(\w*)")
 
 
 @lru_cache(maxsize=16)
