@@ -58,7 +58,7 @@ calibrate: build $(VENV)/.with-test
 # memory and addresses of their own, so the tests of those are left out.
 sanitize: $(VENV)/.with-test $(VENV)/.with-build
 	rm -rf build/sanitize && mkdir -p build/sanitize
-	cp -R pinth tests docs README.md LICENSE setup.py pyproject.toml build/sanitize
+	cp -R pinth tests tools docs README.md LICENSE setup.py pyproject.toml build/sanitize
 	cd build/sanitize && CC=gcc CFLAGS="$(SANITIZE) -fno-wrapv" LDFLAGS="$(SANITIZE)" \
 		$(abspath $(RUN)) setup.py --quiet build_ext --inplace --force
 	cd build/sanitize && PYTHONPATH=$$PWD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \

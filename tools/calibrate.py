@@ -69,7 +69,7 @@ def word_probes() -> Iterator[Probe]:
         stage = stages(1, count, base=16, method="bbp")[0]
         yield part_of(f"last terms x {count}", stage, 0)
     for constant in ("pi^2", "catalan", "zeta3", "pi^4"):
-        stage = stages(10**7, constant=constant)[0]
+        stage = stages(10**7, constant=constant, method="gourdon-tree")[0]
         yield part_of(f"head of {constant}", stage, stage.size // 2)
     logarithms = [(10**8, 16), (10**10, 16), (10**12, 16), (10**14, 16), (10**6, 10), (10**8, 10)]
     for start, base in logarithms:
@@ -87,7 +87,8 @@ def word_probes() -> Iterator[Probe]:
             partial(hard.cost, hard.size),
         )
     for start, M, batch in ((10**5, 100, 8192), (10**6, 700, 8192), (10**6, 10**5, 2048)):
-        easy = EasyPrimes(formula(start, M), batch)
+        f = formula(start, M)
+        easy = EasyPrimes(f, batch, turn=f.N // 2)  # every sum starts at 0
         yield part_of(f"easy primes {start:.0e}, long", easy, 0)
         yield part_of(f"easy primes {start:.0e}, short", easy, max(easy.size - 2 * batch, 0))
     for start in (10**4, 10**7):
