@@ -131,6 +131,7 @@ TRIFLE = 0.003  # seconds: an expansion is kept from the first call if it costs 
 SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic
 THREAD_MEMORY = 256 * KIB  # and for each of its threads
 EARLIER_MEMORY = 1024 * KIB  # for the code and objects that the other methods of a loop have loaded
+LITTERING_MEMORY = 3 * MIB  # a larger expansion hands back its heaps, or a third of it would stay
 SUM_BYTES = 2  # for each bit of a sum: its columns and its integers
 BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it

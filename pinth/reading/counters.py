@@ -54,6 +54,7 @@ _SURVEYED = 300  # lines
 _CLEAN = r"(?:[0-9a-fA-F\s,;:|()\[\]{}<>\N{EN DASH}]|-(?![0-9]*-)|\.\.| to )*"
 # A line of digits and counters, with one typo at most.
 _COUNTED = re.compile(rf"\s*(?:{_TAG}(?=[0-9]))?{_CLEAN}(?:[g-zG-Z]{_CLEAN})?")
+# What stands before a first line's number and is no counter, as in "pi = " or "Pi: ".
 _LABEL = re.compile(r"^(?:.*[=≈]|[^\d(\[{<]*[: ](?=\d))")
 _WEAK = ("tab", "space")  # these also stand between groups of digits
 

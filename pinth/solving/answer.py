@@ -65,7 +65,7 @@ def keep(choice: Choice, owed: float = 0.0) -> Stretch:
     window, budget = choice.request, remembering.budget_of(choice.request)
     if cache.ENTRIES:
         cache.shrink(budget - choice.memory)
-        if choice.memory > budget // 2:  # so does what earlier calls have freed
+        if choice.memory > budget // 2:  # what earlier calls freed may still be resident
             release_heaps(window.threads)
     # A stretch from the point on must know the integer part.
     whole = choice._replace(request=window.moved(0, window.end + 1)) if not window.shift else choice

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from gmpy2 import mpz
 
+from pinth.costs import table
 from pinth.numbers import fixed
 from pinth.numbers.fixed import Certified, Fixed
 from pinth.reference import ERROR, Engine
@@ -14,7 +15,6 @@ from pinth.solving.request import Request
 from pinth.support.threads import Crew, release_heaps
 
 _SMALL = 20_000  # positions up to here take less time than threads would save
-_LITTERING = 3 << 20  # bytes; a third of an expansion's memory would stay, and crowd the next call
 
 
 def window_of(request: Request, engine: Engine, crew: Crew) -> Certified:
@@ -43,6 +43,6 @@ def expand(choice: Choice, engine: Engine | None = None) -> Certified:
         if request.end <= _SMALL:
             return window_of(request, engine, Crew())
         found = run_whole(lambda crew: window_of(request, engine, crew), choice.workers, meter)
-    if choice.memory > _LITTERING:
+    if choice.memory > table.LITTERING_MEMORY:
         release_heaps(choice.workers)
     return found
