@@ -1,7 +1,8 @@
 """Describes the public interface of whichever pinth is imported.
 
 `python tests/released.py > tests/data/released/COMMIT.json`, run with a release installed, records
-it for test_released.py.
+it for test_released.py. `python tests/released.py tests/data/checkpoints/vFORMAT-COMMIT` leaves
+unfinished checkpoints whose names start so, for test_checkpoint.py.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import inspect
 import io
 import json
 import pickle
+import sys
 import tempfile
 from fractions import Fraction
 from importlib import import_module
@@ -23,7 +25,7 @@ from pinth.cli.parser import make_parser
 
 MODULES = ("pinth", "pinth.modular", "pinth.reference", "pinth.testing", "pinth.plot")
 METHODS = ["gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard", "plouffe"]
-METHODS += ["auto", "chudnovsky", "agm", "sine", "machin"]
+METHODS += ["bbp-primes", "auto", "chudnovsky", "agm", "sine", "machin"]
 
 
 def parameters(function):
@@ -72,6 +74,8 @@ def json_fields():
             "expand": ["expand", "5"],
             "expand -o": ["expand", "5", "-o", str(Path(folder, "out"))],
             "info": ["info"],
+            "find": ["find", "999999"],
+            "find in vain": ["find", "999999", "--stop", "700"],
         }
         found = {}
         for name, words in commands.items():
@@ -99,6 +103,8 @@ def pickles():
         pinth.cross_check(762, 6, methods=["gourdon"]),
         pinth.verify("3.14159"),
         pinth.verify("Pi\n3.14159\n26545"),
+        pinth.verify("3.14159 26535\n\n101: 82148 08651 32823 06647\n\nthe end"),
+        pinth.plan(10**9, memory="32MiB"),
         pinth.BBPFormula(1, 4, (1, 0)),
         pinth.BBPFormula(2, -64, (16, Fraction(-24, 7), 0), Fraction(9, 8)),
         pinth.CheckpointError("it is damaged"),
@@ -115,6 +121,36 @@ def pickles():
     ]
 
 
-if __name__ == "__main__":
+UNFINISHED = {
+    "tree": (400_000, {"method": "gourdon-tree", "workers": 3, "memory": "8MiB"}),
+    "tree-base-7": (300_000, {"method": "gourdon-tree", "base": 7}),
+    "tree-ln2": (200_000, {"method": "gourdon-tree", "constant": "ln2"}),
+    "tree-catalan": (20_000, {"method": "gourdon-tree", "constant": "catalan"}),
+    "tree-pi4": (20_000, {"method": "gourdon-tree", "constant": "pi^4"}),
+    "gourdon": (100_000, {"method": "gourdon"}),
+    "paper": (8_000, {"method": "gourdon-paper"}),
+    "primes": (500_000, {"method": "bbp-primes", "base": 16, "workers": 1}),
+    "primes-ln2": (200_000, {"method": "bbp-primes", "base": 16, "constant": "ln2", "workers": 1}),
+    "bbp": (500_000, {"method": "bbp", "base": 16, "workers": 1}),
+    "bellard": (500_000, {"method": "bellard", "base": 16, "workers": 1}),
+    "plouffe": (4_000, {"method": "plouffe"}),
+}
+
+
+def checkpoints(prefix):
+    def halfway(done):
+        if done > (0 if "primes" in name else 0.4):  # that method has only a few tasks
+            raise KeyboardInterrupt
+
+    for name, (start, options) in UNFINISHED.items():
+        with contextlib.suppress(KeyboardInterrupt):
+            pinth.digits(start, checkpoint=f"{prefix}-{name}.txt", progress=halfway, **options)
+
+
+def record():
     parts = {"names": names(), "flags": flags(), "json": json_fields(), "pickles": pickles()}
     print("{\n" + ",\n".join(f'"{key}": {json.dumps(part)}' for key, part in parts.items()) + "\n}")
+
+
+if __name__ == "__main__":
+    checkpoints(sys.argv[1]) if sys.argv[1:] else record()

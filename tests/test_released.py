@@ -11,7 +11,6 @@ from oracles import DATA, window
 import pinth
 
 RELEASES = {path.stem: json.loads(path.read_text()) for path in (DATA / "released").iterdir()}
-NEW_METHODS = "'bbp-primes', "
 
 
 @pytest.fixture(params=RELEASES)
@@ -28,17 +27,18 @@ def assert_accepts(now, then):
     assert all(default or kind.startswith("VAR") for _, kind, default in added)
 
 
+def as_released(parameters):
+    """A plot of all the methods, as its default is, gains the new ones."""
+    return json.loads(json.dumps(parameters).replace("'bbp-primes', ", ""))
+
+
 def test_names_and_signatures(release):
     now = released.names()
     for module, members in release["names"].items():
         for name, then in members.items():
             member = now[module][name]
             assert member.get("home") == then.get("home")
-            # A plot of all the methods, as its default is, gains the new ones.
-            parameters = json.loads(
-                json.dumps(member.get("parameters", [])).replace(NEW_METHODS, "")
-            )
-            assert_accepts(parameters, then.get("parameters", []))
+            assert_accepts(*(as_released(m.get("parameters", [])) for m in (member, then)))
             for key in ("bases", "attributes"):
                 assert set(member.get(key, ())) >= set(then.get(key, ())), name
 
