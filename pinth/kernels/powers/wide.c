@@ -6,7 +6,7 @@
 #include "powers/power_sum.h"
 
 #define INLINE static inline __attribute__((always_inline))
-#define LIMBS(i) for (int i = 0; i < n; i++)
+#define LIMBS(i) _Pragma("GCC unroll 3") for (int i = 0; i < n; i++)
 
 enum { TOGETHER = 4 /* independent terms in flight */ };
 
