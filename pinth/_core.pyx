@@ -1,4 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+# cython: binding=False
 """Word arithmetic and the term loops, without the GIL.
 
 Each sum comes back as (value, error): the true sum, times 2**bits, is within error of value
@@ -43,6 +44,7 @@ cdef class Flag:
 
 
 include "wrappers/kernels.pxi"
+include "wrappers/floats.pxi"
 include "wrappers/memory.pxi"
 include "wrappers/signals.pxi"
 include "wrappers/columns.pxi"

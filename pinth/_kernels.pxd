@@ -16,6 +16,10 @@ cdef extern from "word.h" nogil:
     u64 invert_mod(u64 a, u64 m)
     void add_fraction(i128 *columns, size_t words, u64 x, const Modulus *d)
 
+cdef extern from "lanes/floats.h" nogil:
+    u64 float_mode()
+    void set_float_mode(u64 mode)
+
 cdef extern from "lanes/kernel.h" nogil:
     const u64 LANE_LIMIT
     const u64 FOLD_LIMIT

@@ -14,6 +14,7 @@ from gmpy2 import mpz
 from pinth._core import Flag, kernel, paper_head, power_sum
 from pinth.costs import table
 from pinth.costs.table import REFERENCE, Times
+from pinth.support.floats import plain_floats
 
 _MEASURING = 0.15  # seconds
 _MOST_WAITING = 1.5  # of a probe's wall time over its own time on a core
@@ -31,6 +32,7 @@ def nominal() -> Times:
 
 
 @cache
+@plain_floats
 def _nominal(name: str) -> Times:
     return _scaled(table.KERNEL_SLOWNESS[name])
 

@@ -15,6 +15,18 @@ __extension__ typedef __int128 i128;
 
 static inline int bit_length(u64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
 
+/* 2^56 log2(x), short by under 2, for x > 0. Each squaring of the mantissa gives a bit. Cutting
+ * square number i costs under 2^-(62 + i), and the bits that are not taken under a unit. */
+static inline u64 log2_of(u64 x) {
+    u64 result = (u64)bit_length(x) - 1, mantissa = x << __builtin_clzll(x);
+    for (int i = 0; i < 56; i++) {
+        const u128 square = (u128)mantissa * mantissa;
+        const int bit = (int)(square >> 127);
+        result = 2 * result + (u64)bit, mantissa = (u64)(square >> (63 + bit));
+    }
+    return result;
+}
+
 /* Long loops poll a flag that another thread raises. */
 static inline int flag_is_up(const int *flag) { return __atomic_load_n(flag, __ATOMIC_RELAXED); }
 static inline void flag_raise(int *flag) { __atomic_store_n(flag, 1, __ATOMIC_RELAXED); }
@@ -24,7 +36,8 @@ static inline u64 sub_mod(u64 a, u64 b, u64 m) { return a - b + (m & -(u64)(a < 
 static inline u64 add_mod(u64 a, u64 b, u64 m) { return sub_mod(a, m - b, m); }
 
 /* floor(x / q) and x mod q. A division of doubles is several times as fast as one of words. Under
- * 2^53 both are exact, so their quotient is right or, rounded up, one too large. */
+ * 2^53 both are exact, and so are the integers on each side of their quotient. No rounding mode
+ * passes those, so it is right or one too large, and the result is the same in every mode. */
 static inline u64 quotient_of(u64 x, u64 q) {
     if ((x | q) >> 53) return x / q;
     const u64 quotient = (u64)(int64_t)((double)(int64_t)x / (double)(int64_t)q);

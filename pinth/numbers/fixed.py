@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from gmpy2 import mpz
 
 from pinth.errors import UncertainError
+from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew
 
 # Bits past the window in a first attempt. It then fails about once in 2**24 windows.
@@ -50,7 +52,18 @@ def twos_in(number: int) -> int:
 
 def window_bits(base: int, count: int) -> int:
     """At least log2(base**count). It only sets a precision: no digit relies on it."""
-    return math.ceil(max(count, 0) * Fraction(math.log2(base))) + 1
+    return math.ceil(max(count, 0) * _log2(base)) + 1
+
+
+def digits_in(bits: int, base: int) -> int:
+    """About how many digits that many bits hold."""
+    return int(bits / _log2(base))
+
+
+@cache
+@plain_floats
+def _log2(base: int) -> Fraction:
+    return Fraction(math.log2(base))
 
 
 class Certified(NamedTuple):

@@ -15,6 +15,7 @@ from pinth.errors import UncertainError
 from pinth.formulas import Alternating, BBPFormula, Logarithm
 from pinth.reference import ENGINES, ERROR, Engine, _machin, _others
 from pinth.support.arguments import one_of
+from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew
 
 
@@ -133,6 +134,7 @@ def _name(formula: BBPFormula) -> str:
 
 
 @lru_cache(maxsize=64)
+@plain_floats
 def _from_formula(formula: BBPFormula) -> Constant:
     # The formula's own numbers can explain a run of equal bits about as long as they are.
     parts = formula.progressions()

@@ -17,6 +17,7 @@ from pinth.costs.table import Demand
 from pinth.reference import _agm, _chudnovsky, _machin, _sine
 from pinth.reference._demands import require
 from pinth.support.arguments import integer, shown
+from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew
 
 __all__ = ["ERROR", "agm", "chudnovsky", "machin", "refine", "sine"]
@@ -33,6 +34,7 @@ ENGINES: dict[str, tuple[Engine, Demand]] = {
 }
 
 
+@plain_floats
 def _run(name: str, bits: SupportsIndex) -> mpz:
     engine, demand = ENGINES[name]
     bits = integer("bits", bits)
@@ -73,4 +75,4 @@ def refine(alpha: SupportsIndex, bits: SupportsIndex) -> mpz:
         raise TypeError(f"alpha must be an integer, the number times 2**bits; not {shown(alpha)}")
     start = mpz(integer("alpha", alpha, None))
     require(ENGINES["sine"][1], bits + 3 * max(start.bit_length() - bits, 0))
-    return start + _sine.sin(start, bits, Crew())
+    return start + plain_floats(_sine.sin)(start, bits, Crew())

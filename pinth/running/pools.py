@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeAlias
 
 from pinth._core import Flag, release_memory
 from pinth.extractors.job import Stage
+from pinth.support.floats import plain_floats
 
 _WORTH_TRIMMING = 0.2  # seconds of work; in a large process, trimming the heap takes a while
 
@@ -102,7 +103,9 @@ class Borrowed:
         return self._capacity
 
     def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None:
-        future = self._flying[key] = self._executor.submit(stage.run, lo, hi, self._stop)
+        future = self._flying[key] = self._executor.submit(
+            plain_floats(stage.run), lo, hi, self._stop
+        )
         future.add_done_callback(lambda _: self.landed.put((key, lambda: self._result(key))))
 
     def _result(self, key: object) -> Any:

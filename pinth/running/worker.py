@@ -10,6 +10,7 @@ from collections import deque
 from pinth._core import Flag, Stopped
 from pinth.extractors.job import Stage
 from pinth.numbers.fixed import Fixed
+from pinth.support.floats import plain_floats
 
 _WATCH_EVERY = 0.1  # seconds
 
@@ -17,6 +18,7 @@ _running: dict[Flag, str] = {}  # each task under way in this process, with its 
 _given_up: deque[str] = deque(maxlen=64)  # a queued task may start before its cancellation arrives
 
 
+@plain_floats
 def run_task(run: str, packed: bytes, lo: int, hi: int, token: str | None = None) -> Fixed | None:
     """The task's sum; or None if its run was given up, as it is once the file `token` is gone."""
     stage: Stage = pickle.loads(packed)

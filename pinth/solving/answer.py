@@ -15,6 +15,7 @@ from pinth.solving import advice, by_expansion, by_extraction, cache, planner, r
 from pinth.solving.cache import Stretch
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
+from pinth.support.floats import plain_floats
 from pinth.support.threads import release_heaps
 
 
@@ -25,6 +26,7 @@ class Answer(NamedTuple):
     log2_error: int
 
 
+@plain_floats
 def compute(request: Request) -> Answer:
     began = time.perf_counter()
     method, found = _certified(request)
@@ -60,6 +62,7 @@ def _remembered(request: Request) -> Stretch:
     return stretch
 
 
+@plain_floats
 def keep(choice: Choice, owed: float = 0.0) -> Stretch:
     """Run a choice of "auto", and keep its digits. What is kept already makes room for it."""
     window, budget = choice.request, remembering.budget_of(choice.request)
@@ -83,7 +86,7 @@ def run(choice: Choice, journal: by_extraction.Journal | None = None) -> tuple[s
             choice = change.choice
     if choice.request.checkpoint is not None or choice.request.executor is not None:
         text = "no extractor serves this request well: it is expanded here, and nothing is saved"
-        warnings.warn(text, RuntimeWarning, stacklevel=5)
+        warnings.warn(text, RuntimeWarning, stacklevel=6)
     return choice.method, by_expansion.expand(choice)
 
 

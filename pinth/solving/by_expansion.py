@@ -12,6 +12,7 @@ from pinth.running.progress import Meter
 from pinth.running.runner import run_whole
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
+from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew, release_heaps
 
 _SMALL = 20_000  # positions up to here take less time than threads would save
@@ -36,6 +37,7 @@ def window_of(request: Request, engine: Engine, crew: Crew) -> Certified:
     return fixed.certify(attempt, request.base, request.places, most_guard, crew=crew.part(writing))
 
 
+@plain_floats
 def expand(choice: Choice, engine: Engine | None = None) -> Certified:
     request = choice.request
     engine = engine or request.constant.engines[choice.method][0]

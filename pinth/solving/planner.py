@@ -17,6 +17,7 @@ from pinth.reference import _demands
 from pinth.reference._demands import USE_EXTRACTION
 from pinth.running.progress import bar_memory
 from pinth.solving.request import DEFAULT_MEMORY, METHODS, Request
+from pinth.support.floats import plain_floats
 from pinth.support.wording import size_text, time_text
 
 FAR = 100_000
@@ -50,6 +51,7 @@ class Choice(NamedTuple):
         return _demands.seconds(demand, bits, threads, times) + times.gmp_product * writing
 
 
+@plain_floats
 def expansion_memory(request: Request, method: str, workers: int) -> int:
     bits = fixed.window_bits(request.base, request.end)
     demand = request.constant.engines[method][1]
@@ -75,6 +77,7 @@ def resources_for(request: Request, extracting: bool = True) -> Resources:
     return Resources(threads, min(budget, request.free_memory))
 
 
+@plain_floats
 def consider(request: Request, method: str, guard: int | None = None) -> Choice:
     """The best that one method can do. It may not fit the memory. Raises CannotServe."""
     if method in EXTRACTORS:
@@ -93,6 +96,7 @@ def consider(request: Request, method: str, guard: int | None = None) -> Choice:
     return Choice(request, method, None, workers, size(workers))
 
 
+@plain_floats
 def options_for(
     request: Request, methods: Iterable[str] = METHODS, guard: int | None = None
 ) -> list[Choice]:
@@ -141,6 +145,7 @@ def within_memory(choice: Choice) -> Choice:
     raise MemoryError(text if choice.job else f"{text}; {USE_EXTRACTION}")
 
 
+@plain_floats
 def choose(request: Request) -> Choice:
     """The method that will run. Raises ValueError or MemoryError if there is none."""
     return within_memory(_automatic(request) if request.method == "auto" else _named(request))

@@ -8,6 +8,7 @@ from pinth.solving import cache, remembering
 from pinth.solving.advice import advice_for, predicted
 from pinth.solving.answer import Answer, foresee
 from pinth.solving.request import Request
+from pinth.support.floats import plain_floats
 
 
 def extraction_for(request: Request, answer: Answer) -> Extraction:
@@ -24,6 +25,7 @@ def extraction_for(request: Request, answer: Answer) -> Extraction:
     )
 
 
+@plain_floats
 def plan_for(request: Request) -> Plan:
     window = request.start, request.count, request.base, request.constant.name
     if remembering.remembers(request) and (kept := cache.find(request)):

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypedDict
 
 from pinth.extractors import EXTRACTORS
@@ -19,6 +19,7 @@ from pinth.running.executors import ExecutorSize, check_executor, executor_size
 from pinth.running.progress import Progress
 from pinth.support import machine
 from pinth.support.arguments import byte_count, integer, one_of, shown
+from pinth.support.floats import as_the_caller
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -121,7 +122,7 @@ def path_text(name: str, value: Any) -> str:
 def _progress(value: Any) -> Any:
     if not isinstance(value, bool) and not callable(value):
         raise TypeError(f"progress must be None, True, False or a function, not {shown(value)}")
-    return value
+    return value if isinstance(value, bool) else lambda done: as_the_caller(partial(value, done))
 
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {

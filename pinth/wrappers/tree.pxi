@@ -159,6 +159,11 @@ cdef class Turn:
         return C, packed(x)
 
 
+def pass_length(u64 N, u64 hi, size_t words):
+    """The limbs that a pass goes over, for 0 < hi <= N / 2."""
+    return c.pass_length(N, hi, words)
+
+
 def state_at_start(u64 N, size_t bits):
     """The turn that leaves a new state at k = 0, for shares of that many bits."""
     if N % 2 or not 0 < N < 2**47:

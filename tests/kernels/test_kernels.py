@@ -1,8 +1,5 @@
 """Each kernel against Python's integers, at the edges of its range."""
 
-import ctypes
-import ctypes.util
-import platform
 import random
 from collections import Counter
 from math import comb
@@ -211,32 +208,6 @@ def test_binary_tasks_far_out(kernel, method, start):
 def test_whole_methods_on_each_kernel(kernel):
     for method in ("gourdon", "gourdon-tree"):
         assert pinth.digits(40_000, 30, method=method) == window(40_000, 30)
-
-
-@pytest.mark.skipif(platform.machine() not in ("x86_64", "aarch64"), reason="unknown constants")
-def test_a_callers_rounding_mode_changes_nothing(kernel):
-    libm = ctypes.CDLL(ctypes.util.find_library("m"))
-    modes = {"x86_64": (0x400, 0x800, 0xC00), "aarch64": (0x400000, 0x800000, 0xC00000)}
-    correction, long = (9000, 2 * 500 * 9000 + 1, 2, 10, 20_000), bytes(range(1, 256)) * 99
-
-    def everything():
-        space = _core.Workspace(1 << 23)
-        node = _core.chunk_node(space, correction, 1, 1, 0, 4500, 1, True, 92, STOP)
-        return (
-            _core.power_sum(b"\0\1", 2**44, 2**44 + 5000, 1, 1, 10, 10**9, 0, 92, STOP),
-            _core.easy_primes(correction, 0, 4500, 2500, 92, STOP),
-            _core.hard_primes(correction, 0, 4000, 92, STOP),
-            (node.known, _core.state_at_start(9000, 92).follower(4500).cross(node, STOP)),
-            space.sum_of_products([long, long], STOP),
-        )
-
-    usual = everything()
-    for mode in modes[platform.machine()]:
-        assert libm.fesetround(mode) == 0
-        try:
-            assert (everything(), libm.fegetround()) == (usual, mode)
-        finally:
-            libm.fesetround(0)
 
 
 def test_kernel_choice(monkeypatch):

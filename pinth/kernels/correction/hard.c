@@ -51,9 +51,9 @@ static void walk_on_lanes(const Kernel *kernel, const Period *period, Sums *s, c
         walks.x[i] = (u64)i * each * p, walks.power[i] = 1;
         for (int w = power_in_binomial(period->N, walks.x[i], p); w; w--) walks.power[i] *= p;
     }
-    const int mode = rounding_enter();
+    const u64 mode = plain_floats();
     kernel->walk(period, &walks, each, stop);
-    rounding_leave(mode);
+    set_float_mode(mode);
 
     const Odd q = odd_of(period->q);
     for (int i = 0; i < WALKS; i++) {

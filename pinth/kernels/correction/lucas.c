@@ -33,7 +33,7 @@ void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job
                   size_t count, Shares *s, const int *stop) {
     u64 x[BATCH], half[BATCH], e[BATCH], a[BATCH], lifted[BATCH], half_to_a[BATCH], z[BATCH];
     kernel = kernel_for(kernel, c->first + c->step * c->N);
-    int mode = rounding_enter();
+    const u64 mode = plain_floats();
 
     for (size_t i = 0; i < BATCH; i++) {
         const u64 p = s->p[i] = i < count ? jobs[i].p : 3;
@@ -68,5 +68,5 @@ void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job
         s->u[i] = mont(s->u[i], z[i], p), s->v[i] = mont(s->v[i], z[i], p),
         s->c[i] = mont(s->c[i], z[i], p);
     }
-    rounding_leave(mode);
+    set_float_mode(mode);
 }

@@ -11,13 +11,13 @@ static u64 blocks_below(const Job *group, u64 origin) { return (group->k - origi
 u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origin) {
     kernel = kernel_for(kernel, largest_prime(jobs, count));
     u64 most = 0;
-    int mode = rounding_enter();
+    const u64 mode = plain_floats();
     for (Job *group = jobs; group < jobs + count; group += GROUP) {
         const u64 below = blocks_below(group, origin);
         most = below > most ? below : most;
         kernel->steps(group, N, origin + below * BLOCK_STEPS);
     }
-    rounding_leave(mode);
+    set_float_mode(mode);
     return most;
 }
 
@@ -71,21 +71,21 @@ static const Kernel *prepare(const Kernel *kernel, const Job *jobs, size_t count
 
 void prefix_apply_all(const Kernel *kernel, Job *jobs, size_t count, Run *run, size_t blocks) {
     kernel = prepare(kernel, jobs, count, run, blocks);
-    int mode = rounding_enter();
+    const u64 mode = plain_floats();
     for (Job *group = jobs; group < jobs + count; group += GROUP)
         kernel->blocks(group, run, blocks);
-    rounding_leave(mode);
+    set_float_mode(mode);
 }
 
 void prefix_apply(const Kernel *kernel, Job *jobs, size_t count, u64 origin, Run *run, u64 first,
                   size_t blocks) {
     kernel = prepare(kernel, jobs, count, run, blocks);
     /* A job meets a block only if p > k >= BLOCK_STEPS, so the factor taken out of it is a unit. */
-    int mode = rounding_enter();
+    const u64 mode = plain_floats();
     for (Job *group = jobs; group < jobs + count; group += GROUP) {
         const u64 below = blocks_below(group, origin);
         if (below > first)
             kernel->blocks(group, run, below - first < blocks ? below - first : blocks);
     }
-    rounding_leave(mode);
+    set_float_mode(mode);
 }

@@ -1,6 +1,4 @@
 /* Which kernels exist, and which this CPU can run. */
-#include <fenv.h>
-
 #include "lanes/kernel.h"
 
 const Kernel *kernel_at(int index) {
@@ -28,11 +26,3 @@ int kernel_runs_here(const Kernel *kernel) {
 #endif
     return kernel != NULL;
 }
-
-int rounding_enter(void) {
-    int mode = fegetround();
-    fesetround(FE_TONEAREST); /* always: on x86, fegetround may read only the x87 unit */
-    return mode;
-}
-
-void rounding_leave(int mode) { fesetround(mode); }

@@ -3,6 +3,7 @@
 #define PINTH_KERNEL_H
 
 #include "correction/periods.h"
+#include "lanes/floats.h"
 #include "logarithms/series.h"
 #include "primes/wheel.h"
 #include "products/residue.h"
@@ -125,9 +126,5 @@ int kernel_runs_here(const Kernel *);
 static inline const Kernel *kernel_for(const Kernel *kernel, u64 largest) {
     return largest <= LANE_LIMIT ? kernel : &pinth_scalar;
 }
-
-/* Lanes need round-to-nearest, which a caller may have changed. */
-int rounding_enter(void);
-void rounding_leave(int mode);
 
 #endif

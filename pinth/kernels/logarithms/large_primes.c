@@ -173,7 +173,7 @@ void add_large_primes(LogSum *sum, Sieve *sieve) {
     const u64 many = sum->series[0].X / (FEW_TERMS + 1);
     Band band = {.last = 0};
     size_t waiting = 0, more = 1;
-    const int mode = rounding_enter();
+    const u64 mode = plain_floats();
     while (!flag_is_up(sum->stop)) {
         while (more && waiting < TERMS) waiting += more = sieve_some(sieve, primes + waiting);
         if (!waiting) break;
@@ -189,5 +189,5 @@ void add_large_primes(LogSum *sum, Sieve *sieve) {
         }
         memmove(primes, primes + count, 8 * (waiting -= count));
     }
-    rounding_leave(mode);
+    set_float_mode(mode);
 }

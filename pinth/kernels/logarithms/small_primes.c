@@ -68,9 +68,9 @@ static void flush(Queue *queue) {
             s.y_re[i] = x->y.re, s.y_im[i] = x->y.im;
             largest = x->q > largest ? x->q : largest;
         }
-        const int mode = rounding_enter();
+        const u64 mode = plain_floats();
         kernel_for(sum->kernel, largest)->partial_sums(&s, sum->stop);
-        rounding_leave(mode);
+        set_float_mode(mode);
         if (flag_is_up(sum->stop)) break;
         for (size_t i = 0; i < count; i++) {
             const Modulus d = modulus_of(s.q[i]);

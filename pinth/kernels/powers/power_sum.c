@@ -117,8 +117,8 @@ int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t word
         terms->signed_radix[i] = 0, terms->real_offset[i] = terms->real_offset[0];
     Chain chain;
     build_chain(&chain, sum);
-    int mode = rounding_enter();
+    const u64 mode = plain_floats();
     sum->lanes->power_sum(terms, &chain, pieces, piece_columns);
-    rounding_leave(mode);
+    set_float_mode(mode);
     return 0;
 }

@@ -1,6 +1,5 @@
 #include "primes/sieve.h"
 
-#include <math.h>
 #include <string.h>
 
 enum {
@@ -54,9 +53,10 @@ void sieve_prepare(void) {
     }
 }
 
+/* Newton's steps fall to it from above. */
 u64 root_of(u64 x) {
-    u64 root = (u64)sqrt((double)x) + 1;
-    while (root * root > x) root--;
+    u64 root = (u64)1 << (bit_length(x) + 1) / 2;
+    while ((u128)root * root > x) root = (root + x / root) / 2;
     return root;
 }
 
@@ -72,9 +72,9 @@ static size_t size_for(u64 lo, u64 hi, u64 root) {
     return rounded_up(all < most ? all : most, STAMP);
 }
 
-/* Rosser and Schoenfeld: there are under 1.25506 x / log x primes up to x. */
+/* Rosser and Schoenfeld: there are under 1.25506 x / log x < 1.82 x / log2 x primes up to x. */
 static size_t most_primes(u64 x) {
-    return x < PATTERNED ? 0 : (size_t)(1.26 * (double)x / log((double)x));
+    return x < PATTERNED ? 0 : (size_t)(((u128)x << 56) * 182 / 100 / log2_of(x)) + 1;
 }
 
 size_t sieve_bytes(u64 lo, u64 hi) {

@@ -37,9 +37,9 @@ int workspace_open(Workspace *w, size_t size, const Kernel *kernel) {
     ASAN_POISON_MEMORY_REGION(start, size);
     w->start = w->low = start, w->end = w->high = start + size, w->least_free = size;
     w->kernel = kernel, w->fault = 0;
-    const int mode = rounding_enter();
+    const u64 mode = plain_floats();
     w->fields = kernel->width ? fields_for(kernel->width) : NULL;
-    rounding_leave(mode);
+    set_float_mode(mode);
     return 0;
 }
 
@@ -49,14 +49,14 @@ void workspace_close(Workspace *w) {
 }
 
 int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *), void *context) {
-    const int mode = rounding_enter();
+    const u64 mode = plain_floats();
     char *const low = w->low, *const high = w->high;
     w->stop = stop, w->status = DONE;
     if (!setjmp(w->escape))
         work(w, context);
     else
         release_low(w, low), release_high(w, high);
-    rounding_leave(mode);
+    set_float_mode(mode);
     return w->status;
 }
 

@@ -32,7 +32,7 @@ void workspace_close(Workspace *);
 void *map_pages(size_t size);
 void unmap_pages(void *, size_t size);
 
-/* Run work(w, context) with round-to-nearest, and return DONE or why it failed. */
+/* Run work(w, context) in the plain floating-point mode, and return DONE or why it failed. */
 int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *), void *context);
 _Noreturn void fail(Workspace *, int status);
 

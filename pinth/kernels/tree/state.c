@@ -1,13 +1,12 @@
 #include "tree/state.h"
 
-#include <math.h>
-
 /* The binomials up to number k <= N / 2 add up to at most 2^(N H), where H is the entropy of k / N.
- * As N < 2^47, rounding costs that exponent under a bit. The guard is words + 2 limbs. */
+ * N H is k log2(N / k) + (N - k) log2(N / (N - k)). The guard is words + 2 limbs. */
 size_t pass_length(u64 N, u64 hi, size_t words) {
-    const double k = (double)hi, rest = (double)(N - hi);
-    const double bits = hi ? (k * log1p(rest / k) + rest * log1p(k / rest)) / M_LN2 : 0;
-    return (size_t)(bits + 2) / 64 + 1 + words + 2;
+    const u64 whole = log2_of(N) + 2;
+    const u128 scaled =
+        (u128)hi * (whole - log2_of(hi)) + (u128)(N - hi) * (whole - log2_of(N - hi));
+    return (size_t)((scaled >> 56) + 2) / 64 + 1 + words + 2;
 }
 
 int state_open(State *s, Turn *turn, u64 N, size_t words) {
