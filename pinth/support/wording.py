@@ -40,4 +40,6 @@ def log(text: str) -> None:
     """A warning that raises nothing. Unless the program has set logging up, it goes to stderr."""
     import logging  # heavy, and seldom needed
 
-    logging.getLogger("pinth").warning("pinth: %s", text)
+    logger = logging.getLogger("pinth")
+    # A handler has the logger's name to show. Python's last resort shows the message alone.
+    logger.warning("%s" if logger.hasHandlers() else "pinth: %s", text)

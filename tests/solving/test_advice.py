@@ -58,7 +58,22 @@ def test_a_call_says_so_once_before_it_starts(caplog):
     begin(10**7)
     assert not caplog.records
     begin(10**16, base=16)
-    assert re.fullmatch(r"pinth: this will take about .* (days|years)", caplog.records[0].message)
+    assert re.fullmatch(r"this will take about .* (days|years)", caplog.records[0].message)
+
+
+@pytest.mark.parametrize(
+    ("setup", "lead"),
+    [
+        ("", "pinth: "),
+        ("logging.basicConfig()", "WARNING:pinth:"),
+        ("logging.basicConfig(format='%(name)s: %(message)s')", "pinth: "),
+    ],
+)
+def test_a_logged_line_names_pinth_once(setup, lead):
+    done = python(
+        f"import logging, pinth\n{setup}\npinth.digits(10**12, progress=lambda _: exit())"
+    )
+    assert done.stderr.startswith(f"{lead}this will take about")
 
 
 def test_standard_output_stays_bare():
