@@ -16,7 +16,7 @@ from typing import Any
 import gmpy2
 
 import pinth
-from pinth._core import kernel, kernels
+from pinth._core import kernel, kernels, use_gmp
 from pinth.cli.bench import suite
 from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.output import replacing, say
@@ -135,8 +135,11 @@ def info(args: Namespace) -> int:
         "memory": machine.free_memory(),
         "python": platform.python_version(),
         "gmpy2": f"{gmpy2.version()} ({gmpy2.mp_version()})",
+        "products": "gmp" if use_gmp() else "plain",
     }
     told = facts | {"kernels": ", ".join(facts["kernels"]), "memory": size_text(facts["memory"])}
+    if facts["products"] == "plain":
+        told["products"] = "plain, which are slower: GMP's routines were not found in gmpy2"
     print(json.dumps(facts) if args.json else "\n".join(f"{k:<9}{v}" for k, v in told.items()))
     return 0
 

@@ -95,6 +95,18 @@ def test_plan_info_and_check(run):
     assert (status, list(json.loads(out)["results"])) == (0, ["gourdon", "agm", "plouffe"])
 
 
+def test_info_says_whose_short_products_are_in_use(run, monkeypatch, tmp_path):
+    assert json.loads(run("info", "--json")[1])["products"] == "gmp"
+    assert "products gmp\n" in run("info")[1]
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr(sys.modules["gmpy2.gmpy2"], "__file__", str(tmp_path / "gone.so"))
+            assert json.loads(run("info", "--json")[1])["products"] == "plain"
+            assert "products plain, which are slower" in run("info")[1]
+    finally:
+        assert _core.use_gmp()
+
+
 @pytest.mark.parametrize(
     "layout", ["", "--group", "--group 7", "--line 64", "--group 5 --line 0", "--group 1"]
 )
