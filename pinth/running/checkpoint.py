@@ -22,7 +22,9 @@ from pinth._core import signal_handler
 from pinth.errors import CheckpointError
 from pinth.running.record import MAGIC, Record, decode, encode
 
-_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
+_ENOTSUPP = 524  # Linux's own, which has no name outside it; DVS and Lustre let it out
+# How a file system says that it lacks a call.
+_LACKING = (errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, _ENOTSUPP)
 _open_files: WeakSet[BinaryIO] = WeakSet()
 
 
@@ -50,6 +52,15 @@ def _open(path: str, flags: int) -> BinaryIO:
 def _write_all(file: BinaryIO, data: bytes) -> None:
     while data:
         data = data[file.write(data) :]
+
+
+@contextmanager
+def _if_supported(*also: int) -> Iterator[None]:
+    try:
+        yield
+    except OSError as cause:
+        if cause.errno not in (*_LACKING, *also):
+            raise
 
 
 def _read(file: BinaryIO, path: str) -> Record:
@@ -91,18 +102,21 @@ class Checkpoint:
         try:
             fcntl.flock(file, fcntl.LOCK_NB | (fcntl.LOCK_EX if file.writable() else fcntl.LOCK_SH))
         except OSError as cause:
-            if cause.errno not in _NO_LOCKS:
+            if cause.errno in (errno.EAGAIN, errno.EACCES):  # the second, where fcntl stands in
+                raise self._in_use() from None
+            if cause.errno not in (*_LACKING, errno.ENOLCK):
                 raise
             if not self._unlocked:
-                text = f"{self._name!r} cannot be locked ({cause.strerror}); the run goes on"
+                why = os.strerror(errno.ENOTSUP) if cause.errno == _ENOTSUPP else cause.strerror
+                text = f"{self._name!r} cannot be locked ({why}); the run goes on"
                 warnings.warn(text, RuntimeWarning, stacklevel=2)
             self._unlocked = True
 
     def _locked(self, path: str, flags: int) -> BinaryIO:
         file = _open(path, flags)
         try:
-            with suppress(BlockingIOError, FileNotFoundError):
-                self._lock(file)
+            self._lock(file)
+            with suppress(FileNotFoundError):
                 # If the name has moved on to another file, a live run moved it.
                 if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
                     return file
@@ -128,13 +142,14 @@ class Checkpoint:
             raise
         try:
             if self._held:
-                with suppress(PermissionError):  # some file systems have no modes
+                with _if_supported(errno.EPERM, errno.EACCES):  # some file systems have no modes
                     os.fchmod(draft.fileno(), stat.S_IMODE(os.fstat(self._held.fileno()).st_mode))
             elif os.path.exists(self._path):
                 raise self._in_use()
             draft.truncate()
             _write_all(draft, data)
-            os.fsync(draft.fileno())
+            with _if_supported():
+                os.fsync(draft.fileno())
             os.replace(self._draft, self._path)
         except BaseException:
             with draft, suppress(OSError):

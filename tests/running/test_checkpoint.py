@@ -248,6 +248,9 @@ def test_a_link_and_its_targets_mode_are_kept(path, tmp_path):
     assert path.stat().st_mode & 0o777 == 0o600
 
 
+LACKING = [errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL, 524]
+
+
 def flock_that(monkeypatch, fault):
     """A stand-in for another file system. `fault` gives an errno, or nothing."""
     flock = fcntl.flock
@@ -281,14 +284,34 @@ def test_a_file_that_may_not_be_written_still_answers(path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("default::RuntimeWarning")
-@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+@pytest.mark.parametrize("number", [errno.ENOLCK, *LACKING])
 def test_without_locks_it_warns_once_and_goes_on(path, submitted, monkeypatch, number):
     flock_that(monkeypatch, lambda file, how: number)
     with pytest.warns(RuntimeWarning, match="cannot be locked") as caught:
         interrupt(path)
     assert len(caught) == 1
+    assert "Unknown error" not in str(caught[0].message)
     with pytest.warns(RuntimeWarning, match="cannot be locked"):
         assert_resumes(path, submitted, 60_000, window(60_000, 10))
+
+
+@pytest.mark.parametrize("call", ["fchmod", "fsync"])
+@pytest.mark.parametrize("number", LACKING)
+def test_without_modes_or_syncing_it_still_saves(path, submitted, monkeypatch, call, number):
+    def lacking(*arguments):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(os, call, lacking)
+    interrupt(path)
+    assert_resumes(path, submitted, 60_000, window(60_000, 10))
+
+
+@pytest.mark.parametrize("number", [errno.EAGAIN, errno.EACCES])
+def test_either_errno_of_a_held_lock_means_in_use(path, monkeypatch, number):
+    interrupt(path)
+    flock_that(monkeypatch, lambda file, how: number)
+    with pytest.raises(CheckpointError, match="in use"):
+        pinth.digits(60_000, checkpoint=path)
 
 
 def test_a_lock_that_fails_otherwise_leaves_no_draft(path, monkeypatch):
