@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import sys
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeAlias
-from weakref import WeakSet
 
 from pinth.costs import table
 from pinth.support.wording import time_text
@@ -61,28 +60,27 @@ class _Stderr:
 
 
 @cache
-def _bar_class(widgets: bool) -> Any:
-    base: Any
-    if widgets:
-        from tqdm.notebook import tqdm as base
-    else:
-        from tqdm import tqdm as base
-
-    # By default tqdm leaves a thread behind, and makes a lock for other processes. With a lock of
-    # their own, our bars must not be in the set that tqdm's lock guards.
-    kind: Any = type("Bar", (base,), {"monitor_interval": 0, "_instances": WeakSet()})
-    kind.set_lock(threading.RLock())
+def _bar_class(base: Any, lock: Any) -> Any:
+    """By default tqdm leaves a thread behind, and makes a lock for other processes."""
+    kind: Any = type("Bar", (base,), {"monitor_interval": 0})
+    kind.set_lock(lock)
     return kind
 
 
 def _make_bar(label: str, leave: bool) -> Any:
-    kind = _bar_class(_in_notebook() and find_spec("ipywidgets") is not None)
+    widgets = _in_notebook() and find_spec("ipywidgets") is not None
+    std: Any = import_module("tqdm.std")
+    base = import_module("tqdm.notebook").tqdm if widgets else std.tqdm
+    # Ours joins tqdm's set of bars, which gives it a free line. So it takes the lock of that set:
+    # the one in use, or else the part of the default one that is for threads.
+    kind = _bar_class(base, getattr(base, "_lock", std.TqdmDefaultWriteLock.th_lock))
     layout = "{desc}: {percentage:3.0f}%|{bar}|{postfix}"
     return kind(
         total=1.0,
         desc=label,
         bar_format=layout,
-        leave=leave,
+        # A line that stays is written over the top one, so None keeps only a bar that is there.
+        leave=None if leave and not widgets else leave,
         file=_Stderr(),
         miniters=0,
         dynamic_ncols=True,

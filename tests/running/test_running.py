@@ -3,15 +3,19 @@
 import ast
 import heapq
 import io
+import re
 import signal
 import sys
 import threading
+from collections import defaultdict
+from contextlib import ExitStack
+from importlib import import_module
 from itertools import islice, pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from tqdm import tqdm
+from oracles import python
 
 import pinth
 from pinth.costs.speeds import nominal
@@ -194,10 +198,46 @@ def test_a_bar_that_cannot_be_shown_stops_nothing(monkeypatch, kind):
     assert pinth.digits(762, 6, method="gourdon", progress=True) == "999999"
 
 
-def test_bars_share_one_lock_and_stay_out_of_tqdms_set(monkeypatch):
-    monkeypatch.setattr(sys, "stderr", io.StringIO())
-    with progress.Meter(True, "a") as first, progress.Meter(True, "b") as second:
-        first.update(0), second.update(0)
-        assert first._bar.get_lock() is second._bar.get_lock()
-        assert set(first._bar._instances) == {first._bar, second._bar}
-        assert not set(tqdm._instances) & set(first._bar._instances)
+def screen(text):
+    """The lines that a terminal would show."""
+    lines, row, column = defaultdict(str), 0, 0
+    for piece in re.findall(r"\x1b\[A|[\r\n]|[^\x1b\r\n]+", text):
+        if piece in ("\r", "\n"):
+            row, column = row + (piece == "\n"), 0
+        elif piece == "\x1b[A":
+            row -= 1
+        else:
+            line = lines[row].ljust(column)
+            lines[row] = line[:column] + piece + line[column + len(piece) :]
+            column += len(piece)
+    return [line.partition(":")[0] for _, line in sorted(lines.items()) if line.strip()]
+
+
+@pytest.mark.parametrize("theirs", [[], ["outer"], ["outer", "inner"]])
+@pytest.mark.parametrize("module", ["tqdm", "tqdm.asyncio"])
+def test_the_bar_takes_the_line_below_the_callers(monkeypatch, module, theirs):
+    monkeypatch.setattr(sys, "stderr", stderr := Terminal())
+    monkeypatch.setattr(kind := import_module(module).tqdm, "monitor_interval", 0)
+    with ExitStack() as stack:
+        for name in theirs:
+            stack.enter_context(kind(total=3, desc=name))
+        with progress.Meter(True, "ours") as meter:
+            meter.update(0.5)
+            assert screen(stderr.getvalue()) == [*theirs, "ours"]
+        assert screen(stderr.getvalue()) == (theirs or ["ours"])
+
+
+def test_a_bar_takes_tqdms_lock_and_makes_none_for_processes():
+    done = python("""
+import threading, tqdm
+from pinth.running.progress import Meter
+def lock():
+    with Meter(True, "ours") as meter:
+        meter.update(0)
+        return meter._bar.get_lock()
+default = tqdm.std.TqdmDefaultWriteLock
+print(lock() is default.th_lock, hasattr(default, "mp_lock"))
+tqdm.tqdm.set_lock(theirs := threading.RLock())
+print(lock() is theirs)
+""")
+    assert done.stdout.split() == ["True", "False", "True"]
