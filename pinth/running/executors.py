@@ -6,11 +6,14 @@ import sys
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from pinth._core import release_memory
+from pinth.extractors.gourdon.state import drop_kept_states
 from pinth.support import machine
 from pinth.support.wording import log
 
 # Dask pauses a worker at 80% of its limit, and kills it at 95%.
 _USABLE = 0.75
+_PATIENCE = 10  # seconds for workers to say what they hold
 NO_WORKERS = "the Dask cluster has no workers; waiting for one"
 
 
@@ -52,19 +55,42 @@ def wait_for_workers(executor: Any) -> None:
                 future.cancel()
 
 
+def _held(dask_worker: Any) -> int:
+    """Runs in a worker: its resident size, once what earlier runs have left there is freed."""
+    from pinth.running.worker import _running  # heavy: it brings pickle
+
+    if not _running:  # or else a state may be of a run that goes on
+        drop_kept_states()
+        release_memory()
+    return int(dask_worker.monitor.get_process_memory())
+
+
 def _room(client: Any) -> int | None:
-    """Of the worker that has the least."""
+    """Of the worker that has the least. It is a byte for one that is full, since 0 is no limit."""
     try:
         workers = client.scheduler_info(n_workers=-1)["workers"]
     except TypeError:  # before that argument, it gave them all
         workers = client.scheduler_info()["workers"]
-    rooms = (
-        # What a worker holds now may be an earlier run's state, which the next one frees.
-        int(_USABLE * limit - min(worker.get("metrics", {}).get("memory", 0), limit / 4))
-        for worker in workers.values()
-        if (limit := worker.get("memory_limit"))
-    )
-    return min(rooms, default=None)
+    limited = {address: each for address, each in workers.items() if each.get("memory_limit")}
+    if not limited:
+        return None
+    # The last heartbeat stands for a worker that is slow to answer, or has another pinth.
+    held = {address: each.get("metrics", {}).get("memory", 0) for address, each in limited.items()}
+    with suppress(Exception):
+        held |= client.run(_held, on_error="ignore", callback_timeout=_PATIENCE)
+    rooms = (_USABLE * each["memory_limit"] - held[address] for address, each in limited.items())
+    return max(int(min(rooms)), 1)
+
+
+def task_count(executor: Any) -> int:
+    """How many it runs at once. Unlike `executor_size`, this disturbs no worker."""
+    if client := dask_client(executor):
+        return sum(client.nthreads().values()) or 1
+    # mpi4py's pool has the first of these, and the standard library's the second. Others use a
+    # number below 1 for "all the CPUs".
+    sizes = (getattr(executor, name, None) for name in ("num_workers", "_max_workers"))
+    size = next((size for size in sizes if isinstance(size, int) and size > 0), None)
+    return size or machine.cpu_count()
 
 
 def executor_size(executor: Any) -> ExecutorSize:
@@ -73,9 +99,5 @@ def executor_size(executor: Any) -> ExecutorSize:
         threads = list(workers.values()) or [1]
         together = workers and all(address.startswith("inproc://") for address in workers)
         return ExecutorSize(sum(threads), sum(threads) if together else max(threads), _room(client))
-    # mpi4py's pool has the first of these, and the standard library's the second. Others use a
-    # number below 1 for "all the CPUs".
-    sizes = (getattr(executor, name, None) for name in ("num_workers", "_max_workers"))
-    size = next((size for size in sizes if isinstance(size, int) and size > 0), None)
     here = is_standard(executor, "thread", "ThreadPoolExecutor")
-    return ExecutorSize(size or machine.cpu_count(), here=here)
+    return ExecutorSize(task_count(executor), here=here)

@@ -13,7 +13,7 @@ from typing import Any
 
 from pinth.extractors.job import Stage
 from pinth.numbers.fixed import Fixed
-from pinth.running.executors import NO_WORKERS, dask_client, executor_size, is_standard
+from pinth.running.executors import NO_WORKERS, dask_client, is_standard, task_count
 from pinth.running.pools import Landing
 from pinth.running.worker import run_task, stop_tasks
 from pinth.support.version import __version__
@@ -58,7 +58,7 @@ class Remote:
         """Enough to keep every worker busy, unless the caller asked for fewer."""
         with self._failures():
             deserted = self._client and not self._client.nthreads()
-            size = executor_size(self._executor).tasks
+            size = task_count(self._executor)
         if deserted and not self._deserted:
             log(NO_WORKERS)
         self._deserted = deserted

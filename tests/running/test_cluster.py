@@ -1,6 +1,7 @@
 """Real worker processes, on loopback."""
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import pickle
@@ -8,6 +9,7 @@ import re
 import signal
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from types import SimpleNamespace
@@ -18,7 +20,7 @@ from oracles import window
 
 import pinth
 from pinth.cli import main
-from pinth.running import checkpoint, remote, worker
+from pinth.running import checkpoint, executors, remote, worker
 from pinth.solving.planner import choose
 from pinth.solving.request import make_request
 
@@ -244,6 +246,72 @@ def test_dasks_memory_limit_and_a_cluster_that_starts_empty(caplog):
         assert 3 * pinth.plan(10**10, memory="8GiB", **options).memory < 0.8 * (400 << 20)
         with pytest.raises(MemoryError, match="memory_limit"):
             pinth.plan(10**17, base=16, method="bbp-primes", memory="8GiB", executor=client)
+
+
+LIMIT = 400 << 20
+
+
+@pytest.fixture(scope="module")
+def limited():
+    with local_client(n_workers=1, threads_per_worker=1, memory_limit=LIMIT) as client:
+        yield client
+
+
+def resident(client):
+    (size,) = client.run(lambda dask_worker: dask_worker.monitor.get_process_memory()).values()
+    return size
+
+
+@contextmanager
+def filled(client, fraction):
+    """The worker holds something of the caller's, up to that much of its limit."""
+    size = int(fraction * LIMIT) - resident(client)
+    client.run(lambda dask_worker: setattr(dask_worker, "ballast", b"x" * size))
+    try:
+        yield
+    finally:
+        client.run(lambda dask_worker: delattr(dask_worker, "ballast"))
+
+
+@pytest.mark.resident
+def test_a_fuller_worker_gets_only_the_room_that_it_has(limited):
+    options = {"method": "gourdon-tree", "memory": "8GiB", "executor": limited}
+    with filled(limited, 0.6):
+        assert 0.05 * LIMIT < pinth.plan(10**9, **options).memory < 0.16 * LIMIT
+    with filled(limited, 0.77), pytest.raises(MemoryError, match=r"memory_limit .* leaves 1 B"):
+        pinth.digits(10**6, **options)
+
+
+@pytest.mark.resident
+def test_a_worker_that_cannot_say_what_it_holds_is_judged_by_its_heartbeat(limited, monkeypatch):
+    monkeypatch.setattr(executors, "_held", lambda: 1 // 0)
+    with filled(limited, 0.6):
+        eventually(lambda: 0.1 * LIMIT < executors.executor_size(limited).memory < 0.16 * LIMIT)
+
+
+def states_kept(client):
+    def count():
+        return sum(type(each).__name__ == "Turn" for each in gc.get_objects())
+
+    return sum(client.run(count).values())
+
+
+def test_an_earlier_runs_state_is_freed_before_the_room_is_measured(limited):
+    options = {"method": "gourdon-tree", "executor": limited}
+    stage = choose(make_request(10**6, 10, options)).job.stages[-1]
+    task = "earlier", pickle.dumps(stage), 0, stage.size // 4
+    limited.submit(worker.run_task, *task).result()
+    assert states_kept(limited) == 1
+
+    limited.run(lambda: worker._running.update(other="a run that goes on"))
+    executors.executor_size(limited)
+    limited.run(lambda: worker._running.clear())
+    remote.Remote(limited, None).capacity()
+    assert states_kept(limited) == 1
+
+    executors.executor_size(limited)
+    assert states_kept(limited) == 0
+    assert pinth.digits(300_000, **options) == window(300_000, 10)
 
 
 def test_a_closed_or_asynchronous_client(client):

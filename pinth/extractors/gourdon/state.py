@@ -110,3 +110,9 @@ def _carrier_of_this_thread(N: int, bits: int, job: bytes) -> Carrier:
     if carrier is None or carrier.job != job:
         carrier = _local.carrier = Carrier(N, bits, job)
     return carrier
+
+
+def drop_kept_states() -> None:
+    """Free what this process keeps between remote tasks. A task under way holds on to its own."""
+    global _local
+    _local = threading.local()
