@@ -36,6 +36,11 @@ def is_standard(executor: Any, module: str, name: str) -> bool:
 
 
 def check_executor(executor: Any) -> None:
+    if is_standard(executor, "interpreter", "InterpreterPoolExecutor"):
+        raise ValueError(
+            "executor is an InterpreterPoolExecutor, but pinth's extension loads in only one "
+            "interpreter of a process; use a ThreadPoolExecutor, since its work releases the GIL"
+        )
     if client := dask_client(executor):
         if client.asynchronous:
             raise ValueError("executor is an asynchronous Dask client; pinth needs a plain one")

@@ -7,10 +7,12 @@ import os
 import pickle
 import re
 import signal
+import sys
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from itertools import count
 from types import SimpleNamespace
 
@@ -58,6 +60,18 @@ def test_a_spawned_process_pool():
 def test_a_thread_pool():
     with ThreadPoolExecutor(3) as pool:
         check_methods(pool)
+
+
+def test_a_pool_of_interpreters_is_refused_with_the_cause(monkeypatch):
+    name = "concurrent.futures.interpreter"
+    if sys.version_info < (3, 14):
+        kind = type("InterpreterPoolExecutor", (ThreadPoolExecutor,), {})
+        monkeypatch.setitem(sys.modules, name, SimpleNamespace(InterpreterPoolExecutor=kind))
+    with (
+        import_module(name).InterpreterPoolExecutor(1) as pool,
+        pytest.raises(ValueError, match=r"only one interpreter.*use a ThreadPoolExecutor"),
+    ):
+        pinth.digits(5000, executor=pool)
 
 
 def test_a_dask_client(client):
