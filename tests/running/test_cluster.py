@@ -7,6 +7,7 @@ import os
 import pickle
 import re
 import signal
+import subprocess
 import sys
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -14,10 +15,13 @@ from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from itertools import count
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
+from distributed.system import MEMORY_LIMIT
 from oracles import window
 
 import pinth
@@ -97,6 +101,22 @@ def test_equal_calls_are_really_repeated(client):
 def test_the_command_takes_a_scheduler(client, capsys):
     assert main(["digits", "20000", "--scheduler", client.scheduler.address]) == 0
     assert capsys.readouterr().out == window(20_000, 10) + "\n"
+
+
+def test_the_manuals_recipe_starts_one_worker_with_the_whole_machine(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "long-runs.md").read_text(encoding="utf-8")
+    (flags,) = re.findall(r"^dask worker tcp://HOST:8786 ([^#]*)", manual, re.MULTILINE)
+    with local_client(n_workers=0) as client:
+        command = [sys.executable, "-m", "dask", "worker", client.scheduler.address, *flags.split()]
+        command += ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+        with subprocess.Popen(command, cwd=tmp_path) as process:
+            try:
+                eventually(lambda: sum(client.nthreads().values()) == CPU_COUNT)
+                (only,) = client.scheduler_info()["workers"].values()
+                assert (only["nthreads"], only["memory_limit"]) == (CPU_COUNT, MEMORY_LIMIT)
+                assert pinth.digits(20_000, executor=client) == window(20_000, 10)
+            finally:
+                process.send_signal(signal.SIGINT)
 
 
 def test_an_incompatible_worker_is_an_error(client, monkeypatch):
