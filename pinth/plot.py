@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 __all__ = ["convergence", "save_overview", "time_against_memory", "time_against_position"]
 
-_MARKERS = "osv^D*<>PXh"
+_MARKERS = "osv^D*<>PXh"  # 11 against the 10 colours, so 110 methods look different
 _FITTED = 3  # the exponent is fitted to this many of the last points, less the start-up time
 
 
@@ -49,8 +49,16 @@ def _axes(ax: Axes | None, title: str, x: str, y: str) -> Axes:
 def _draw(ax: Axes, method: str, xs: Iterable[float], ys: Iterable[float], label: str) -> None:
     """A method looks the same in every plot. Full expansions are dashed."""
     index = METHODS.index(method)
-    line = "--" if method in PI.engines else "-"
-    ax.plot(list(xs), list(ys), f"C{index}{_MARKERS[index]}{line}", label=label, markersize=4)
+    # Not as a format string, in which matplotlib 3.7 reads only one digit of a colour's number.
+    ax.plot(
+        list(xs),
+        list(ys),
+        color=f"C{index}",
+        marker=_MARKERS[index % len(_MARKERS)],
+        markersize=4,
+        linestyle="--" if method in PI.engines else "-",
+        label=label,
+    )
 
 
 def _base_for(method: str) -> int:
@@ -130,7 +138,8 @@ def time_against_memory(
     mebibytes = [size / 2**20 for size in sizes]
     ax = _axes(ax, f"Theorem 2 at position {position:,}", "memory budget, MiB", "seconds")
     _draw(ax, method, mebibytes, (run.seconds for run in runs), "measured")
-    ax.plot(mebibytes, [plan.seconds for plan in plans], ":", color="gray", label="predicted")
+    predicted = [plan.seconds for plan in plans]
+    ax.plot(mebibytes, predicted, color="gray", linestyle=":", label="predicted")
     ax.set_xticks(mebibytes, [f"{size:g}" for size in mebibytes])
     ax.xaxis.set_minor_locator(ticker.NullLocator())
     ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
