@@ -9,7 +9,7 @@ KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
 CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo build test lint package bench calibrate sanitize cross clean
+.PHONY: demo build test lint package bench calibrate sanitize lowest cross clean
 
 demo: build
 	@$(VENV)/bin/pinth digits 1e6 --count 1
@@ -64,6 +64,27 @@ sanitize: $(VENV)/.with-test $(VENV)/.with-build
 	cd build/sanitize && PYTHONPATH=$$PWD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		$(abspath $(RUN)) -m $(PYTEST) -m "not resident" $(ARGS)
+
+# Builds and tests a copy, in an environment of its own, on the lowest version that pyproject.toml
+# allows of each requirement but the linters. Unless PYTHON is given, it takes the oldest supported
+# Python if the path or pyenv has it. A newer Python gets the lowest versions that have a wheel for it.
+LOWEST := build/lowest
+UV_INSTALL := .venv/bin/uv pip install --python .venv/bin/python
+ifeq ($(origin PYTHON),file)
+lowest: OLDEST = $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
+lowest: PYTHON = $(shell PYENV_VERSION=$(OLDEST) python$(OLDEST) \
+	-c 'import sys; print(sys.executable)' 2> /dev/null || echo python3)
+endif
+lowest:
+	rm -rf $(LOWEST) && mkdir -p $(LOWEST)
+	cp -R pinth tests tools docs README.md LICENSE setup.py pyproject.toml $(LOWEST)
+	rm -f $(LOWEST)/pinth/*.so
+	$(PYTHON) -m venv $(LOWEST)/.venv
+	$(LOWEST)/.venv/bin/python -m pip install --quiet --disable-pip-version-check uv
+	cd $(LOWEST) && $(UV_INSTALL) --resolution lowest-direct --only-binary :all: \
+		--requirement pyproject.toml --extra build --extra test --extra bench
+	cd $(LOWEST) && $(UV_INSTALL) --no-build-isolation --no-deps --editable .
+	cd $(LOWEST) && .venv/bin/python -m $(PYTEST) $(ARGS)
 
 # The kernels of the other architecture, under qemu. On Debian it needs qemu-user, and
 # gcc-aarch64-linux-gnu with libc6-dev-arm64-cross (or gcc-x86-64-linux-gnu with libc6-dev-amd64-cross).
