@@ -140,7 +140,8 @@ def _verify(
                 f"{size_text(room)}; {_USE_SPOT}"
             )
 
-    contents = read(Hints(base, start, settings.constant, SPOT_DIGITS if spot else None, watch))
+    tail = SPOT_DIGITS if spot else None
+    contents = read(Hints(base, start, settings.constant, tail, watch, room))
     claims = contents.claims
     texts = [claim.digits()[-SPOT_DIGITS:] if spot else claim.digits() for claim in claims]
     if sum(map(len, texts)) > planner.SHORT_WINDOW and not spot:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import tempfile
 import zipfile
 import zlib
@@ -13,9 +14,13 @@ from itertools import chain
 from typing import Any, BinaryIO
 
 from pinth.errors import DigitFileError
+from pinth.support.wording import size_text
 
 BLOCK = 1 << 18
 _DEEPEST = 3  # archives within each other
+_READING = 20 * BLOCK  # what reading holds beside a decoder: blocks, in their several forms
+_SMALL = 2 * BLOCK  # a decoder that holds no more is not worth a refusal
+_HEADERS = 12 + 1024  # of an xz stream and its first block, at most
 
 _PACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
 _ZIP = (b"PK\3\4", b"PK\5\6")
@@ -32,24 +37,70 @@ def _damaged(cause: object) -> DigitFileError:
     return DigitFileError(f"the compressed data is cut short or damaged ({cause})")
 
 
-def _streams(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+class _Allowance:
+    """The memory of the decoders, of which there are several where archives are nested."""
+
+    def __init__(self, room: int) -> None:
+        self._room = room
+        self._shares: dict[object, tuple[int, int]] = {}
+
+    @property
+    def spare(self) -> int:
+        return self._room - _READING - sum(held for held, _ in self._shares.values())
+
+    def take(self, decoder: object, held: int, most: int) -> None:
+        """A decoder is about to hold that much, and may come to hold `most`."""
+        self._shares[decoder] = held, most
+        if held > _SMALL and self.spare < 0:
+            need = _READING + sum(most for _, most in self._shares.values())
+            raise self.refusal(size_text(need))
+
+    def refusal(self, need: str) -> MemoryError:
+        return MemoryError(
+            f"unpacking this file needs {need}, and there is {size_text(self._room)}; "
+            "give it more memory, or unpack it first"
+        )
+
+
+def _decoder_memory(name: str, head: bytes) -> int:
+    """The most that a stream's decoder takes, by its header. The decoder judges a damaged one."""
+    if name == "bz2":  # four bytes for each of a block's, which has 100,000 for each level
+        return 100_000 + 400_000 * int(head[3:4]) if head[3:4].isdigit() else 0
+    if name == "lzma" and head[12:]:
+        # The first block's header ends in the LZMA2 filter with its dictionary's size, and padding.
+        header = head[12 : 12 + 4 * head[12]]
+        if code := re.search(rb"\x21\x01([\0-\x28])\0*\Z", header):
+            return (2 + code[1][0] % 2) << (code[1][0] // 2 + 11)
+    return 0
+
+
+def _streams(blocks: Iterator[bytes], name: str, allowance: _Allowance) -> Iterator[bytes]:
     """The standard library's readers end quietly at a later stream that they cannot start."""
     module = import_module(name)  # a Python may be built without bz2 or lzma
     data = b""
     while data or (data := next(blocks, b"")):
         if name != "bz2" and not (data := data.lstrip(b"\0")):  # their formats allow padding
             continue
+        while len(data) < _HEADERS and (more := next(blocks, b"")):
+            data += more
+        most, given = _decoder_memory(name, data), 0
+        allowance.take(blocks, 0, most)
+        limit = max(most + _SMALL, allowance.spare)  # a later block names its own dictionary
         unpacker: Any = (
             zlib.decompressobj(16 + zlib.MAX_WBITS) if name == "gzip"
             else module.BZ2Decompressor() if name == "bz2"
-            else module.LZMADecompressor(module.FORMAT_XZ)
+            else module.LZMADecompressor(module.FORMAT_XZ, limit)
         )  # fmt: skip
         while not unpacker.eof:
+            # A dictionary becomes resident as it fills, so a short file needs little of it.
+            allowance.take(blocks, min(given + BLOCK, most) if name == "lzma" else most, most)
             try:
                 unpacked = unpacker.decompress(data, BLOCK)
             except (OSError, getattr(module, "LZMAError", zlib.error)) as cause:
+                if "Memory usage limit" in str(cause):
+                    raise allowance.refusal(f"over {size_text(limit + _READING)}") from None
                 raise _damaged(cause) from None
-            data = getattr(unpacker, "unconsumed_tail", b"")
+            data, given = getattr(unpacker, "unconsumed_tail", b""), given + len(unpacked)
             if unpacked:
                 yield unpacked
             elif not (unpacker.eof or data or (data := next(blocks, b""))):
@@ -81,9 +132,12 @@ def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[byt
 
 
 class Source:
-    """The unpacked bytes of a file. `first` is the start of them, for telling the format."""
+    """The unpacked bytes of a file. `first` is the start of them, for telling the format.
 
-    def __init__(self, file: BinaryIO) -> None:
+    Raises MemoryError before unpacking takes more than `room`.
+    """
+
+    def __init__(self, file: BinaryIO, room: int) -> None:
         self._file, self._length, self._taken, self.given = file, 0, 0, 0
         with suppress(OSError, AttributeError):
             if file.seekable():
@@ -91,13 +145,16 @@ class Source:
                 self._length = file.seek(0, io.SEEK_END) - origin
                 file.seek(origin)
         self._blocks, self._unread, self.packed = self._raw(), b"", False
+        allowance = _Allowance(room)
         for depth in range(_DEEPEST + 1):
             self._unread = self.first = self.read(BLOCK) + self._unread
             name = next((n for magic, n in _PACKERS.items() if self.first.startswith(magic)), None)
             if depth == _DEEPEST or not (name or self.first.startswith(_ZIP)):
                 break
             blocks, seekable = chain([self.first], self._blocks), file if self.size else None
-            self._blocks = _streams(blocks, name) if name else _only_member(blocks, seekable)
+            self._blocks = (
+                _streams(blocks, name, allowance) if name else _only_member(blocks, seekable)
+            )
             self._unread, self.packed, self._length = b"", True, self._length if name else 0
         self.given = 0
         for (at, magic), name in _REFUSED.items():

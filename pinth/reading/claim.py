@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ class Hints(NamedTuple):
     # Gets the claim as it grows, a guess at its final count, and the bytes held beside it; or, for
     # an archive, all that are unpacked. It may raise MemoryError.
     watch: Callable[[Claim, int, int], None] = lambda claim, expected, beside: None
+    room: int = sys.maxsize  # the bytes that unpacking may take
 
 
 class Piece(NamedTuple):

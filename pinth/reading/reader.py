@@ -29,7 +29,7 @@ _CLAIM_BYTES = 1000  # for a run's own objects
 
 
 def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
-    source = Source(file)
+    source = Source(file, hints.room)
     if source.first.startswith(ycd.MAGIC):
         return Contents([ycd.read_ycd(source, hints)])
     ycd.refuse_bare_words(source.first, hints)
