@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import re
 import tempfile
@@ -116,9 +117,7 @@ def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[byt
             file.writelines(blocks)
         try:
             archive = stack.enter_context(zipfile.ZipFile(file))
-            members = [
-                m for m in archive.infolist() if not m.is_dir() and "__MACOSX/" not in m.filename
-            ]
+            members = [m for m in archive.infolist() if not re.search("/$|__MACOSX/", m.filename)]
             if len(members) != 1:
                 raise DigitFileError(f"this zip archive has {len(members)} files, and not just one")
             if members[0].flag_bits & 1 or members[0].compress_type > zipfile.ZIP_DEFLATED:
@@ -127,7 +126,11 @@ def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[byt
                 )
             member = stack.enter_context(archive.open(members[0]))
             yield from iter(lambda: member.read(BLOCK), b"")
-        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as cause:
+        except (DigitFileError, MemoryError):
+            raise
+        except Exception as cause:  # zipfile trusts the fields, and fails wherever they lead it
+            if isinstance(cause, OSError) and cause.errno != errno.EINVAL:  # that is a wild seek
+                raise
             raise DigitFileError(f"this zip archive is cut short or damaged ({cause})") from None
 
 

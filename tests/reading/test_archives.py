@@ -1,17 +1,22 @@
 """What unpacking may cost, and what a damaged or foreign archive gives."""
 
 import bz2
+import errno
 import gzip
+import io
 import lzma
 import re
 import struct
 import sys
+import zipfile
 import zlib
 
 import pytest
 from oracles import python, window
 
 import pinth
+from pinth import DigitFileError
+from pinth.reading.reader import read_file
 
 TEXT = f"3.{window(1, 60)}".encode()
 LONG = b"3.243f6a8885" + b"0123456789abcdef" * 750_000
@@ -86,3 +91,61 @@ def test_a_later_block_with_a_larger_dictionary():
     assert pinth.verify(data, memory="32MiB").count == 60
     with pytest.raises(MemoryError, match="needs over 8 MiB"):
         pinth.verify(data, memory="8MiB")
+
+
+def zipped(method, name="pi.txt", wide=False):
+    file = io.BytesIO()
+    with pytest.MonkeyPatch.context() as patch:
+        if wide:
+            patch.setattr(zipfile, "ZIP64_LIMIT", -1)
+        with zipfile.ZipFile(file, "w") as archive:
+            archive.writestr(zipfile.ZipInfo(name), TEXT, method)
+    return file.getvalue()
+
+
+ARCHIVES = {
+    "stored": zipped(zipfile.ZIP_STORED),
+    "deflated": zipped(zipfile.ZIP_DEFLATED, "π"),
+    "zip64": zipped(zipfile.ZIP_DEFLATED, wide=True),
+    "bzip2 in zip": zipped(zipfile.ZIP_BZIP2),
+    "lzma in zip": zipped(zipfile.ZIP_LZMA),
+    "gzip": gzip.compress(TEXT, mtime=1_700_000_001),
+    "bz2": bz2.compress(TEXT),
+    "xz": lzma.compress(TEXT),
+}
+
+
+def damaged(data):
+    """Each byte with each bit flipped, cleared, set, dropped, and as the end."""
+    for at, byte in enumerate(data):
+        for other in {byte ^ 1 << bit for bit in range(8)} | {0, 255}:
+            yield data[:at] + bytes([other]) + data[at + 1 :]
+        yield data[:at] + data[at + 1 :]
+        yield data[:at]
+
+
+@pytest.mark.parametrize(
+    ("kind", "on_disk"), [*((kind, False) for kind in ARCHIVES), ("zip64", True)]
+)
+def test_damage_anywhere_is_refused_or_harmless(tmp_path, kind, on_disk):
+    """A bad offset fails in one way on a real file, and in another in memory."""
+    readings = set()
+    with open(tmp_path / "pi", "w+b") if on_disk else io.BytesIO() as file:
+        for data in damaged(ARCHIVES[kind]):
+            file.seek(0), file.write(data), file.truncate(), file.seek(0)
+            try:
+                readings.add(tuple(claim.digits() for claim in read_file(file).claims))
+            except DigitFileError:
+                readings.add("refused")
+    assert readings - {(window(1, 60),)} == {"refused"}
+
+
+def test_a_failing_disk_is_not_blamed_on_the_archive():
+    class Failing(io.BytesIO):
+        def read(self, size=-1):
+            if self.tell() == 30:  # the member's name
+                raise OSError(errno.EIO, "Input/output error")
+            return super().read(size)
+
+    with pytest.raises(OSError, match="Input/output"):
+        pinth.verify_file(Failing(ARCHIVES["stored"]))
