@@ -32,6 +32,17 @@ _REFUSED = {
     (0, b"\x04\x22\x4d\x18"): "packed with LZ4", (0, b"LZIP"): "packed with lzip",
     (0, b"\x1f\x9d"): "packed with compress", (0, b"\x5d\0\0\x80\0"): "packed with lzma",
 }  # fmt: skip
+# zstd and LZ4 share these frames, each of which gives its length. pzstd's files open with one.
+_SKIPPABLE = re.compile(rb"[\x50-\x5f]\x2a\x4d\x18(.{4})", re.DOTALL)
+
+
+def _foreign(first: bytes) -> str | None:
+    """What a file is, if it is of a kind that is not read."""
+    start = 0
+    while frame := _SKIPPABLE.match(first, start):
+        start = frame.end() + int.from_bytes(frame[1], "little")
+    names = (name for (at, magic), name in _REFUSED.items() if first.startswith(magic, start + at))
+    return next(names, "packed with zstd" if start else None)
 
 
 def _damaged(cause: object) -> DigitFileError:
@@ -160,9 +171,8 @@ class Source:
             )
             self._unread, self.packed, self._length = b"", True, self._length if name else 0
         self.given = 0
-        for (at, magic), name in _REFUSED.items():
-            if self.first.startswith(magic, at):
-                raise DigitFileError(f"this is {name}; take the digits out of it as text first")
+        if name := _foreign(self.first):
+            raise DigitFileError(f"this is {name}; take the digits out of it as text first")
 
     def _raw(self) -> Iterator[bytes]:
         while data := self._file.read(BLOCK):

@@ -149,3 +149,19 @@ def test_a_failing_disk_is_not_blamed_on_the_archive():
 
     with pytest.raises(OSError, match="Input/output"):
         pinth.verify_file(Failing(ARCHIVES["stored"]))
+
+
+@pytest.mark.parametrize("first", [0x184D2A50, 0x184D2A5F])
+@pytest.mark.parametrize(
+    ("sizes", "magic", "name"),
+    [
+        ([4], 0xFD2FB528, "zstd"),
+        ([0, 10], 0xFD2FB528, "zstd"),
+        ([1 << 20], 0xFD2FB528, "zstd"),
+        ([4, 10], 0x184D2204, "LZ4"),
+    ],
+)
+def test_a_packing_is_named_behind_skippable_frames(first, sizes, magic, name):
+    frames = b"".join(struct.pack("<II", first, size) + bytes(size) for size in sizes)
+    with pytest.raises(DigitFileError, match=f"packed with {name}"):
+        pinth.verify(frames + struct.pack("<I", magic) + bytes(20))
