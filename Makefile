@@ -9,7 +9,7 @@ KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
 CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo build test lint package bench calibrate sanitize lowest cross clean
+.PHONY: demo build test lint package bench calibrate sanitize races lowest cross clean
 
 demo: build
 	@$(VENV)/bin/pinth digits 1e6 --count 1
@@ -56,14 +56,23 @@ calibrate: build $(VENV)/.with-test
 
 # Needs gcc. It works on a copy, so the build in this checkout stays as it is. Sanitizers take
 # memory and addresses of their own, so the tests of those are left out.
-sanitize: $(VENV)/.with-test $(VENV)/.with-build
+sanitize: races $(VENV)/.with-test $(VENV)/.with-build
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	cp -R pinth tests tools docs README.md LICENSE setup.py pyproject.toml build/sanitize
-	cd build/sanitize && CC=gcc CFLAGS="$(SANITIZE) -fno-wrapv" LDFLAGS="$(SANITIZE)" \
+	cd build/sanitize && CC=gcc CFLAGS="-g $(SANITIZE) -fno-wrapv" LDFLAGS="$(SANITIZE)" \
 		$(abspath $(RUN)) setup.py --quiet build_ext --inplace --force
 	cd build/sanitize && PYTHONPATH=$$PWD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		$(abspath $(RUN)) -m $(PYTEST) -m "not resident" $(ARGS)
+
+# Teams of threads under ThreadSanitizer. It cannot see into GMP, so these are the checks that run
+# without Python. It needs its addresses where it expects them.
+CHECK := -std=gnu11 -ffp-contract=off -Wall -Wextra -Wno-missing-field-initializers -Werror \
+	-DPINTH_NO_GMP -Ipinth/kernels tests/kernels/*.c pinth/kernels/*/*.c -lm -pthread
+races:
+	@mkdir -p build
+	gcc -O2 -g -fsanitize=thread $(CHECK) -o build/check-races
+	TSAN_OPTIONS=halt_on_error=1 setarch -R build/check-races
 
 # Builds and tests a copy, in an environment of its own, on the lowest version that pyproject.toml
 # allows of each requirement but the linters. Unless PYTHON is given, it takes the oldest supported
@@ -91,8 +100,7 @@ lowest:
 OTHER := $(if $(filter x86_64,$(shell uname -m)),aarch64,x86_64)
 cross:
 	@mkdir -p build
-	$(OTHER)-linux-gnu-gcc -std=gnu11 -O3 -ffp-contract=off -Wall -Wextra -Werror -static -DPINTH_NO_GMP -Ipinth/kernels \
-		tests/kernels/*.c pinth/kernels/*/*.c -lm -o build/check-$(OTHER)
+	$(OTHER)-linux-gnu-gcc -O3 -static $(CHECK) -o build/check-$(OTHER)
 	qemu-$(OTHER) -cpu max build/check-$(OTHER)
 
 clean:

@@ -285,10 +285,18 @@ cdef class Jobs:
         self.s, self.kernel, self.stop = unpack(correction), chosen_kernel(), stop
         if not lo <= hi <= self.s.N // 2:
             raise ValueError("jobs lie between 0 and N / 2")
-        with nogil:
-            self.all = c.find_jobs(self.kernel, &self.s, lo, hi, &self.found, &self.stop.up)
-        self.job_memory = own(self.all)
-        stop.check()
+        cdef Memory scratch = own(malloc(c.job_scratch_bytes(&self.s, hi - lo)))
+        cdef size_t room = 0
+        self.found = (hi - lo) * 5 // 4  # a guess
+        while self.found + c.GROUP > room:
+            room, self.job_memory = self.found + c.GROUP, None
+            self.job_memory = own(malloc(room * sizeof(c.Job)))
+            self.all = <c.Job *>self.job_memory.at
+            with nogil:
+                self.found = c.find_jobs(self.kernel, &self.s, lo, hi, self.all, room, scratch.at,
+                                         &self.stop.up)
+            stop.check()
+        scratch = None
         self.run_memory = own(malloc(c.run_bytes(c.RUN_BLOCKS)))
         self.block_memory = own(malloc(c.RUN_BLOCKS * sizeof(c.Block)))
         self.run, self.blocks = <c.Run *>self.run_memory.at, <c.Block *>self.block_memory.at

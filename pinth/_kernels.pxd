@@ -82,8 +82,9 @@ cdef extern from "correction/jobs.h" nogil:
     ctypedef struct Correction:
         u64 N, first, step, base, n
     int is_hard(const Correction *c, u64 p)
-    Job *find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, size_t *count,
-                   const int *stop)
+    size_t job_scratch_bytes(const Correction *c, size_t steps)
+    size_t find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, Job *jobs,
+                     size_t room, void *scratch, const int *stop)
     void sort_into_bands(Job *jobs, size_t count, size_t band)
 
 cdef extern from "correction/limbs.h" nogil:
@@ -121,20 +122,29 @@ cdef extern from "plouffe/plouffe.h" nogil:
     u64 plouffe_share(const Binomials *series, u64 p, u64 *q, const int *stop)
 
 cdef extern from "products/product.h" nogil:
-    enum: DONE, STOPPED, NO_MEMORY, WRONG_PRODUCT, MOST_TERMS
+    enum: DONE, STOPPED, NO_MEMORY, WRONG_PRODUCT, MOST_TERMS, MOST_THREADS
     const size_t THREE_PRIME_OVERLAP
+    const u64 CHECK_PRIME
+    ctypedef struct Clocks:
+        u64 work, path, own
+    ctypedef struct Faults:
+        long product, flip
+        u64 where
     ctypedef struct Workspace:
         char *start
         char *end
         char *low
         size_t least_free
-        long fault
+        int most_used, timed, finely
+        Clocks clocks
+        Faults *faults
     ctypedef struct Number:
         u64 *limbs
         size_t size
+        u64 residue
     int use_gmp_of(const char *path)
     void residues_prepare()
-    int workspace_open(Workspace *w, size_t size, const Kernel *kernel)
+    int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel)
     void workspace_close(Workspace *w)
     void release_low(Workspace *w, char *mark)
     int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *) noexcept nogil,
@@ -149,40 +159,34 @@ cdef extern from "tree/chunk.h" nogil:
         Number A, B, T, Q, U, V
     ctypedef struct Chunk:
         Correction c
-        u64 scale, lo, hi, lift, segment, terms
+        u64 scale, lo, hi, lift, terms
         unsigned degree
         int limbs
         i128 *columns
-        size_t words
+        size_t words, leaf_room
         Node node
     int build_by_primes(Workspace *w, Chunk *chunk, const int *stop)
     int build_by_powers(Workspace *w, Chunk *chunk, const int *stop)
     int build_block(Workspace *w, Chunk *chunk, const int *stop)
 
 cdef extern from "tree/state.h" nogil:
-    enum: UNDER_WAY
-    ctypedef struct Turn:
-        int status
     ctypedef struct State:
         u64 N
-        size_t words, capacity
-        u64 *C
-        u64 *S
+        size_t words
+        Number C, S
     ctypedef struct Pass:
         State *state
-        const Turn *before
-        Turn *turn
         Node node
+        char *mark
         u64 lo, hi
         int up
-        u64 *share
-    int state_open(State *state, Turn *turn, u64 N, size_t words)
+        u64 lift
+        Number share
+    int state_open(State *state, u64 N, size_t words)
     void state_close(State *state)
-    int state_to_middle(Workspace *w, State *state, Turn *turn, size_t limbs, const int *stop)
+    int state_to_middle(Workspace *w, State *state, size_t limbs, const int *stop)
     size_t pass_length(u64 N, u64 hi, size_t words)
     int state_pass(Workspace *w, Pass *crossing, const int *stop)
-    void turn_end(State *state, Turn *turn, int status)
-    int turn_wait(State *state, const Turn *turn, size_t limbs)
 
 cdef extern from "tree/replay.h" nogil:
     ctypedef struct Replay:

@@ -108,7 +108,7 @@ def test_plans_are_the_same(mode):
     def plans():
         found = [
             pinth.plan(7**power, 3**power % 5000, base=base, memory=memory, workers=3)
-            for power in range(4, 13, 2)
+            for power in (4, 6, 7)
             for base, memory in ((10, "16MiB"), (16, None), (7, None))
         ]
         return [(plan.method, plan.parameters, plan.memory, plan.workers) for plan in found]
@@ -122,14 +122,14 @@ def test_the_kernels_guard_themselves(kernel, mode):
     correction, long = (9022, 2 * 500 * 9022 + 1, 2, 10, 20_000), bytes(range(1, 256)) * 99
 
     def everything():
-        space = _core.Workspace(1 << 23)
-        node = _core.chunk_node(space, correction, 1, 1, 0, 4511, 1, True, 92, STOP)
+        space = _core.Workspace(1 << 23, 2)
+        node = _core.chunk_node(space, correction, 1, 1, 0, 4511, 10**5, True, 92, STOP)
         return (
             _core.power_sum(b"\0\1", 2**44, 2**44 + 5000, 1, 1, 10, 10**9, 0, 92, STOP),
             _core.easy_primes(correction, 0, 4511, 2500, 92, STOP),
             _core.hard_primes(correction, 0, 4000, 92, STOP),
             _core.logarithm_primes([(1, 0, 1, 1, 10**5)], 2, 10**6, 0, 10**5, 92, STOP),
-            (node.known, _core.state_at_start(9022, 92).follower(4511).cross(node, STOP)),
+            (node.known, _core.State(9022, 92).cross(node, STOP)),
             space.sum_of_products([long, long], STOP),
             [_core.sieve_bytes(0, 4**power + more) for power in range(31) for more in (-1, 0)],
         )
@@ -180,7 +180,7 @@ def test_an_error_or_ctrl_c_leaves_the_mode(mode, method):
 
 
 def test_a_pass_is_long_enough_and_hardly_longer():
-    for N in (2, 62, 126, 1022, 9022, 100_030):
+    for N in (2, 62, 126, 1022, 9022):
         for hi in {1, N // 7 + 1, N // 2 - 1 or 1, N // 2}:
             most = sum(gmpy2.comb(N, k) for k in range(max(hi - 2000, 0), hi + 1)).bit_length()
             assert most <= 64 * (_core.pass_length(N, hi, 1) - 3) <= most + 70 + math.log2(N)

@@ -115,7 +115,7 @@ def tree_probes() -> Iterator[Probe]:
     def build(c: Chunking, chunks: int) -> None:
         f, (_, degree, factor) = c.formula, c.formula.series
         for lo in range(f.N // 5, f.N // 5 + chunks * c.chunk, c.chunk):
-            arguments = f.correction, factor.denominator, degree, lo, lo + c.chunk, c.segment
+            arguments = f.correction, factor.denominator, degree, lo, lo + c.chunk, c.leaf_room
             chunk_node(space, *arguments, True, f.bits, STOP).numbers()
 
     for start, M, chunk, count, constant in (
@@ -124,14 +124,14 @@ def tree_probes() -> Iterator[Probe]:
         (10**9, 3000, 16384, 10, "pi"), (10**6, 9, 2048, 10, "catalan"),
         (10**7, 9, 8192, 10, "pi^4"),
     ):  # fmt: skip
-        c = Chunking(formula(start, M, count, constant), chunk, chunk, True)
+        c = Chunking(formula(start, M, count, constant), chunk, True)
         chunks = max((32768 if constant == "pi" else 8192) // chunk, 1)
         yield Probe(
             f"nodes of {constant} {start:.0e}, {chunk} steps x {count}",
             partial(build, c, chunks),
             lambda times, c=c, chunks=chunks: chunks * c.chunk * c.building(times),
         )
-    c = Chunking(formula(10**8, 200), 65536, 65536, True)
+    c = Chunking(formula(10**8, 200), 65536, True)
     yield Probe(
         "a block",
         lambda: block_node(space, c.formula.N, 10**7, 10**7 + c.stride, STOP).numbers(),
@@ -139,17 +139,17 @@ def tree_probes() -> Iterator[Probe]:
     )
 
     def whole(c: Chunking, end: int) -> None:
-        Chunks(c, Carrier(c.formula.N, c.formula.bits) if c.exact else None).run(0, end, STOP)
+        Chunks(c, Carrier(c.formula.N, c.formula.bits)).run(0, end, STOP)
 
     for start, chunk, exact in (
         (10**6, 6144, True),
         (2 * 10**6, 2048, True),
         (10**8, 16384, False),
     ):
-        c = Chunking(formula(start, 60), chunk, chunk, exact)
+        c = Chunking(formula(start, 60), chunk, exact)
         end = c.formula.N // 2 if exact else 6 * chunk
         name = f"{'exact' if exact else 'replayed'} chunks {start:.0e}"
-        yield Probe(name, partial(whole, c, end), partial(Chunks(c, None).cost, end))
+        yield Probe(name, partial(whole, c, end), partial(Chunks(c, Carrier(2, 1)).cost, end))
 
 
 def expansion_probes() -> Iterator[Probe]:

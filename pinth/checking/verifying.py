@@ -34,6 +34,7 @@ from pinth.solving.request import (
 )
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import count_differences
+from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew
 from pinth.support.wording import size_text
 
@@ -105,6 +106,7 @@ def _verifier(
     return partial(_verify, Request(1, 0, **checked), base, start, spot)
 
 
+@plain_floats
 def _verify(
     settings: Request,
     base: int | None,

@@ -98,3 +98,9 @@ def transform(bits: float, times: Times) -> float:
     on_lanes = limbs * (times.transform_limb + times.transform_spill * spills)
     by_gmp = times.gmp_product * product(bits / 2) / table.GMP_TRANSFORMS
     return times.transform_start + min(on_lanes, by_gmp)
+
+
+def team_speedup(bits: float, threads: int) -> float:
+    """Of that many threads over one, at a product of that many bits."""
+    alone = table.TEAM_SERIAL + table.MEETING_LIMBS * 64 / bits
+    return max(1 / (1 / threads + alone * (1 - 1 / threads)), 1.0)

@@ -88,11 +88,18 @@ FREE_BINARY_SQUARINGS, FREE_SQUARINGS = 6, 3.5
 # Montgomery products for each bit of an exponent, where the base is not a power of two.
 PRODUCTS_PER_BIT = 2.2
 
+# A team of threads.
+TEAM_SERIAL = 0.015  # the part of a long product that its threads do not share
+MEETING_LIMBS = (
+    6000  # a product's meetings and its moves between caches cost as much as this many limbs
+)
+
 # Theorem 2.
 CACHED_LIMBS = 1 << 11  # longer transforms get slower for each limb
 GMP_TRANSFORMS = 2.2  # a product by GMP does the work of this many, where operands are shared
 PASS_SLOWNESS = 1.2  # of a pass's transforms against a join's: pieces are short, and carries add
 CHUNK_OVER_STATE = 0.3  # the best length of a chunk's numbers, over N bits
+STEPS_EACH = 8192  # of a chunk, for each thread, where the position and the budget allow
 SHORTEST_CHUNK = 256  # steps, or one leaf
 SEEDING = 0.05  # making the state at N / 2, as a part of catching up all the way there
 REPLAY_END_PRODUCTS = 100  # GMP's, for the gcd and the inverse that end a replayed chunk
@@ -138,13 +145,15 @@ BATCH_BYTES = 110  # and for each k in it
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
 BAR_MEMORY = 3 * MIB  # for loading tqdm
 LOGARITHM_MEMORY = 96 * KIB  # for a thread's stack, with the lists of a logarithm's primes
-MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; past that, a head takes no sieve
+MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; four times that for the tree
 TREE_MEMORY = 384 * KIB  # for the twiddles, and the pages of the code of long products
-LEAF_MEMORY = 448 * KIB  # for a leaf's tables, which longer numbers use again
-SEGMENT_BYTES = 72  # for each step that is sieved at once
+HELPER_MEMORY = 96 * KIB  # for the stack of each thread of a team
+LEAF_MEMORY = 576 * KIB  # for a leaf's tables and jobs, which longer numbers use again
 # Copies of the longer of a chunk's Q and block, and further copies of its block, at the peak.
 NODE_COPIES = 3, 4
-JOIN_COPIES = 29, 20  # kernels/tree/node.c takes up to 27, 10 or 20, 25 for equal halves
-PASS_COPIES = 38, 21
+JOIN_COPIES = 10, 8  # the least for a join, with short pieces
+PASS_COPIES = 21, 9  # with fewer, short pieces would cost more than longer chunks save
+SPARE_COPIES = 12, 8  # more, where the budget allows
+SIDE_COPIES = 24, 16  # with which no product of a join is cut
 REPLAY_COPIES = 40, 12
 GUARD_BYTES = 4  # for each bit of a share

@@ -18,16 +18,9 @@ from pinth.problem.window import Window
 
 Parameters: TypeAlias = Mapping[str, int]
 
-_LONGEST_STRETCH = 30.0  # seconds: what a kill may cost, unless one grain takes longer
-
 
 class Stage(ABC):
     """A sum over 0 <= x < size. It is small and pickles; with a range, it is a task."""
-
-    # Each task hands a state to the next, so they are best run in order, by the same process.
-    chained = False
-    # A grain takes longer the later it is.
-    lengthening = False
 
     @property
     @abstractmethod
@@ -61,20 +54,42 @@ class Stage(ABC):
         """Seconds that each of so many workers spends beside its share of the cost."""
         return 0.0
 
-    def stretch(self, left: int, workers: int, times: Times) -> int:
-        """The length of a remote task of a chained stage, of which so much is `left`.
 
-        A remote worker has to catch up with whatever it did not do itself. So it takes its whole
-        share at once, if that is not too much to lose.
-        """
-        most = int(_LONGEST_STRETCH / self.cost(self.grain, times)) * self.grain
-        return max(min(-(-left // workers), most), self.grain)
+class TeamStage(Stage):
+    """A stage whose tasks each take a team of threads, and that team's memory.
+
+    Its tasks go before those of the job's other stages, and one at a time to each team. A remote
+    process is one team.
+    """
+
+    @property
+    @abstractmethod
+    def threads(self) -> int:
+        """Of each team."""
+
+    @abstractmethod
+    def for_a_team(self) -> TeamStage:
+        """The same stage, with what is kept between tasks all its own."""
+
+    @property
+    @abstractmethod
+    def chained(self) -> bool:
+        """Whether each task leaves a state for its neighbour. If not, later ones take longer."""
+
+    @abstractmethod
+    def reaching(self, x: int, at: int | None, times: Times) -> float:
+        """The cost of bringing the state to x, for a team that has it `at` some place or not."""
+
+    @abstractmethod
+    def release(self) -> None:
+        """Free what was kept between tasks."""
 
 
 class Resources(NamedTuple):
     workers: int  # how many tasks may run at once
     memory: int  # for all of them, or for each if they are remote
     remote: bool = False
+    sharing: int = 1  # how many remote ones are threads of one process
 
     def threads_within(self, each: int, shared: int = 0) -> int:
         """How many workers fit the memory; but at least one, for the planner to refuse."""

@@ -55,11 +55,6 @@ def window_bits(base: int, count: int) -> int:
     return math.ceil(max(count, 0) * _log2(base)) + 1
 
 
-def digits_in(bits: int, base: int) -> int:
-    """About how many digits that many bits hold."""
-    return int(bits / _log2(base))
-
-
 @cache
 @plain_floats
 def _log2(base: int) -> Fraction:

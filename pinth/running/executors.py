@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -98,11 +99,21 @@ def task_count(executor: Any) -> int:
     return size or machine.cpu_count()
 
 
+def _in_one_process(workers: Mapping[str, int]) -> bool:
+    return all(address.startswith("inproc://") for address in workers)
+
+
+def processes(executor: Any) -> Sequence[Hashable]:
+    """A name for each: a Dask worker's address, or else a number."""
+    if client := dask_client(executor):
+        return [0] if _in_one_process(workers := client.nthreads()) else sorted(workers)
+    return range(task_count(executor))
+
+
 def executor_size(executor: Any) -> ExecutorSize:
     if client := dask_client(executor):
-        workers = client.nthreads()
-        threads = list(workers.values()) or [1]
-        together = workers and all(address.startswith("inproc://") for address in workers)
-        return ExecutorSize(sum(threads), sum(threads) if together else max(threads), _room(client))
+        threads = list((workers := client.nthreads()).values()) or [1]
+        sharing = sum(threads) if _in_one_process(workers) else max(threads)
+        return ExecutorSize(sum(threads), sharing, _room(client))
     here = is_standard(executor, "thread", "ThreadPoolExecutor")
     return ExecutorSize(task_count(executor), here=here)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeAlias
 
@@ -25,7 +25,11 @@ class Pool(Protocol):
     def capacity(self) -> int:
         """How many tasks to keep in flight."""
 
-    def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None: ...
+    def places(self, team: int) -> Sequence[Hashable]:
+        """A name for each team of that many threads that it has room for."""
+
+    def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
+        """At that place, where the pool can see to it."""
 
     def check(self) -> None:
         """Raise if nothing will land any more."""
@@ -49,12 +53,17 @@ class Threads:
     def capacity(self) -> int:
         return 2 * self._workers
 
-    def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None:
-        self.call(key, lambda: stage.run(lo, hi, self.stop))
+    def places(self, team: int) -> Sequence[Hashable]:
+        return range(max(self._workers // team, 1))
 
-    def call(self, key: object, work: Callable[[], object]) -> None:
+    def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
+        most = place + 1 if isinstance(place, int) else self._workers  # a team has its own helpers
+        self.call(key, lambda: stage.run(lo, hi, self.stop), most)
+
+    def call(self, key: object, work: Callable[[], object], most: int = 1) -> None:
+        """Another thread starts for it, if there are fewer than `most`."""
         self._waiting.put((key, work))
-        if len(self._threads) < self._workers:
+        if len(self._threads) < most:
             self._threads.append(threading.Thread(target=self._serve, name="pinth"))
             self._threads[-1].start()
 
@@ -96,13 +105,16 @@ class Borrowed:
 
     def __init__(self, executor: Any, workers: int, size: int) -> None:
         self._executor, self._capacity = executor, workers if workers < size else 2 * size
-        self._stop, self._flying = Flag(), dict[object, Any]()
+        self._workers, self._stop, self._flying = workers, Flag(), dict[object, Any]()
         self.landed: SimpleQueue[Landing] = SimpleQueue()
 
     def capacity(self) -> int:
         return self._capacity
 
-    def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None:
+    def places(self, team: int) -> Sequence[Hashable]:
+        return range(max(self._workers // team, 1))
+
+    def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
         future = self._flying[key] = self._executor.submit(
             plain_floats(stage.run), lo, hi, self._stop
         )

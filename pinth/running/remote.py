@@ -6,21 +6,21 @@ import os
 import pickle
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from typing import Any
 
 from pinth.extractors.job import Stage
 from pinth.numbers.fixed import Fixed
-from pinth.running.executors import NO_WORKERS, dask_client, is_standard, task_count
+from pinth.running.executors import NO_WORKERS, dask_client, is_standard, processes, task_count
 from pinth.running.pools import Landing
 from pinth.running.worker import run_task, stop_tasks
 from pinth.support.version import __version__
 from pinth.support.wording import log
 
 # Raise this whenever a stage's fields or a task's meaning changes.
-TASK_FORMAT = 3
+TASK_FORMAT = 4
 
 _PATIENCE = 2  # seconds to wait for workers that are told to stop
 
@@ -64,11 +64,19 @@ class Remote:
         self._deserted = deserted
         return self._workers if self._workers and self._workers < size else 2 * size + 1
 
-    def submit(self, key: object, stage: Stage, lo: int, hi: int) -> None:
+    def places(self, team: int) -> Sequence[Hashable]:
+        """Dask's have addresses. Elsewhere the next task finds the one process that is free."""
+        with self._failures():
+            places = processes(self._executor)
+        return places[: max(self._workers // team, 1)] if self._workers else places
+
+    def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
         task = self._run, pickle.dumps(stage), lo, hi, self._token
         # Tasks start in the order that they came in, whichever run or client they are from.
-        in_order = {"pure": False, "priority": -time.time_ns() // 1000}
-        options = in_order if self._client is self._executor else {}
+        dasks: dict[str, Any] = {"pure": False, "priority": -time.time_ns() // 1000}
+        if isinstance(place, str):
+            dasks |= {"workers": [place], "allow_other_workers": True}
+        options = dasks if self._client is self._executor else {}
         with self._failures():
             future = self._executor.submit(run_remote, (__version__, TASK_FORMAT), *task, **options)
             self._flying[key] = future

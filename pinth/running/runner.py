@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from itertools import islice
+from math import inf
 from typing import TypeVar
 
 from pinth.costs.speeds import nominal
@@ -15,6 +16,7 @@ from pinth.numbers.fixed import Fixed
 from pinth.running.ledger import Ledger
 from pinth.running.pools import Landing, Pool, Threads
 from pinth.running.progress import Meter
+from pinth.running.relay import Relay
 from pinth.running.tasks import tasks_of
 from pinth.support.threads import Crew
 
@@ -38,14 +40,28 @@ def run(
         return job.stages[stage].cost_between(lo, hi, times)
 
     whole, spent = job.cost(times) or 1.0, ledger.cost(job.stages, times)
-    tasks = tasks_of(job, ledger, times, pool.remote)
-    flying, saved = 0, ledger
-    with closing(pool):
+    relay, tasks = Relay(job, ledger, times), tasks_of(job, ledger, times, pool.remote)
+    flying, saved, team = 0, ledger, relay.threads
+    with closing(relay), closing(pool):
         try:
-            capacity = pool.capacity()
-            saved_at = sized_at = time.monotonic()
+            saved_at, sized_at = time.monotonic(), -inf
             while True:
-                for task in islice(tasks, max(capacity - flying, 0)):
+                if time.monotonic() - sized_at >= _RESIZE_EVERY:
+                    capacity, places, sized_at = (
+                        pool.capacity(),
+                        pool.places(team),
+                        time.monotonic(),
+                    )
+                    relay.use(places)
+                for task, stage, place in relay.tasks():
+                    pool.submit(task, stage, task.lo, task.hi, place)
+                    flying += 1
+                if relay.busy:  # nothing is queued, so that a team's next task finds it free
+                    room = (len(places) - relay.busy) * team - (flying - relay.busy)
+                else:
+                    room = capacity - flying
+                    relay.close()
+                for task in islice(tasks, max(room, 0)):
                     pool.submit(task, job.stages[task.stage], task.lo, task.hi)
                     flying += 1
                 meter.update(spent / whole)
@@ -55,15 +71,12 @@ def run(
                     task, result = landing
                     ledger = ledger.plus(task, result(), job.bits)
                     flying, spent = flying - 1, spent + cost(*task)
+                    relay.landed(task)
                 else:
                     pool.check()
-
-                now = time.monotonic()
-                if now - saved_at >= SAVE_EVERY and ledger is not saved:
+                if time.monotonic() - saved_at >= SAVE_EVERY and ledger is not saved:
                     save(ledger)
-                    saved, saved_at = ledger, now
-                if now - sized_at >= _RESIZE_EVERY:
-                    capacity, sized_at = pool.capacity(), now
+                    saved, saved_at = ledger, time.monotonic()
         finally:
             if ledger is not saved:
                 save(ledger)

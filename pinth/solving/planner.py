@@ -68,9 +68,8 @@ def resources_for(request: Request, extracting: bool = True) -> Resources:
         size = request.executor_size
         threads = min(request.workers or size.tasks, size.tasks)
         if not size.here:
-            return Resources(
-                threads, min(budget, size.memory or budget) // size.sharing, remote=True
-            )
+            each = min(budget, size.memory or budget) // size.sharing
+            return Resources(threads, each, remote=True, sharing=size.sharing)
     # The bar's code comes out of the budget too, if that leaves enough for any position.
     if request.memory and (reserve := bar_memory(request.progress)):
         budget = max(budget - reserve, min(budget, _ENOUGH))
@@ -89,7 +88,7 @@ def consider(request: Request, method: str, guard: int | None = None) -> Choice:
 
     if method not in request.constant.engines:
         raise CannotServe("it computes pi")
-    workers, memory, _ = resources_for(request, extracting=False)
+    workers, memory, *_ = resources_for(request, extracting=False)
     size = partial(expansion_memory, request, method)
     while size(workers) > memory and workers > 1:
         workers //= 2
@@ -127,8 +126,7 @@ def within_memory(choice: Choice) -> Choice:
     if fits(choice):
         return choice
     request = choice.request
-    _, allowed, remote = resources_for(request, extracting=bool(choice.job))
-    sharing = request.executor_size.sharing if remote else 1
+    _, allowed, remote, sharing = resources_for(request, extracting=bool(choice.job))
     need, allowed = choice.memory * sharing, allowed * sharing
     if not remote and need > _ENOUGH and request.memory and allowed < request.free_memory:
         need, allowed = need + bar_memory(request.progress), request.memory

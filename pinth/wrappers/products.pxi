@@ -1,6 +1,7 @@
 # Long numbers, and the memory that they are multiplied in. They cross as little-endian bytes.
 
 THREE_PRIME_OVERLAP = c.THREE_PRIME_OVERLAP
+MOST_THREADS = c.MOST_THREADS
 
 c.residues_prepare()
 
@@ -34,6 +35,13 @@ cdef bytes packed(c.Number x):
     return out
 
 
+cdef object checked_integer(c.Number x):
+    """The check goes on as far as Python's own integer."""
+    value = int.from_bytes(packed(x), "little")
+    succeed(c.DONE if value % c.CHECK_PRIME == x.residue else c.WRONG_PRODUCT)
+    return value
+
+
 cdef struct Incoming:
     const unsigned char *bytes
     size_t size
@@ -57,13 +65,21 @@ cdef void add_pairs(c.Workspace *w, void *context) noexcept nogil:
 
 
 cdef class Workspace:
-    """`size` bytes for one thread's long numbers."""
+    """`size` bytes for long numbers, which a team of that many threads works on.
+
+    For tests, the team can share even the shortest work `finely`. For the benchmark, it can be
+    `timed`.
+    """
 
     cdef c.Workspace w
+    cdef c.Faults faults
 
-    def __cinit__(self, size_t size):
-        if c.workspace_open(&self.w, size, chosen_kernel()):
+    def __cinit__(self, size_t size, int threads=1, *, bint finely=False, bint timed=False):
+        if not 0 < threads <= c.MOST_THREADS:
+            raise ValueError(f"a team has from 1 to {c.MOST_THREADS} threads")
+        if c.workspace_open(&self.w, size, threads, chosen_kernel()):
             raise MemoryError(f"the system refuses {size:,} bytes for long products")
+        self.w.finely, self.w.timed = finely, timed
 
     def __dealloc__(self):
         c.workspace_close(&self.w)
@@ -73,9 +89,27 @@ cdef class Workspace:
         """The most bytes that it has had in use."""
         return self.w.end - self.w.start - self.w.least_free
 
+    @property
+    def threads_used(self):
+        """The most that one call has started, with its own."""
+        return self.w.most_used
+
+    @property
+    def clocks(self):
+        """Seconds so far, if timed: of all the work, its critical path, and the calling thread."""
+        return self.w.clocks.work / 1e9, self.w.clocks.path / 1e9, self.w.clocks.own / 1e9
+
     def spoil(self, long countdown):
         """For tests: make one product wrong, that many from now."""
-        self.w.fault = countdown
+        self.faults.product, self.w.faults = countdown, &self.faults
+
+    def flip(self, long countdown, u64 where):
+        """For tests: flip some bit just after a residue is taken, that many from now. Returns what
+        was left of the last such count.
+        """
+        left = self.faults.flip
+        self.faults.flip, self.faults.where, self.w.faults = countdown, where, &self.faults
+        return left
 
     cdef int push(self, c.Number *number, bytes data) except -1:
         cdef Incoming incoming = Incoming(data, len(data), number)

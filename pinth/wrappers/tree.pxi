@@ -54,19 +54,21 @@ def block_node(Workspace space not None, u64 N, u64 lo, u64 hi, Flag stop not No
 
 
 def chunk_node(Workspace space not None, correction, u64 scale, unsigned degree, u64 lo, u64 hi,
-               u64 segment, bint lifted, size_t bits, Flag stop not None):
-    """All six numbers, for moduli scale m_k^degree, sieved `segment` leaves at a time.
+               size_t leaf_room, bint lifted, size_t bits, Flag stop not None):
+    """All six numbers, for moduli scale m_k^degree.
 
-    They are `lifted` for a pass over the exact state, and not for a replay.
+    Halves are built side by side where there is `leaf_room` for each leaf. They are
+    `lifted` for a pass over the exact state, and not for a replay.
     """
     cdef Node node = new_node(space, correction[0], lo, hi)
     cdef c.Chunk *chunk = &node.chunk
     cdef Columns total = Columns(bits)
     cdef int status
-    chunk.c, chunk.scale, chunk.degree, chunk.segment = unpack(correction), scale, degree, segment
+    chunk.c, chunk.scale, chunk.degree = unpack(correction), scale, degree
+    chunk.leaf_room = leaf_room
     largest = <object>scale * <object>(chunk.c.first + chunk.c.step * chunk.c.N) ** <object>degree
     chunk.limbs = (largest.bit_length() + 63) // 64
-    if not (segment and degree and (degree > 1 or scale == 1) and 0 < chunk.limbs <= c.WIDE_LIMBS
+    if not (degree and (degree > 1 or scale == 1) and 0 < chunk.limbs <= c.WIDE_LIMBS
             and chunk.c.n >> 48 == 0):
         raise ValueError("the chunk is outside the range of the kernels")
     chunk.columns, chunk.words = total.at, total.size
@@ -82,108 +84,73 @@ def chunk_node(Workspace space not None, correction, u64 scale, unsigned degree,
     return node
 
 
-@cython.internal
-cdef class State:
-    cdef c.State state
-
-    def __dealloc__(self):
-        c.state_close(&self.state)
-
-
-cdef class Turn:
-    """A place in the line at an exact state. Once it is through, the state is at `k`."""
-
-    cdef State state
-    cdef Turn before
-    cdef c.Turn turn
-    cdef size_t bits
-    cdef readonly u64 k
-
-    @property
-    def failed(self):
-        """Whether it ended with the state part old and part new."""
-        return c.turn_wait(&self.state.state, &self.turn, 0) != c.DONE
-
-    def wait(self):
-        with nogil:
-            c.turn_wait(&self.state.state, &self.turn, <size_t>-1)
-
-    def give_up(self):
-        """End it if it has not ended, so that no later turn waits for ever."""
-        c.turn_end(&self.state.state, &self.turn, c.STOPPED)
-
-    def follower(self, u64 k):
-        """The next turn, which takes the state to k. A turn may have only one."""
-        cdef Turn turn = Turn.__new__(Turn)
-        turn.state, turn.before, turn.bits, turn.k = self.state, self, self.bits, k
-        turn.turn.status = c.UNDER_WAY
-        return turn
-
-    def cross(self, Node node not None, Flag stop not None):
-        """Take the state over the node, which leaves its workspace. Returns a chunk's share."""
-        node.check()
-        cdef c.Chunk *chunk = &node.chunk
-        cdef c.State *state = &self.state.state
-        cdef Columns share = Columns(self.bits)
-        ends = self.before is not None and {self.before.k, self.k} == {chunk.lo, chunk.hi}
-        lift = 64 * c.pass_length(state.N, chunk.hi, state.words) if chunk.degree else 0
-        if not ends or (chunk.c.N, chunk.lift) != (state.N, lift):
-            raise ValueError("the node is not this turn's")
-        cdef Memory top = own(calloc(state.words, 8))
-        cdef u64 *limbs = <u64 *>top.at if chunk.degree else NULL
-        cdef c.Pass crossing = c.Pass(state, &self.before.turn, &self.turn, chunk.node, chunk.lo,
-                                      chunk.hi, self.k == chunk.hi, limbs)
-        cdef int status
-        with nogil:
-            status = c.state_pass(&node.space.w, &crossing, &stop.up)
-        self.before = None
-        node.leave()
-        succeed(status)
-        if limbs:
-            for i in range(state.words):
-                share.at[i] = -<i128>limbs[i]
-            share.terms = 2
-        return share.total()
-
-    def spoil(self, bint in_sum):
-        """For tests: flip a bit of C, or of S."""
-        (self.state.state.S if in_sum else self.state.state.C)[1] ^= 1
-
-    def numbers(self):
-        """C without its twos, and S, while no later turn has started."""
-        cdef c.State *state = &self.state.state
-        cdef c.Number x
-        x.limbs, x.size = state.C, state.capacity
-        C = packed(x)
-        x.limbs = state.S
-        return C, packed(x)
-
-
 def pass_length(u64 N, u64 hi, size_t words):
     """The limbs that a pass goes over, for 0 < hi <= N / 2."""
     return c.pass_length(N, hi, words)
 
 
-def state_at_start(u64 N, size_t bits):
-    """The turn that leaves a new state at k = 0, for shares of that many bits."""
-    if N % 2 or not 0 < N < 2**47:
-        raise ValueError("N must be even, and under 2**47")
-    cdef Turn turn = Turn.__new__(Turn)
-    turn.state, turn.bits = State(), bits
-    if c.state_open(&turn.state.state, &turn.turn, N, (bits + 63) // 64 or 1):
-        raise MemoryError(f"the system refuses {N // 4:,} bytes for the exact state")
-    return turn
+cdef class State:
+    """The exact state of row N, for shares of that many bits. It starts at k = 0.
 
+    After a step that failed it is part old and part new, and its `k` is None.
+    """
 
-def state_at_middle(Workspace space not None, u64 N, size_t bits, size_t limbs, Flag stop not None):
-    """The same at k = N / 2. It is made by products with numbers of about `limbs` limbs."""
-    cdef Turn turn = state_at_start(N, bits)
-    cdef int status
-    with nogil:
-        status = c.state_to_middle(&space.w, &turn.state.state, &turn.turn, limbs, &stop.up)
-    succeed(status)
-    turn.k = N // 2
-    return turn
+    cdef c.State state
+    cdef size_t bits
+    cdef readonly object k
+
+    def __cinit__(self, u64 N, size_t bits):
+        if N % 2 or not 0 < N < 2**47:
+            raise ValueError("N must be even, and under 2**47")
+        if c.state_open(&self.state, N, (bits + 63) // 64 or 1):
+            raise MemoryError(f"the system refuses {N // 4:,} bytes for the exact state")
+        self.bits, self.k = bits, 0
+
+    def __dealloc__(self):
+        c.state_close(&self.state)
+
+    def to_middle(self, Workspace space not None, size_t limbs, Flag stop not None):
+        """From k = 0 to N / 2 at once, by products with numbers of about `limbs` limbs."""
+        if self.k != 0:
+            raise ValueError("the state is not at its start")
+        cdef int status
+        self.k = None
+        with nogil:
+            status = c.state_to_middle(&space.w, &self.state, limbs, &stop.up)
+        succeed(status)
+        self.k = self.state.N // 2
+
+    def cross(self, Node node not None, Flag stop not None):
+        """Go to the other end of the node, which leaves its workspace. Returns a chunk's share."""
+        node.check()
+        cdef c.Chunk *chunk = &node.chunk
+        if self.k not in (chunk.lo, chunk.hi) or chunk.c.N != self.state.N or (
+            chunk.degree and (not chunk.lift or chunk.words != self.state.words)
+        ):
+            raise ValueError("the node is not for this state")
+        cdef c.Pass crossing = c.Pass(&self.state, chunk.node, node.mark, chunk.lo, chunk.hi,
+                                      self.k == chunk.lo, chunk.lift, c.Number(NULL, 0, 0))
+        cdef int status
+        self.k = None
+        try:
+            with nogil:
+                status = c.state_pass(&node.space.w, &crossing, &stop.up)
+            succeed(status)
+            share = -checked_integer(crossing.share)
+        finally:
+            node.leave()
+        self.k = chunk.hi if crossing.up else chunk.lo
+        # It is within 2 units, and dropping the spare bits costs under one more.
+        spare = 64 * self.state.words - self.bits
+        return (share >> spare) % (<object>1 << <object>self.bits), 3 * bool(chunk.degree)
+
+    def spoil(self, bint in_sum):
+        """For tests: flip a bit of C, or of S."""
+        (self.state.S.limbs if in_sum else self.state.C.limbs)[1] ^= 1
+
+    def numbers(self):
+        """C without its twos, and S."""
+        return packed(self.state.C), packed(self.state.S)
 
 
 cdef class Replay:

@@ -70,8 +70,10 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
     Run *run = malloc(run_bytes(RUN_BLOCKS));
     static Block blocks[RUN_BLOCKS];
     const Correction c = {N, 2 * M * N + 1, 2, 10, 1000};
-    size_t count;
-    Job *jobs = find_jobs(kernel, &c, origin + 1000, origin + 1100, &count, &never);
+    Job jobs[400];
+    void *scratch = malloc(job_scratch_bytes(&c, 100));
+    const size_t count =
+        find_jobs(kernel, &c, origin + 1000, origin + 1100, jobs, 400, scratch, &never);
     const size_t padded = (count + GROUP - 1) / GROUP * GROUP;
     const u64 below = prefix_start(kernel, jobs, padded, N, origin);
     for (u64 i = 0; i < below; i++)
@@ -85,7 +87,7 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
             Q = times(Q, j, p), P = (times(P, N - j + 1, p) + Q) % p;
         expect(job->Q && times(P, job->Q, p) == times(Q, job->P, p), kernel, "prefix", p);
     }
-    free(jobs), free(run);
+    free(scratch), free(run);
 }
 
 /* Term by term, with the binomial as a unit times a power of p. */

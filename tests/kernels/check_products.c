@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "check.h"
+#include "tree/chunk.h"
 #include "tree/state.h"
 
 static const int never;
@@ -52,21 +53,21 @@ static void all_shapes(Workspace *w, void *context) {
 }
 
 /* The shares of all chunks, by passes over the state. */
-static u64 shares(const Kernel *kernel, unsigned degree, u64 N, u64 steps) {
+static u64 shares(const Kernel *kernel, unsigned degree, u64 N, u64 steps, int threads) {
     Workspace w;
     State state;
-    Turn turns[2];
     i128 known = 0;
-    u64 sum = 0, share = 0;
-    int status = workspace_open(&w, 1 << 24, kernel) || state_open(&state, turns, N, 1);
-    for (u64 lo = 0; !status && lo < N / 2; lo += steps, sum -= share, turns[0] = turns[1]) {
+    u64 sum = 0;
+    int status = workspace_open(&w, 1 << 24, threads, kernel) || state_open(&state, N, 1);
+    w.finely = threads > 2;
+    for (u64 lo = 0; !status && lo < N / 2; lo += steps) {
         const u64 hi = smaller(lo + steps, N / 2);
-        Chunk chunk = {{N, 100 * N + 1, 2, 10, 3 * N}, 1, lo, hi, degree, .limbs = 2, .segment = 1};
+        Chunk chunk = {
+            {N, 100 * N + 1, 2, 10, 3 * N}, 1, lo, hi, degree, .limbs = 2, .leaf_room = 9999};
         chunk.lift = 64 * pass_length(N, hi, 1), chunk.columns = &known, chunk.words = 1;
         status = (degree == 1 ? build_by_primes : build_by_powers)(&w, &chunk, &never);
-        turns[1] = (Turn){.status = UNDER_WAY};
-        Pass pass = {&state, turns, turns + 1, chunk.node, lo, hi, 1, &share};
-        status = status || state_pass(&w, &pass, &never);
+        Pass pass = {&state, chunk.node, w.start, lo, hi, 1, chunk.lift};
+        if (!(status = status || state_pass(&w, &pass, &never))) sum -= pass.share.limbs[0];
         release_low(&w, w.start);
     }
     expect(!status, kernel, "a chunk's check", N);
@@ -75,13 +76,20 @@ static u64 shares(const Kernel *kernel, unsigned degree, u64 N, u64 steps) {
 }
 
 void check_products(const Kernel *kernel) {
-    Workspace w;
-    const int status = workspace_open(&w, 1 << 28, kernel) || attempt(&w, &never, all_shapes, NULL);
-    expect(!status, kernel, "a product's check", 0);
-    workspace_close(&w);
+    for (int threads = 1; threads <= 3; threads += 2) {
+        Workspace w;
+        int status = workspace_open(&w, 1 << 28, threads, kernel);
+        status = status || attempt(&w, &never, all_shapes, NULL);
+        expect(!status, kernel, "a product's check", (u64)threads);
+        workspace_close(&w);
+    }
+    static const int teams[] = {1, 2, 3, 7, 16};
     for (unsigned degree = 1; degree <= 3; degree += 2) {
-        const u64 N = degree == 1 ? 100000 : 8000;
-        const u64 gap = shares(kernel, degree, N, N / 23) - shares(&pinth_scalar, degree, N, N / 7);
-        expect(gap + 64 < 128, kernel, "the chunks' shares", degree);
+        const u64 N = degree == 1 ? 100000 : 8000,
+                  plain = shares(&pinth_scalar, degree, N, N / 7, 1);
+        for (const int *threads = teams; threads < teams + 5; threads++) {
+            const u64 gap = shares(kernel, degree, N, N / (24 - *threads), *threads) - plain;
+            expect(gap + 64 < 128, kernel, "the chunks' shares", 100 * degree + (u64)*threads);
+        }
     }
 }

@@ -7,6 +7,7 @@ import time
 
 import pytest
 from gmpy2 import mpz
+from oracles import python
 
 from pinth import _core
 
@@ -104,6 +105,26 @@ def test_a_wrong_product_is_an_error(space, limbs):
     check(space, ones(limbs), ones(limbs))
 
 
+@pytest.mark.parametrize("threads", [2, 3, 7, 16])
+def test_a_team_shares_every_shape(kernel, threads):
+    rng = random.Random(threads)
+    for finely, most in ((True, 13), (False, 17)):
+        space = _core.Workspace(1 << 26, threads, finely=finely)
+        for limbs in (int(2 ** rng.uniform(most - 7, most)) for _ in range(6)):
+            check(space, ones(limbs), ones(limbs))
+            check(space, *(drawn(rng.randint(limbs // 2, limbs), rng) for _ in range(6)))
+        assert 1 < space.threads_used <= threads
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("room", [3000, 30_000, 200_000, 500_000])
+def test_products_go_by_pieces_in_little_room(kernel, room, threads):
+    rng = random.Random(room)
+    for first, second in ((3000, 3000), (7000, 500), (6001, 40)):
+        space = _core.Workspace(24 * (first + second) + 4000 + room, threads, finely=True)
+        check(space, ones(first), ones(second), drawn(second, rng), sparse(first, rng))
+
+
 def test_too_little_room_is_a_memory_error(kernel):
     space = _core.Workspace(200_000)
     with pytest.raises(MemoryError):
@@ -111,6 +132,23 @@ def test_too_little_room_is_a_memory_error(kernel):
     check(space, ones(800), ones(800))
     with pytest.raises(MemoryError):
         _core.Workspace(1 << 62)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_team_leaves_no_thread_and_works_after_a_fork():
+    done = python("""
+import os, time
+from pinth import _core
+space, x = _core.Workspace(1 << 26, 8), b"\\xa7" * 10**6
+true = space.sum_of_products([x, x], _core.Flag())
+for _ in range(500):  # the system lists a thread for a moment after it is joined
+    time.sleep(0.01 * (len(os.listdir("/proc/self/task")) > 1))
+print(space.threads_used > 1, len(os.listdir("/proc/self/task")), flush=True)
+if not os.fork():
+    os._exit(space.sum_of_products([x, x], _core.Flag()) != true)
+print(os.wait()[1])
+""")
+    assert done.stdout.split() == ["True", "1", "0"]
 
 
 def test_a_product_holds_no_gil_and_stops_at_the_flag(kernel):

@@ -43,7 +43,7 @@ def submitted(monkeypatch):
     """The (stage, lo, hi) of each task that runs from here on."""
     tasks, submit = [], pools.Threads.submit
     monkeypatch.setattr(
-        pools.Threads, "submit", lambda self, *task: tasks.append(task[1:]) or submit(self, *task)
+        pools.Threads, "submit", lambda self, *task: tasks.append(task[1:4]) or submit(self, *task)
     )
     return tasks
 
@@ -96,6 +96,12 @@ def test_ctrl_c_saves_and_any_kernel_resumes(path, submitted, kernel, monkeypatc
         patch.delenv("PINTH_KERNEL")
         interrupt(path, error=KeyboardInterrupt, workers=2)
     assert_resumes(path, submitted, 60_000, window(60_000, 10), method="gourdon", workers=1)
+
+
+@pytest.mark.parametrize(("before", "after"), [(1, 7), (2, 16), (16, 1), (3, 2)])
+def test_any_number_of_threads_resumes(path, submitted, before, after):
+    interrupt(path, 500_000, 0.3, method="gourdon-tree", workers=before)
+    assert_resumes(path, submitted, 500_000, window(500_000, 10), workers=after)
 
 
 def test_another_budget_resumes(path, submitted):

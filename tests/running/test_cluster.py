@@ -1,7 +1,6 @@
 """Real worker processes, on loopback."""
 
 import asyncio
-import gc
 import multiprocessing
 import os
 import pickle
@@ -14,7 +13,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -26,6 +25,8 @@ from oracles import window
 
 import pinth
 from pinth.cli import main
+from pinth.extractors.gourdon import state
+from pinth.extractors.job import TeamStage
 from pinth.running import checkpoint, executors, remote, worker
 from pinth.solving.planner import choose
 from pinth.solving.request import make_request
@@ -81,6 +82,24 @@ def test_a_pool_of_interpreters_is_refused_with_the_cause(monkeypatch):
 def test_a_dask_client(client):
     check_methods(client)
     assert pinth.plan(10**8, executor=client, memory="64MiB").workers == 2
+
+
+def test_each_dask_worker_goes_on_from_its_own_state(client, monkeypatch):
+    tasks, submit = {}, client.submit
+
+    def spy(*arguments, workers=(), **options):
+        for address in workers:
+            tasks.setdefault(address, []).append(arguments[4:6])
+        return submit(
+            *arguments, workers=workers or None, **{**options, "allow_other_workers": False}
+        )
+
+    monkeypatch.setattr(client, "submit", spy)
+    assert pinth.digits(10**6, executor=client) == "1309275628"
+    assert set(tasks) == set(client.nthreads())
+    for ranges in tasks.values():
+        assert len(ranges) > 2
+        assert all(set(earlier) & set(later) for earlier, later in pairwise(ranges[:3]))
 
 
 def test_equal_calls_are_really_repeated(client):
@@ -275,8 +294,8 @@ def test_dasks_memory_limit_and_a_cluster_that_starts_empty(caplog):
         options = {"method": "gourdon-tree", "executor": client}
         assert pinth.digits(300_000, **options) == window(300_000, 10)
         assert "no workers" in caplog.text
-        (chunks, *_) = (stage for stage in stages if stage.chained)
-        assert chunks.grain <= chunks.size // 3 + 1
+        (chunks, *_) = (stage for stage in stages if isinstance(stage, TeamStage))
+        assert chunks.threads == 3
         assert 3 * pinth.plan(10**10, memory="8GiB", **options).memory < 0.8 * (400 << 20)
         with pytest.raises(MemoryError, match="memory_limit"):
             pinth.plan(10**17, base=16, method="bbp-primes", memory="8GiB", executor=client)
@@ -324,10 +343,7 @@ def test_a_worker_that_cannot_say_what_it_holds_is_judged_by_its_heartbeat(limit
 
 
 def states_kept(client):
-    def count():
-        return sum(type(each).__name__ == "Turn" for each in gc.get_objects())
-
-    return sum(client.run(count).values())
+    return sum(client.run(lambda: sum(bool(each.state) for each in state._kept)).values())
 
 
 def test_an_earlier_runs_state_is_freed_before_the_room_is_measured(limited):

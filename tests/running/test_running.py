@@ -32,7 +32,7 @@ def tasks_for(start, ledger=None, remote=False, **options):
     return job, tasks_of(job, ledger or Ledger.empty(len(job.stages)), nominal(), remote)
 
 
-@pytest.mark.parametrize("method", ["gourdon", "gourdon-tree", "bellard", "plouffe"])
+@pytest.mark.parametrize("method", ["gourdon", "bbp-primes", "bellard", "plouffe"])
 @pytest.mark.parametrize("remote", [False, True])
 def test_tasks_cover_each_stage_once(method, remote):
     job, tasks = tasks_for(
@@ -42,14 +42,6 @@ def test_tasks_cover_each_stage_once(method, remote):
     for task in tasks:
         ledger = ledger.plus(task, Fixed(1, 1), job.bits)
     assert ledger.done == tuple(((0, stage.size),) for stage in job.stages)
-
-
-def test_a_cluster_replays_the_longest_chunks_first():
-    job, tasks = tasks_for(10**8, remote=True, method="gourdon-tree", memory="5MiB")
-    chunks = [task for task in tasks if task.stage == 2]
-    assert job.choices["replay"]
-    assert (chunks[0].hi, chunks[-1].lo) == (job.stages[2].size, 0)
-    assert all(earlier.lo == later.hi for earlier, later in pairwise(chunks))
 
 
 def modelled_tasks(start, workers):
@@ -131,6 +123,7 @@ def test_when_the_bar_shows(monkeypatch, capsys, stream, option, delay, shown):
         (10**12, {"method": "gourdon"}),
         (10**12, {"method": "gourdon-tree", "memory": "8MiB"}),
         (10**8, {"method": "gourdon-tree"}),
+        (10**9, {"method": "gourdon-tree", "workers": 16}),
         (10**10, {"method": "gourdon-paper"}),
         (10**8 - 9, {"method": "plouffe"}),
         (10**18, {"base": 16}),

@@ -42,7 +42,7 @@ open("/proc/self/clear_refs", "w").write("5")
 before = machine.status("VmHWM")
 options = {"method": "gourdon-tree", "memory": "4MiB"}
 stage = planner.choose(request.make_request(10**10, 10, options)).job.stages[-1]
-assert not stage.carrier
+assert not stage.chained
 stage.run(0, 3 * stage.grain, _core.Flag())
 print(machine.status("VmHWM") - before)
 """
@@ -83,6 +83,7 @@ def grown(code, *arguments):
         (2 * 10**6, {"memory": 8 << 20, "workers": 2}),
         (10**6, {"memory": 8 << 20, "workers": 8}),
         (4 * 10**6, {"memory": 24 << 20, "workers": 8}),
+        (4 * 10**6, {"memory": 12 << 20, "workers": 16}),
         (10**9, {"memory": 128 << 20, "workers": 2}),
         (2 * 10**5, {"memory": 4 << 20, "constant": "pi^4"}),
         (10**8, {"memory": 4 << 20, "method": "gourdon", "workers": 2}),

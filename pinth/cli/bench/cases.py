@@ -29,7 +29,7 @@ def _extract(label: str, start: int, count: int = 10, once: bool = False, **opti
 
 def _tree(power: int, mebibytes: int, once: bool = False, workers: int = 2) -> Case:
     label, memory = f"gourdon-tree 10^{power} in {mebibytes} MiB", mebibytes << 20
-    label += ", 1 thread" * (workers == 1)
+    label += f", {workers} thread{'s' * (workers > 1)}" * (workers != 2)
     return _extract(
         label, 10**power, once=once, method="gourdon-tree", memory=memory, workers=workers
     )
@@ -59,6 +59,8 @@ _PRODUCT = Case("a product of 10^7 bits", "product", {"bits": 10**7, "own": True
 _VAST = {"start": 10**10, "memory": "8GiB", "after": 20}
 _GOURDON = _extract("gourdon 10^6, 1 thread", 10**6, method="gourdon", workers=1)
 _BUSY = {"start": 10**7, "method": "gourdon-tree", "memory": 16 << 20, "workers": 1}
+_SIXTEEN = {"start": 10**8, "memory": 64 << 20, "workers": 16}
+_TEAMS = {"start": 10**10, "cores": 1024, "threads": 64, "like": 10**9, "memory": "8GiB"}
 
 GROUPS: dict[str, list[Case]] = {
     "decimal": [
@@ -67,6 +69,7 @@ GROUPS: dict[str, list[Case]] = {
         _extract("gourdon 10^6, 2 threads", 10**6, method="gourdon", workers=2),
         _extract("gourdon 10^6, 2 threads, 100 digits", 10**6, 100, method="gourdon", workers=2),
         _compared(_tree(6, 256)),
+        _compared(_tree(6, 256, workers=1)),
         _peer("python-flint", "flint", 6, threads=2),
         _peer("mpmath", "mpmath", 6),
         Case("import pinth, beyond gmpy2", "importing", {}),
@@ -120,7 +123,8 @@ GROUPS: dict[str, list[Case]] = {
         _tree(7, 4, once=True),
         _tree(7, 6),
         _compared(_tree(7, 16)),
-        _tree(7, 256),
+        _compared(_tree(7, 256)),
+        _compared(_tree(7, 256, workers=1)),
         _tree(7, 16, workers=1),
         Case("the same beside a busy Python thread", "beside_busy", _BUSY),
         _peer("python-flint", "flint", 7, threads=2),
@@ -155,24 +159,31 @@ GROUPS: dict[str, list[Case]] = {
         _extract("decimal 10^7, 2 threads", 10**7, workers=2),
         _compared(_on_dask("decimal 10^7", 10**7)),
     ],
+    "teams": [
+        _tree(8, 64, once=True),
+        _tree(8, 64, once=True, workers=16),
+        Case("the same, its critical path", "critical_path", _SIXTEEN, once=True),
+    ],
     "projection": [
-        Case(f"{name} on 1,000 cores, projected", "projection", {"cores": 1000, **job}, once=True)
-        for name, job in (
-            ("decimal 10^10 in 256 MiB", {"start": 10**10, "memory": "256MiB"}),
-            ("decimal 10^10 in 2 GiB", {"start": 10**10, "memory": "2GiB"}),
-            ("hex 10^15", {"start": 10**15, "base": 16, "memory": "256MiB"}),
-        )
+        Case("decimal 10^10, 16 workers of 64 threads", "teams_projection", _TEAMS, once=True),
+        *(
+            Case(f"{name}, 1,000 workers", "projection", {"cores": 1000, **job}, once=True)
+            for name, job in (
+                ("decimal 10^10 in 256 MiB", {"start": 10**10, "memory": "256MiB"}),
+                ("hex 10^15", {"start": 10**15, "base": 16, "memory": "256MiB"}),
+            )
+        ),
     ],
     "far": [
-        _compared(_tree(8, 128, once=True)),
-        *(_tree(8, size, once=True) for size in (256, 32, 16)),
+        *(_compared(_tree(8, size, once=True)) for size in (256, 16)),
+        _compared(_tree(8, 256, once=True, workers=1)),
         _peer("python-flint", "flint", 8, threads=2),
         _hex("auto", 10, workers=2, once=True),
     ],
     "farthest": [
         _hex("auto", 11, workers=2, once=True),
-        _tree(8, 256),  # its repeats stand on both sides of the next, which is held against it
-        _extract("auto 10^9, 2 threads", 10**9 - 9, once=True, workers=2),
+        _extract("auto 10^9 in 128 MiB", 10**9 - 9, once=True, workers=2, memory="128MiB"),
+        _compared(_extract("auto 10^9 in 256 MiB", 10**9 - 9, once=True, workers=2)),
     ],
 }  # fmt: skip
 QUICK = ("decimal", "hex")

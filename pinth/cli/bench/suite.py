@@ -29,12 +29,13 @@ class Row(NamedTuple):
     predicted: float | None
     digits: str  # "wrong", "agree" with another source, or "" if there is no other
     against: float | None = None  # how many times as long the other environment's pinth takes
+    scaling: float | None = None  # how many times as fast as one core, on cores that it projects
 
     def __str__(self) -> str:
         growth = size_text(self.growth) if self.growth else ""
         predicted = time_text(self.predicted) if self.predicted else ""
-        against = f"{self.against:.2f}" if self.against else ""
-        cells = time_text(self.seconds), f"{self.y:.3g}", growth, predicted, self.digits, against
+        ratios = (f"{ratio:.2f}" if ratio else "" for ratio in (self.against, self.scaling))
+        cells = time_text(self.seconds), f"{self.y:.3g}", growth, predicted, self.digits, *ratios
         return _line(self.case, *cells)
 
 
@@ -42,7 +43,7 @@ def _line(case: str, *cells: str) -> str:
     return (f"{case:<48}" + "".join(f"{cell:>10}" for cell in cells)).rstrip()
 
 
-HEADING = _line("", "time", "in Y", "growth", "plan", "digits", "speed-up")
+HEADING = _line("", "time", "in Y", "growth", "plan", "digits", "speed-up", "scaling")
 
 
 def measure(case: Case, python: str | None = None) -> dict[str, Any]:
@@ -130,8 +131,8 @@ def run_group(
         growth = max(result["growth"] for result in results) if "growth" in last else None
         verdict = witnesses.verdict(*last["window"]) if "window" in last else ""
         ratio = median(result["against"] for result in results) if "against" in last else None
-        y = seconds / median(yardsticks)
-        return Row(group, label, seconds, y, growth, last.get("predicted"), verdict, ratio)
+        y, predicted = seconds / median(yardsticks), last.get("predicted")
+        return Row(group, label, seconds, y, growth, predicted, verdict, ratio, last.get("scaling"))
 
     return [
         row(_YARDSTICK.label, [{"seconds": y} for y in yardsticks]),

@@ -15,7 +15,6 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 from statistics import median
-from types import SimpleNamespace
 from typing import Any
 
 import gmpy2
@@ -23,38 +22,16 @@ import gmpy2
 import pinth
 from pinth._core import Flag, Workspace
 from pinth.cli.bench.portable import Result, dask, extract, timed, window
-from pinth.costs.speeds import measured, nominal
+from pinth.cli.bench.scaling import critical_path, projection, teams_projection
 from pinth.numbers.fixed import window_bits
 from pinth.reading.reader import read_file
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
 from pinth.support.digit_text import layout
 
-__all__ = ["dask"]
+__all__ = ["critical_path", "dask", "projection", "teams_projection"]
 
 
 def yardstick() -> Result:
     return timed(lambda: gmpy2.const_pi(3_321_928))[1]
-
-
-def projection(start: int, cores: int, **options: Any) -> Result:
-    """A cluster's time: each stage's modelled cost, scaled by a real task or by a probe."""
-    cluster = SimpleNamespace(submit=print, num_workers=cores)  # it is only planned for
-    job, times = choose(make_request(start, 10, {"executor": cluster, **options})).job, nominal()
-    assert job
-    seconds = job.unshared(measured())
-    for stage in job.stages:
-        whole = stage.cost(stage.size, times)
-        # A chunk needs the state before it, so take an early one; and else a few seconds' worth.
-        lo = stage.grain if stage.grain > 1 else stage.size // 2
-        later = stage.cost_between(lo, stage.size, times)
-        hi = lo + (stage.grain if stage.grain > 1 else int((stage.size - lo) / max(later / 5, 1)))
-        if stage.chained:  # its cost is that of a mean pass, and early passes are short
-            seconds += stage.cost(stage.size, measured()) / cores
-            continue
-        taken = timed(partial(stage.run, lo, hi, Flag()))[1]["seconds"]
-        seconds += whole * taken / stage.cost_between(lo, hi, times) / cores
-    return {"seconds": seconds}
 
 
 def beside_busy(start: int, **options: Any) -> Result:

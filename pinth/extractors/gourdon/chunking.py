@@ -5,21 +5,19 @@ Products are counted in transforms: one product of two numbers is three, each as
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import e, log2, sqrt
 
 from pinth._core import BLOCK_STEPS, LEAF_STEPS, POWER_LEAF_STEPS
 from pinth.costs import table
-from pinth.costs.speeds import product, transform
+from pinth.costs.speeds import product, team_speedup, transform
 from pinth.costs.table import Times
 from pinth.extractors.gourdon.formula import Formula
 
 # No number of a chunk passes 8 times this, or a transform's length 2**29 limbs. GMP aborts at 2**37
 # bits.
 _MOST_BITS = 1 << 32
-# The state has this part of its N bits, on average: the mean of the entropy from 0 to 1/2.
-_FILLED = log2(e) / 2
 # A block of L steps loses L! / lcm(1, ..., L), which is about (L / e**2)**L.
 _LOST = log2(LEAF_STEPS / e**2)
 
@@ -39,8 +37,9 @@ class Chunking:
 
     formula: Formula
     chunk: int
-    room: int  # the chunk that the memory is planned for, which is no shorter
     exact: bool
+    threads: int = 1
+    spare: int = 0  # bytes beyond the least workspace, with which products are not cut so short
 
     @property
     def _primes(self) -> bool:
@@ -76,49 +75,81 @@ class Chunking:
         """Bits for each step of the longer of Q and the block, on average. A piece is as long."""
         return max(self._modulus_bits(self.formula.N / 2), self._own_block_bits)
 
-    @property
-    def longest(self) -> int:
-        """Past this, joins cost more than shorter passes save. A replay gains from every step."""
-        wanted = table.CHUNK_OVER_STATE * self.formula.N / self.unit if self.exact else _MOST_BITS
-        return int(min(wanted, _MOST_BITS / (2 * self.unit)))
-
-    @property
+    @cached_property
     def stride(self) -> int:
-        """The steps of a block that is about as long as the numbers that there is room for."""
-        steps = max(int(self.room * self.unit / self._block_bits), 1)
+        """The steps of a block that is about as long as a chunk's numbers. A pass with a block
+        alone has room for one that is half as long again.
+        """
+        steps = max(int(self.chunk * self.unit / self._block_bits * (1 + self.exact / 2)), 1)
         return steps // LEAF_STEPS * LEAF_STEPS or steps
 
-    @property
-    def segment(self) -> int:
-        """The leaves that are sieved together: enough to repay finding the primes to the root."""
-        root = sqrt(self.formula.modulus(0))
-        return int(min(root / 4, self.room / 8)) // LEAF_STEPS + 1
+    def within(self, memory: int, size: int) -> Chunking:
+        """With the best chunk whose workspace fits, to a hundredth; or else the shortest.
+
+        A team has `size` steps to do.
+        """
+        leaf, size = self.leaf, min(max(size, self.leaf), self.formula.N // 2)
+        # Past this, joins cost more than shorter passes save. A replay gains from every step.
+        wanted = table.CHUNK_OVER_STATE * self.formula.N / self.unit if self.exact else size
+        wanted = min(
+            max(wanted, (self.threads - 1) * table.STEPS_EACH), _MOST_BITS / (2 * self.unit)
+        )
+        least, most = -(-table.SHORTEST_CHUNK // leaf), -(-min(int(wanted), size) // leaf)
+
+        def of(leaves: int) -> Chunking:
+            return replace(self, chunk=min(leaves * leaf, size))
+
+        if most <= least or of(most).workspace <= memory:
+            least = max(least, most)
+        while most - least > least // 100 + 1:
+            middle = max(int((least * most) ** 0.5), least + 1)
+            least, most = (middle, most) if of(middle).workspace <= memory else (least, middle)
+        # Each thread then has as many leaves as the others.
+        even = next((n for n in (2 * self.threads, self.threads) if least % n <= least // 4), 1)
+        best = of(least - least % even * (least * leaf < size))
+        ample = best._copies(table.SPARE_COPIES, self.unit) + (self.threads - 1) * table.LEAF_MEMORY
+        return replace(best, spare=max(min(memory - best.workspace, ample), 0))
 
     # Memory
 
     def _copies(self, copies: tuple[int, int], q: float) -> int:
         a = self._own_block_bits
-        return int(self.room * (copies[0] * max(a, q) + copies[1] * a) / 8)
+        return int(self.chunk * (copies[0] * max(a, q) + copies[1] * a) / 8)
 
-    @property
+    @cached_property
     def workspace(self) -> int:
-        """A pass cuts the state so as to fit this. Building must fit too, where Q is longest."""
-        first = self._modulus_bits(self.room)
-        building = self._copies(table.JOIN_COPIES, first)
+        """Products are cut so as to fit this. The first chunk, whose Q is longest, must fit too."""
+        first = self._modulus_bits(self.chunk)
         if self.exact:
             using = self._copies(table.PASS_COPIES, self.unit)
         else:
             using = self._copies(table.REPLAY_COPIES, first)
+        joining = self._copies(table.JOIN_COPIES, first)
         leaves = table.LEAF_MEMORY + self._copies(table.NODE_COPIES, first)
-        return max(building, using, leaves) + table.GUARD_BYTES * self.formula.bits
+        return max(joining, using, leaves) + table.GUARD_BYTES * self.formula.bits + self.spare
 
     @property
-    def thread_memory(self) -> int:
-        return self.workspace + table.SEGMENT_BYTES * self.segment * LEAF_STEPS * self._primes
+    def leaf_room(self) -> int:
+        return self._copies(table.SIDE_COPIES, self.unit) * self.leaf // self.chunk
 
     @property
     def state_memory(self) -> int:
         return (self.formula.N + self.formula.bits) // 4 if self.exact else 0
+
+    def speedup(self, building: float) -> float:
+        """Of the team over one thread, where that part of the work is the chunks' own nodes."""
+        scratch = table.LEAF_MEMORY if self._primes else table.LEAF_MEMORY // 8
+        apart = max(min(self.threads, self.workspace // 2 // scratch), 1)
+        leaves = -(-self.chunk // self.leaf)
+        sharing = team_speedup(2 * self.chunk * self.unit, self.threads)
+        return 1 / (building * -(-leaves // apart) / leaves + (1 - building) / sharing)
+
+    def filled(self, x: int) -> float:
+        """The sum of the state's length over N, for the first x steps: the entropy's integral."""
+        p = min(x / self.formula.N, 0.5)
+        return p and self.formula.N / 2 * (
+            (1 - p) ** 2 * log2(1 - p) - p * p * log2(p) + p * log2(e)
+        )
 
     # Seconds for each step
 
@@ -130,7 +161,10 @@ class Chunking:
         joins = transforms * _levels(self.leaf, self.chunk, (a + q) / 2, times)
         if not self._primes:
             return joins + times.power_step * f.series.degree**2
-        sieving = times.root_number * sqrt(f.modulus(0)) / min(self.chunk, self.segment * self.leaf)
+        root = sqrt(f.modulus(0))
+        sieving = (
+            times.root_number * root / max(min(self.chunk / 2 / self.threads, root / 3), self.leaf)
+        )
         jobs = (times.leaf_job + times.leaf_word * f.words_per_step + times.job_bit * f.bits) * q
         within = 9 * _levels(BLOCK_STEPS, LEAF_STEPS, q, times) + self._leaf_blocks(times)
         return joins + sieving + jobs / log2(f.modulus(0)) + within
@@ -139,30 +173,29 @@ class Chunking:
         return times.block_step + 12 * _levels(BLOCK_STEPS, LEAF_STEPS, self._block_bits + 4, times)
 
     def blocks(self, times: Times) -> float:
-        return self._leaf_blocks(times) + 9 * _levels(
-            LEAF_STEPS, self.stride, self._block_bits, times
-        )
+        joins = 9 * _levels(LEAF_STEPS, self.stride, self._block_bits, times)
+        return self._leaf_blocks(times) + joins
 
-    def _piece(self, steps: int, times: Times) -> tuple[float, float]:
-        """The seconds of a transform of two pieces, and the pieces of a pass, on average."""
-        piece = min(steps * self.unit, self.formula.N)
-        pieces = _FILLED * self.formula.N / piece
-        return transform(2 * piece, times) * table.PASS_SLOWNESS, pieces
+    def _piece(self, bits: float, times: Times) -> tuple[float, float]:
+        """The seconds of a transform of two pieces of so many bits, and their number in N bits."""
+        piece = min(bits, self.formula.N)
+        return transform(2 * piece, times) * table.PASS_SLOWNESS, self.formula.N / piece
+
+    def sharing(self, times: Times) -> float:
+        """What a pass takes whatever its length: the inverses, and the end of the share."""
+        each, pieces = self._piece(self.chunk * self.unit, times)
+        return each * (16 + min(5 * pieces, 20)) / self.chunk
 
     def passing(self, times: Times) -> float:
-        """The pass of kernels/tree/pass.c: the two inverses and the share, and then each piece."""
-        each, pieces = self._piece(self.chunk, times)
-        return each * (24 + min(8 * pieces, 14) + 10 * pieces) / self.chunk
+        """And its sweeps, over a state of N bits."""
+        each, pieces = self._piece(self.chunk * self.unit, times)
+        return each * 10 * pieces / self.chunk
 
-    def trailing(self, times: Times) -> float:
-        """Each chunk passes a piece behind the one before. However many threads there are, the
-        chunks take this long.
-        """
-        return 8 * self._piece(self.chunk, times)[0] / self.chunk
-
-    def catching_up(self, times: Times) -> float:
-        each, pieces = self._piece(self.room, times)
-        return self.blocks(times) + each * (12 + 6 * pieces) / self.stride
+    def catching_up(self, lo: int, hi: int, times: Times) -> float:
+        """For all those steps."""
+        each, pieces = self._piece(self.stride * self._block_bits, times)
+        sweeps = 8 * (hi - lo) + 7 * pieces * (self.filled(hi) - self.filled(lo))
+        return (hi - lo) * self.blocks(times) + each * sweeps / self.stride
 
     def ending_replay(self, times: Times) -> float:
         gmp = times.gmp_product * product(self.chunk * self.unit)
@@ -170,7 +203,7 @@ class Chunking:
 
     def replaying(self, times: Times) -> float:
         """For each step before the chunk."""
-        length = self.room * self.unit
+        length = self.chunk * self.unit
         stripping = 0 if self._primes else table.STRIPPING_PRODUCTS * product(length)
         each = 24 * transform(2 * length, times) + times.gmp_product * stripping
         return self.blocks(times) + each / self.stride

@@ -11,9 +11,10 @@ where S(N, k) is the sum of binom(N, j) over j <= k. docs/methods.md has the pro
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate, count, takewhile
 
 from pinth._core import Flag, hard_primes, sieve_bytes
 from pinth.costs import table
@@ -105,13 +106,14 @@ class Formula:
         odd = self.series.factor.numerator * pow(self.base, self.n, 2) * (self.series.degree + 1)
         return (odd & 1) << (self.bits - 1) if self.series.step == 2 else 0
 
-    def parameters(self, resources: Resources) -> Parameters:
+    def parameters(self, resources: Resources, sieves: int = 8) -> Parameters:
         """With a D, the head is summed term by term. Version 1 checkpoints always have one.
 
         Prime by prime is faster, but serves degree 1 alone, and its sieve grows with the position.
+        The sieves may take one part in `sieves` of the budget.
         """
         chosen, last = {"bits": self.bits, "M": self.M, "N": self.N}, self.modulus(self.N)
-        spare = min(resources.memory, table.MOST_FOR_SIEVES * 8) // 8
+        spare = min(resources.memory, table.MOST_FOR_SIEVES * 8) // sieves
         spare = max(spare // (1 if resources.remote else resources.workers), table.THREAD_MEMORY)
         if (
             self.series.degree > 1
@@ -138,12 +140,9 @@ class Formula:
         return Fixed(*share).times(-self.series.factor.numerator)
 
 
-def _choices(window: Window, precision: int) -> Iterator[Formula]:
-    M = 4
-    while (formula := Formula.sized(window, precision, M)).modulus(formula.N) < 2**61:
-        if formula.twos_cancel:
-            yield formula
-        M += M // 2
+_MS = [*takewhile(lambda M: M < 2**61, accumulate(count(), lambda M, _: M + M // 2, initial=4))]
+_USUAL = _MS.index(63)
+_WORTH_A_SEARCH = 2.0  # seconds
 
 
 def best_job(
@@ -152,20 +151,30 @@ def best_job(
     resources: Resources,
     unlike: Parameters | None,
     build: Callable[[Window, Parameters, Resources], Job],
+    sieves: int = 8,
 ) -> Job:
-    """The job with the best M, which trades terms of the head for terms of the correction."""
+    """The job with the best M, which trades terms of the head for terms of the correction.
+
+    The search goes both ways from a usual M. For a short job it ends where the time rises.
+    """
     times = nominal()
     ranked: list[tuple[float, float, int, Job]] = []
-    for formula in _choices(window, precision):
-        if unlike and unlike["M"] == formula.M:
-            continue
-        job = build(window, formula.parameters(resources), resources)
-        over = max(job.memory - resources.memory, 0)
-        ranked.append((over, job.seconds(times), formula.M, job))
-        # The head only grows from here. Memory falls too slowly with M to be worth the search.
-        head = job.stages[0].cost(job.stages[0].size, times) / job.workers
-        if len(ranked) > 1 and head > min(ranked)[1]:
-            break
+    for Ms in (_MS[_USUAL:], _MS[_USUAL - 1 :: -1]):
+        for M in Ms:
+            formula = Formula.sized(window, precision, M)
+            if formula.modulus(formula.N) >= 2**61 and _MS[_USUAL] < M:
+                break
+            if not formula.twos_cancel or (unlike and unlike["M"] == M):
+                continue
+            job = build(window, formula.parameters(resources, sieves), resources)
+            ranked.append((max(job.memory - resources.memory, 0), job.seconds(times), M, job))
+            over, seconds, best, _ = min(ranked)
+            if best != M and not over and seconds < _WORTH_A_SEARCH:
+                break
+            # The head only grows from here. Memory falls too slowly with M to be worth the search.
+            head = job.stages[0].cost(job.stages[0].size, times) / job.workers
+            if head > seconds and _MS[_USUAL] <= M:
+                break
     if not ranked:
         raise CannotServe("so near the point, the power of the base does not cancel its 2**N")
     return min(ranked)[3]

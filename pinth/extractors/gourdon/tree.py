@@ -7,11 +7,11 @@ replay.py have the two ways to the state at a chunk's start.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
-from pinth._core import Flag, Node, Workspace, chunk_node
+from pinth._core import MOST_THREADS, Flag, Node, Workspace, chunk_node
 from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
@@ -19,33 +19,41 @@ from pinth.extractors.gourdon import formula as shared
 from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula, HardPrimes
 from pinth.extractors.gourdon.replay import replayed_share
-from pinth.extractors.gourdon.state import Carrier
-from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, word_memory
+from pinth.extractors.gourdon.state import Carrier, way_to
+from pinth.extractors.job import Extractor, Job, Parameters, Resources, TeamStage, word_memory
 from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
 from pinth.support.threads import gil_released
 
 
+class _Rates(NamedTuple):
+    """Seconds for a step."""
+
+    building: float
+    ending: float  # its chunk's share
+    passing: float  # over a state of full length
+    earlier: float  # for each later chunk that replays it
+
+
 @dataclass(eq=False, repr=False)
-class Chunks(Stage):
+class Chunks(TeamStage):
     """Index k < N / 2: the jobs that end at k; or terms k and N - 1 - k, for a degree above 1."""
 
     chunking: Chunking
-    carrier: Carrier | None  # for the exact state
-    _costs: dict[Times, tuple[float, float]] = field(default_factory=dict)
-    # Workspaces wait here between chunks, so that their pages are not asked for again.
-    _spaces: list[Workspace] = field(default_factory=list)
+    carrier: Carrier
+    _costs: dict[Times, _Rates] = field(default_factory=dict)
+    _space: Workspace | None = None  # kept between chunks, so its pages are not asked for again
 
-    def __reduce__(self) -> tuple[type[Chunks], tuple[Chunking, Carrier | None]]:
+    def __reduce__(self) -> tuple[type[Chunks], tuple[Chunking, Carrier]]:
         return Chunks, (self.chunking, self.carrier)
 
     @property
-    def chained(self) -> bool:  # type: ignore[override]
+    def chained(self) -> bool:
         return self.chunking.exact
 
     @property
-    def lengthening(self) -> bool:  # type: ignore[override]
-        return not self.chunking.exact
+    def threads(self) -> int:
+        return self.chunking.threads
 
     @property
     def size(self) -> int:
@@ -57,132 +65,152 @@ class Chunks(Stage):
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         f, starts = self.chunking.formula, range(lo, hi, self.grain)
-        if self.carrier and self.carrier.runs_down(lo, hi):
-            starts = starts[::-1]
-        share = total((self._share(at, min(at + self.grain, hi), stop) for at in starts), f.bits)
+        with self.carrier.claimed(stop):
+            if self.chained and self.carrier.runs_down(lo, hi):
+                starts = starts[::-1]
+            shares = (self._share(at, min(at + self.grain, hi), stop) for at in starts)
+            share = total(shares, f.bits)
         return total([f.corrected(share), (f.half * (lo == 0), 0)], f.bits)
+
+    def for_a_team(self) -> Chunks:
+        carrier = Carrier(self.carrier.N, self.carrier.bits, self.carrier.job)
+        return Chunks(self.chunking, carrier, self._costs)
+
+    def release(self) -> None:
+        self._space = self.carrier.state = None
 
     def _share(self, lo: int, hi: int, stop: Flag) -> Fixed:
         c = self.chunking
-        if self.carrier:
-            with self.carrier.claim(lo), self._workspace() as space:
-                node = self._node(space, lo, hi, stop)
-                share = self.carrier.share(space, node, lo, hi, c.stride, stop)
-        else:
-            new_space = partial(Workspace, c.workspace)
+        new_space = partial(Workspace, c.workspace, c.threads)
+        if not c.exact:
             node = self._node(new_space(), lo, hi, stop)
             with gil_released():
                 share = replayed_share(c.formula, node, lo, c.stride, new_space, stop)
-        return total([share, node.known], c.formula.bits)
-
-    @contextmanager
-    def _workspace(self) -> Iterator[Workspace]:
-        """One in which the work failed is not used again."""
-        try:
-            space = self._spaces.pop()
-        except IndexError:
-            space = Workspace(self.chunking.workspace)
-        yield space
-        self._spaces.append(space)
+            return total([share, node.known], c.formula.bits)
+        space, self._space = self._space or new_space(), None  # one that fails is not used again
+        build = partial(self._node, space, lo, hi, stop)
+        share, self._space = self.carrier.share(space, build, lo, hi, c.stride, stop), space
+        return share
 
     def _node(self, space: Workspace, lo: int, hi: int, stop: Flag) -> Node:
         c, f = self.chunking, self.chunking.formula
         scale, degree = f.series.factor.denominator, f.series.degree
         return chunk_node(
-            space, f.correction, scale, degree, lo, hi, c.segment, c.exact, f.bits, stop
+            space, f.correction, scale, degree, lo, hi, c.leaf_room, c.exact, f.bits, stop
         )
 
-    def cost(self, x: int, times: Times) -> float:
+    def _rates(self, times: Times) -> _Rates:
         if times not in self._costs:
             c = self.chunking
-            own = c.building(times) + (c.passing(times) if c.exact else c.ending_replay(times))
-            self._costs[times] = own, 0.0 if c.exact else c.replaying(times)
-        own, earlier = self._costs[times]
-        return x * own + x * x / (2 * self.grain) * earlier
+            if c.exact:
+                rest = c.sharing(times), c.passing(times), 0.0
+            else:
+                rest = c.ending_replay(times), 0.0, c.replaying(times)
+            self._costs[times] = _Rates(c.building(times), *rest)
+        return self._costs[times]
+
+    def cost(self, x: int, times: Times) -> float:
+        building, ending, passing, earlier = self._rates(times)
+        replays = x * x / (2 * self.grain)
+        return x * (building + ending) + self.chunking.filled(x) * passing + replays * earlier
+
+    def reaching(self, x: int, at: int | None, times: Times) -> float:
+        if not self.chained:
+            return 0.0
+        steps, origin = way_to(x, at, self.chunking.formula.N)
+        lo, hi = sorted((x, origin))
+        return self.chunking.catching_up(lo, hi, times) * steps / (hi - lo) if hi > lo else 0.0
 
     def unshared(self, workers: int, remote: bool, times: Times) -> float:
-        c = self.chunking
         if workers == 1:
             return 0.0
-        if not c.exact:  # one worker takes the last chunk, which is the longest
+        c, teams, whole = (
+            self.chunking,
+            max(workers // self.threads, 1),
+            self.cost(self.size, times),
+        )
+        if teams == 1:
+            slowest = whole
+        elif c.exact:
+            # Half the teams come from each end. One that starts at x has paid the way there, so
+            # the work that is left before the middle shrinks by a factor with each further team.
+            way = min(c.catching_up(0, self.size, times) * (1 + table.SEEDING), 0.9 * whole)
+            slowest = way / 2 / (1 - (1 - way / whole) ** (teams / 2))
+        else:  # one takes the last chunk, which is the longest
             last = self.cost_between(max(self.size - self.grain, 0), self.size, times)
-            return max(last - self.cost(self.size, times) / workers, 0.0)
-        if remote:  # each finds the state for itself, and its last stretch from the nearer end
-            rounds = -(-self.size // (workers * self.stretch(self.size, workers, nominal())))
-            part = max(1 / 2 - 1 / workers, (1 - 1 / rounds) * (1 - 1 / workers))
-            return part * self.size * c.catching_up(times)
-        # Threads start a piece apart, and wait only if they come round again before the last.
-        line = self.size * c.trailing(times)
-        start = c.chunk * c.trailing(times) * (workers - 1) / 2
-        return max(line - self.cost(self.size, times) / workers, start)
+            slowest = max(last, whole / teams)
+        building = min(self.size * self._rates(times).building / whole, 1.0)
+        return slowest / c.speedup(building) - whole / workers
 
 
 def _job(
-    formula: Formula, parameters: Parameters, resources: Resources, workers: int, exact: bool
+    formula: Formula,
+    parameters: Parameters,
+    resources: Resources,
+    teams: int,
+    threads: int,
+    exact: bool,
 ) -> Job:
-    size, sizes = formula.N // 2, Chunking(formula, 1, 1, exact)
-    leaf, threads = sizes.leaf, 1 if resources.remote else workers
-    common = table.SHARED_MEMORY + table.TREE_MEMORY + sizes.state_memory
+    size, sharing, here = formula.N // 2, resources.sharing, 1 if resources.remote else teams
+    sizes = Chunking(formula, 1, exact, min(threads, MOST_THREADS))
     if formula.series.degree == 1:
         others = [formula.head(parameters, formula.N), HardPrimes(formula)]
     else:
         others = [formula.head(parameters, size)]
-    words = word_memory(formula.bits, others)
+    # A lone team has freed its memory before the other stages start.
+    words = here * threads * word_memory(formula.bits, others)
+    beside = word_memory(formula.bits, []) if teams == 1 and not resources.remote else words
+    common = table.SHARED_MEMORY + table.TREE_MEMORY + here * threads * table.HELPER_MEMORY
+    each = (resources.memory * sharing - common - beside) // here
+    chunking = sizes.within(each - sizes.state_memory, size // teams)
+    memory = common + max(beside + here * (sizes.state_memory + chunking.workspace), words)
 
-    def memory(chunk: int) -> int:
-        each = words + Chunking(formula, chunk, chunk, exact).thread_memory
-        return common + threads * each
-
-    def fitting(wanted: int) -> int:
-        """The longest chunk of whole leaves that fits, to a hundredth; or else the shortest."""
-        least, most = -(-table.SHORTEST_CHUNK // leaf), wanted // leaf
-        if most <= least or memory(most * leaf) <= resources.memory:
-            least = max(least, most)
-        while most - least > least // 100 + 1:
-            middle = max(int((least * most) ** 0.5), least + 1)
-            fits = memory(middle * leaf) <= resources.memory
-            least, most = (middle, most) if fits else (least, middle)
-        return min(least * leaf, size)
-
-    if exact and resources.remote:  # many workers have short chunks, but catch up by long blocks
-        room = fitting(sizes.longest)
-        chunk = min(room, max(-(-size // workers), leaf))
-    else:
-        room = chunk = fitting(min(sizes.longest, size // (2 * workers - 1)))
-
-    carrier = Carrier(formula.N, formula.bits) if exact else None
-    chunks = Chunks(Chunking(formula, chunk, room, exact), carrier)
-    stages = [*others, chunks]
-    choices = {"chunk": chunk, "replay": int(not exact)}
-    return Job(
-        parameters, stages, formula.truncation, workers, memory(room), resources.remote, choices
-    )
+    stages = [*others, Chunks(chunking, Carrier(formula.N, formula.bits))]
+    choices = {"chunk": chunking.chunk, "replay": int(not exact), "team": sizes.threads}
+    workers = resources.workers if resources.remote else teams * threads
+    each = -(-memory // sharing)
+    return Job(parameters, stages, formula.truncation, workers, each, resources.remote, choices)
 
 
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
-    """The best way and number of threads: fewer threads leave each a longer chunk."""
+    """The best way, and the best teams.
+
+    One team has the longest chunks. Several, each with a state of its own, meet less often. In a
+    very small budget, the threads' own memory counts.
+    """
     formula, times = Formula.of(window, parameters), nominal()
+    way = partial(_job, formula, parameters, resources)
 
     def merit(job: Job) -> tuple[int, float]:
         return max(job.memory - resources.memory, 0), job.seconds(times)
 
-    def best_way(workers: int) -> Job:
-        way = partial(_job, formula, parameters, resources, workers)
-        exact = way(True)
-        ample = exact.memory <= resources.memory // 2 and not resources.remote
-        return exact if ample else min(exact, way(False), key=merit)
+    def best_of(jobs: Iterator[Job]) -> Job:
+        """Of a series that gets better, and then worse."""
+        best = next(jobs)
+        for job in jobs:
+            if merit(job) >= merit(best):
+                break
+            best = job
+        return best
 
-    best = best_way(resources.threads_within(table.LEAF_MEMORY))
-    if not resources.remote and best.workers > 1:
-        while best.workers > 3 and merit(fewer := best_way(best.workers // 2)) < merit(best):
-            best = fewer
-        best = min(best, best_way(1), key=merit)  # the exact state may fit one thread alone
-    return best
+    if resources.remote:
+        threads = min(resources.sharing, resources.workers)
+        teams = resources.workers // threads
+        return min(way(teams, threads, True), way(teams, threads, False), key=merit)
+    workers = resources.threads_within(table.THREAD_MEMORY + table.HELPER_MEMORY)
+    fewer = [workers >> halvings for halvings in range(workers.bit_length())]
+    # Teams of equal size, which leave at most an eighth of the threads out.
+    even = (threads for threads in fewer if workers % threads <= workers // 8)
+    best = best_of(way(workers // threads, threads, True) for threads in even)
+    if best.memory <= resources.memory // 2:
+        return best
+    lone = (best_of(way(1, threads, exact) for threads in fewer) for exact in (True, False))
+    return min(best, *lone, key=merit)
 
 
 TREE = Extractor(
     shared.check,
-    partial(shared.best_job, build=_build),
+    partial(shared.best_job, build=_build, sieves=2),
     _build,
     shared.value,
     "gourdon",

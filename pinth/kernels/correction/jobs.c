@@ -1,22 +1,17 @@
 #include "correction/jobs.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     Job *jobs;
     size_t count, room;
 } List;
 
-/* On failure the list's memory is freed and left null. */
+/* What does not fit is only counted. */
 static void append(List *list, u64 N, u64 term, u64 p) {
-    if (list->jobs && list->count == list->room) {
-        Job *larger = realloc(list->jobs, (list->room += list->room / 4) * sizeof(Job));
-        if (!larger) free(list->jobs);
-        list->jobs = larger;
-    }
-    if (list->jobs)
-        list->jobs[list->count++] = (Job){term < N / 2 ? term : N - 1 - term, p, 1, 1, term};
+    if (list->count < list->room)
+        list->jobs[list->count] = (Job){term < N / 2 ? term : N - 1 - term, p, 1, 1, term};
+    list->count++;
 }
 
 static int by_k(const void *left, const void *right) {
@@ -36,16 +31,20 @@ void sort_into_bands(Job *jobs, size_t count, size_t band) {
     for (size_t i = count; i % GROUP; i++) jobs[i] = jobs[count - 1];
 }
 
-Job *find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, size_t *count,
-               const int *stop) {
+static u64 largest_modulus(const Correction *c) { return c->first + c->step * (c->N - 1); }
+
+size_t job_scratch_bytes(const Correction *c, size_t steps) {
+    return 2 * steps * sizeof(u64) + sieve_bytes(3, root_of(largest_modulus(c)) + 1);
+}
+
+size_t find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, Job *jobs, size_t room,
+                 void *scratch, const int *stop) {
     /* Terms lo .. hi - 1 and their mirror images have the same k. */
     const size_t length = hi - lo;
     const u64 start[2] = {lo, c->N - hi};
-    const u64 largest = c->first + c->step * (c->N - 1), root = root_of(largest);
-    u64 *smooth = malloc(2 * length * sizeof *smooth + sieve_bytes(3, root + 1));
-    if (!smooth) return NULL;
-    List list = {NULL, 0, length + length / 4 + GROUP};
-    list.jobs = malloc(list.room * sizeof(Job));
+    const u64 largest = largest_modulus(c), root = root_of(largest);
+    u64 *smooth = scratch;
+    List list = {jobs, 0, room};
     for (size_t i = 0; i < 2 * length; i++) smooth[i] = 1;
 
     Sieve *primes = sieve_open(smooth + 2 * length, kernel, 3, root + 1, stop);
@@ -70,10 +69,8 @@ Job *find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, size_t
             const u64 p = quotient_of(m >> __builtin_ctzll(m), smooth[side * length + at]);
             if (p > 1 && p > term) append(&list, c->N, term, p);
         }
-    free(smooth);
-    if (list.jobs && !sorted) qsort(list.jobs, list.count, sizeof(Job), by_k);
-    *count = list.count;
-    for (int i = 0; i < GROUP && list.jobs && *count; i++)
-        append(&list, c->N, list.jobs[*count - 1].term, list.jobs[*count - 1].p);
-    return list.jobs;
+    if (list.count + GROUP > room || !list.count) return list.count;
+    if (!sorted) qsort(jobs, list.count, sizeof(Job), by_k);
+    for (int i = 0; i < GROUP; i++) jobs[list.count + i] = jobs[list.count - 1];
+    return list.count;
 }

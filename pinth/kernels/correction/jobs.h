@@ -28,9 +28,11 @@ static inline int needs_no_sum(const Job *job, u64 N) {
     return job->p <= N && remainder_of(N, job->p) <= job->term;
 }
 
-/* The jobs with lo <= k < hi <= N/2, sorted by k, and then GROUP copies of the last. The caller
- * frees them. Null if memory ran out; incomplete if `stop` went up. */
-Job *find_jobs(const Kernel *, const Correction *, u64 lo, u64 hi, size_t *count, const int *stop);
+/* Returns how many jobs have lo <= k < hi <= N/2. If there is `room` for GROUP more than that, it
+ * lists them sorted by k, and then GROUP copies of the last. Incomplete if `stop` went up. */
+size_t job_scratch_bytes(const Correction *, size_t steps);
+size_t find_jobs(const Kernel *, const Correction *, u64 lo, u64 hi, Job *jobs, size_t room,
+                 void *scratch, const int *stop);
 
 /* Reorder jobs that are sorted by k as bands of `band` jobs, a multiple of GROUP: the smallest
  * primes in the first, and each sorted by k. Smaller primes take wider words, and so fewer. Copies

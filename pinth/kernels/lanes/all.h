@@ -11,10 +11,10 @@
 #include "products/butterflies.h"
 #include "products/column_sums.h"
 #include "products/remainders.h"
-#include "products/rows.h"
 #include "products/tiles.h"
 
 #include "logarithms/on_lanes.h"
+#include "products/rows.h"
 
 const Kernel KERNEL = {
     .name = NAME,
@@ -32,5 +32,6 @@ const Kernel KERNEL = {
     .shortest = SHORTEST,
     .make_rows = make_rows,
     .convolve = convolve,
+    .undo_rows = undo_rows,
     .recombine = recombine,
 };

@@ -103,16 +103,18 @@ typedef struct {
     /* The transform. Each step is unfinished if `stop` went up. */
     int width;       /* lanes; 0 in the scalar kernel, which has none of the rest */
     size_t shortest; /* limbs; GMP is faster where a factor is shorter */
-    /* A number's rows, modulo one prime. */
-    void (*make_rows)(const Field *, Shape, double *out, const u64 *limbs, size_t size,
-                      const int *stop);
-    /* out = the coefficients of factors[0] factors[1] + ..., times 8 rows' points. It may be a
-     * factor. */
-    void (*convolve)(const Field *, Shape, double *out, const Points *factors, int terms,
-                     const int *stop);
-    /* The `count` + 2 limbs of the number whose coefficients convolve gave, `stride` apart. Those
-     * past `count`, a multiple of 64, must be zero. */
-    void (*recombine)(const Field *, Shape, const double *points, size_t stride, u64 *limbs,
+    /* A number's rows modulo one prime, in the columns lo .. hi - 1 of each block. */
+    void (*make_rows)(const Field *, Shape, double *out, const u64 *limbs, size_t size, size_t lo,
+                      size_t hi, const int *stop);
+    /* out = the rows of factors[0] factors[1] + ..., from point lo to hi, which are whole blocks
+     * and tiles. It may be a factor. */
+    void (*convolve)(const Field *, Shape, double *out, const Points *factors, int terms, size_t lo,
+                     size_t hi, const int *stop);
+    /* From those columns of the rows to the coefficients, times 8 rows' points. */
+    void (*undo_rows)(const Field *, Shape, double *points, size_t lo, size_t hi, const int *stop);
+    /* The number that has `count` such coefficients, a multiple of 64, with the primes' `stride`
+     * apart. Returns what is past its first `count` limbs. Those may replace the first prime's. */
+    i128 (*recombine)(const Field *, Shape, const double *points, size_t stride, u64 *limbs,
                       size_t count, const int *stop);
 } Kernel;
 

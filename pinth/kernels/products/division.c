@@ -1,73 +1,75 @@
 #include "products/division.h"
 
-#include <string.h>
-
-/* A piece times F, plus a carry of at most F + 1, leaves at most F + 1 again: so one more limb
- * holds it, with room for a unit that the caller adds. */
-Carry carry_for(Workspace *w, size_t limbs) {
-    return (Carry){memset(take_limbs(w, limbs + 1), 0, 8 * (limbs + 1)), limbs + 1};
-}
-
-const u64 *carry_on(Workspace *w, Carry *carry, Number x, size_t count) {
-    const size_t size = count + carry->size;
-    w->low = (char *)x.limbs;
-    u64 *sum = take_limbs(w, size);
-    memset(sum + x.size, 0, 8 * (size - x.size));
-    add_limbs(sum, size, carry->limbs, carry->size);
-    memcpy(carry->limbs, sum + count, 8 * carry->size);
-    w->low = (char *)x.limbs;
-    return sum;
+static Number lowest(Workspace *w, Number x, size_t count) {
+    return x.size <= count ? x : view(w, x.limbs, count);
 }
 
 /* Newton's step: if D x = 1 + e 2^(64 known), then x - x e 2^(64 known) is right to twice that. */
-static void refine(Workspace *w, u64 *x, Number D, size_t count) {
+static void refine(Workspace *w, u64 *x, Number D, size_t count, Sum start) {
+    if (count <= start.size) {
+        move_limbs(w, x, start.limbs, count);
+        return;
+    }
     if (count == 1) {
         x[0] = odd_of(D.limbs[0]).inverse;
         return;
     }
-    const size_t known = (count + 1) / 2, more = count - known;
-    refine(w, x, D, known);
+    const size_t known = larger((count + 1) / 2, start.size), more = count - known;
+    refine(w, x, D, known, start);
     char *const mark = w->low;
-    const Number near = view(w, x, known), unit = multiply(w, low_part(w, D, count), near);
+    const Number near = view(w, x, known), unit = multiply(w, lowest(w, D, count), near);
     const size_t spare = unit.size > known ? smaller(unit.size - known, more) : 0;
     const Number step = multiply(w, view(w, unit.limbs + (spare ? known : 0), spare), near);
-    for (size_t i = 0; i < more; i++) x[known + i] = ~(i < step.size ? step.limbs[i] : 0);
-    increase(x + known, more, 1);
+    clear_limbs(w, x + known, more);
+    add_signed(w, x + known, more, step.limbs, smaller(step.size, more), -1);
     release_low(w, mark);
 }
 
-Number inverse_of(Workspace *w, Number D, size_t count) {
+Sum inverse_of(Workspace *w, Number D, size_t count, Sum start) {
     u64 *x = take_limbs(w, count);
-    refine(w, x, D, count);
-    return view(w, x, count);
+    refine(w, x, D, count, start);
+    return (Sum){x, count, residue_of(w, x, count)};
 }
 
-size_t piece_beside(size_t limbs) {
-    return limbs < 128 ? limbs : shape_below(2 * limbs).length - limbs;
+u128 inverse_time(const Workspace *w, size_t count) { return 7 * transform_time(w, 2 * count); }
+
+static size_t piece_for(Workspace *w, size_t size, Number D, size_t known) {
+    const size_t d = D.size;
+    size_t best = 0;
+    u128 least = ~(u128)0;
+    for (size_t pieces = 1; pieces <= size; pieces += 1 + pieces / 40) {
+        const size_t P = pieces_in(size, pieces);
+        const size_t square = transform_bytes(P, P), across = transform_bytes(P, d);
+        const size_t bytes = square + across + larger(square, 8 * P + across) + 8 * P + 256;
+        const u128 time = (2 * pieces + 1) * (transform_time(w, 2 * P) + transform_time(w, P + d)) +
+                          (P > known ? inverse_time(w, P) - inverse_time(w, known) / 2 : 0);
+        if (time < least && bytes <= room_in(w) && P + larger(P, d) <= LONGEST)
+            best = P, least = time;
+        if (time / 2 > least) break;
+    }
+    if (!best) fail(w, NO_MEMORY);
+    return best;
 }
 
-Divider divider_for(Workspace *w, Number D, Number inverse, size_t piece, size_t longest) {
-    Divider d = {.piece = piece, .owed = carry_for(w, D.size), .room = take_limbs(w, piece)};
-    d.square = shape_for(w, 2 * piece, piece, 1);
-    d.shape = shape_for(w, piece + longest, smaller(piece, longest), 1);
-    d.inverse = held(w, d.square, inverse);
-    d.divisor = held(w, d.shape, D), d.quotient = held(w, d.shape, D);
-    return d;
-}
-
-void next_quotient(Workspace *w, Divider *d, const u64 *x, size_t count) {
+void divide_in_place(Workspace *w, Sum *x, Number D, Sum start) {
+    char *const low = w->low, *const high = w->high;
+    D = low_part(w, D, x->size);
+    const size_t piece = piece_for(w, x->size, D, start.size);
+    const Number inverse = trimmed(inverse_of(w, D, piece, start));
     char *const mark = w->low;
-    const size_t owed = smaller(d->owed.size, count);
-    memcpy(d->room + owed, x + owed, 8 * (count - owed));
-    decrease(d->room + owed, count - owed, mpn.sub_n(d->room, x, d->owed.limbs, (long)owed));
-    Factor rest = once(view(w, d->room, count));
-    const Number e = product(w, d->square, &rest, &d->inverse);
-    const size_t size = smaller(e.size, count);
-    memcpy(d->room, e.limbs, 8 * size), memset(d->room + size, 0, 8 * (count - size));
-    hold_instead(&d->quotient, view(w, d->room, size));
-    release_low(w, mark);
-}
-
-void settle(Workspace *w, Divider *d, size_t count) {
-    carry_on(w, &d->owed, product(w, d->shape, &d->quotient, &d->divisor), count);
+    const Shape square = shape_for(w, 2 * piece, piece, 1);
+    const Shape across = shape_for(w, piece + D.size, smaller(piece, D.size), 1);
+    Factor over = held(w, square, inverse), divisor = held(w, across, D);
+    for (size_t at = 0; at < x->size; at += piece) {
+        const size_t count = smaller(piece, x->size - at);
+        const Number e = lowest(w, times(w, square, &over, view(w, x->limbs + at, count)), count);
+        cut_back(w, e.limbs, 8 * e.size);
+        add_at(w, x, (ptrdiff_t)at, times(w, across, &divisor, e), -1);
+        /* The residue counts on the piece being clear now, so it must be overwritten whole. */
+        move_limbs(w, x->limbs + at, e.limbs, e.size);
+        clear_limbs(w, x->limbs + at + e.size, count - e.size);
+        x->residue = residue_plus(x->residue, residue_moved(e.residue, (ptrdiff_t)at));
+        release_low(w, mark);
+    }
+    release_low(w, low), release_high(w, high);
 }

@@ -2,44 +2,17 @@
 
 #include <string.h>
 
-static Modulus check;
-static u64 weight[CHECK_PERIOD + 1]; /* 2^(64 i) */
-
-void residues_prepare(void) {
-    check = modulus_of(CHECK_PRIME);
-    for (u64 i = 0; i <= CHECK_PERIOD; i++) weight[i] = pow_mod(2, 64 * i, &check);
-}
-
-u64 residue_times(u64 a, u64 b) { return mul_mod(a, b, &check); }
-
-u64 residue_shifted(u64 a, u64 bits) {
-    return mul_mod(mul_mod(a, weight[bits / 64 % CHECK_PERIOD], &check), (u64)1 << bits % 64,
-                   &check);
-}
-
-u64 residue_of(const Workspace *w, const u64 *limbs, size_t size) {
-    ColumnSums sums;
-    size_t at = w->kernel->add_columns(&sums, limbs, size);
-    for (size_t i = 0; at < size; at++, i = i + 1 < CHECK_PERIOD ? i + 1 : 0)
-        sums.sum[i] += limbs[at], sums.upper[i] += limbs[at] >> 32;
-    /* The lower halves add up to under 2^64, so they carried once or not at all. The total is under
-     * 13 (2^64 + 2^32) 2^59.4 < 2^128. */
-    u128 total = 0;
-    for (int i = 0; i < CHECK_PERIOD; i++) {
-        const u64 carries = (sums.upper[i] >> 32) + (sums.sum[i] < sums.upper[i] << 32);
-        total += (u128)sums.sum[i] * weight[i] + (u128)carries * weight[i + 1];
-    }
-    u64 quotient;
-    return divide((u128)((u64)(total >> 64) % CHECK_PRIME) << 64 | (u64)total, &check, &quotient);
-}
-
-Number view(const Workspace *w, u64 *limbs, size_t size) {
+Number view(Workspace *w, u64 *limbs, size_t size) {
     size = without_zeros(limbs, size);
     return (Number){limbs, size, residue_of(w, limbs, size)};
 }
 
 Number copy_of(Workspace *w, const u64 *limbs, size_t size) {
     return view(w, memcpy(take_limbs(w, size), limbs, 8 * size), size);
+}
+
+void verify(Workspace *w, Number x) {
+    if (residue_of(w, x.limbs, x.size) != x.residue) fail(w, WRONG_PRODUCT);
 }
 
 static u64 little_endian(u64 x) {
@@ -58,15 +31,58 @@ void to_bytes(unsigned char *bytes, Number x) {
     for (size_t i = 0; i < x.size; i++) memcpy(bytes + 8 * i, &(u64){little_endian(x.limbs[i])}, 8);
 }
 
-Number low_part(const Workspace *w, Number x, size_t count) {
-    return x.size <= count ? x : view(w, x.limbs, count);
+Number low_part(Workspace *w, Number x, size_t count) {
+    if (x.size <= count) return x;
+    const u64 rest =
+        residue_moved(residue_of(w, x.limbs + count, x.size - count), (ptrdiff_t)count);
+    return trimmed((Sum){x.limbs, count, residue_less(x.residue, rest)});
+}
+
+Number high_part(Workspace *w, Number x, size_t count) {
+    if (!(count = smaller(count, x.size))) return x;
+    const u64 rest = residue_less(x.residue, residue_of(w, x.limbs, count));
+    return (Number){x.limbs + count, x.size - count, residue_moved(rest, -(ptrdiff_t)count)};
+}
+
+Number read_piece(Workspace *w, Reader *r, size_t at, size_t count) {
+    const Number x = r->whole;
+    at = smaller(at, x.size), count = smaller(count, x.size - at);
+    if (count == x.size) return trimmed(x);
+    const Number piece = view(w, x.limbs + at, count);
+    r->residue = residue_plus(r->residue, residue_moved(piece.residue, (ptrdiff_t)at));
+    if ((r->taken += count) == x.size && r->residue != x.residue) fail(w, WRONG_PRODUCT);
+    return piece;
+}
+
+Sum widened(Workspace *w, Number x, size_t size) {
+    take_again(w, x.limbs, 8 * size);
+    clear_limbs(w, x.limbs + x.size, size - x.size);
+    return (Sum){x.limbs, size, x.residue};
+}
+
+Sum sum_from(Workspace *w, Number x, size_t size) {
+    u64 *limbs = take_limbs(w, size);
+    move_limbs(w, limbs, x.limbs, x.size);
+    return widened(w, (Number){limbs, x.size, x.residue}, size);
+}
+
+Sum new_sum(Workspace *w, size_t size) { return sum_from(w, (Number){0}, size); }
+
+void add_at(Workspace *w, Sum *sum, ptrdiff_t at, Number x, int sign) {
+    if (at < 0) x = high_part(w, x, (size_t)-at), at = 0;
+    if ((size_t)at >= sum->size) return;
+    const size_t size = sum->size - (size_t)at;
+    x = low_part(w, x, size);
+    const u64 carry = add_signed(w, sum->limbs + at, size, x.limbs, x.size, sign);
+    const u64 change =
+        residue_less(residue_moved(x.residue, at), residue_moved(carry, (ptrdiff_t)sum->size));
+    sum->residue = (sign > 0 ? residue_plus : residue_less)(sum->residue, change);
 }
 
 Number sum_of(Workspace *w, Number a, Number b) {
-    if (a.size < b.size) return sum_of(w, b, a);
-    u64 *sum = memcpy(take_limbs(w, a.size + 1), a.limbs, 8 * a.size);
-    sum[a.size] = add_limbs(sum, a.size, b.limbs, b.size);
-    return (Number){sum, without_zeros(sum, a.size + 1), residue_plus(a.residue, b.residue)};
+    Sum sum = sum_from(w, a, larger(a.size, b.size) + 1);
+    add_at(w, &sum, 0, b, 1);
+    return trimmed(sum);
 }
 
 u64 twos_of(Number x) {
@@ -94,15 +110,21 @@ void shift(Workspace *w, Number *x, u64 up, u64 down) {
         fail(w, WRONG_PRODUCT);
 }
 
-void keep(Workspace *w, char *mark, Number **numbers, int count) {
+void keep(Workspace *w, char *mark, Number *const *given, int count) {
+    Number *numbers[MOST_KEPT];
+    memcpy(numbers, given, (size_t)count * sizeof *given);
     for (int i = 1; i < count; i++) /* the lowest first, so that none is overwritten */
         for (int j = i; j && numbers[j]->limbs < numbers[j - 1]->limbs; j--) {
             Number *lower = numbers[j];
             numbers[j] = numbers[j - 1], numbers[j - 1] = lower;
         }
     char *const top = w->low;
-    for (int i = 0; i < count; i++, mark = w->low)
-        numbers[i]->limbs = push_again(w, mark, numbers[i]->limbs, 8 * numbers[i]->size);
+    for (int i = 0; i < count; i++, mark = w->low) {
+        Number *x = numbers[i];
+        const u64 *from = x->limbs;
+        x->limbs = take_again(w, mark, 8 * x->size);
+        move_limbs(w, x->limbs, from, x->size);
+    }
     w->low = top;
     release_low(w, mark);
 }

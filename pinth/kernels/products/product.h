@@ -1,19 +1,19 @@
-/* Sums of products of long numbers, by a transform or by GMP. Each is checked by its residue. */
+/* Sums of products of long numbers. Each is checked by its residue.
+ *
+ * They fit whatever room there is: with less, factors are not held, and then they go by pieces. */
 #ifndef PINTH_PRODUCT_H
 #define PINTH_PRODUCT_H
 
-#include "products/number.h"
-
-/* An operand. With room for its points, it is transformed at its first use, and never again. */
-typedef struct {
-    Number number;
-    double *points;
-    int ready;
-} Factor;
+#include "products/convolution.h"
 
 /* The shape for sums of up to `terms` products. None has more than `limbs` limbs in its two factors
- * together, or more than `shorter` in the shorter one. A length of 0 leaves them to GMP. */
+ * together, or more than `shorter` in the shorter one. With a length of 0, each finds its own way.
+ */
 Shape shape_for(Workspace *, size_t limbs, size_t shorter, int terms);
+
+/* The same for sums of two, if there is room to hold `factors` and keep `results` of that length.
+ */
+Shape shape_to_hold(Workspace *, size_t limbs, size_t shorter, int factors, int results);
 
 static inline Factor once(Number x) { return (Factor){x, NULL, 0}; }
 
@@ -30,6 +30,16 @@ static inline Number product(Workspace *w, Shape shape, Factor *a, Factor *b) {
     return sum_of_products(w, shape, 1, (Factor *[]){a, b});
 }
 
+static inline Number times(Workspace *w, Shape shape, Factor *f, Number x) {
+    return product(w, shape, f, (Factor[]){once(x)});
+}
+
+/* f x + g y */
+static inline Number combine(Workspace *w, Shape shape, Factor *f, Number x, Factor *g, Number y) {
+    return sum_of_products(w, shape, 2,
+                           (Factor *[]){f, (Factor[]){once(x)}, g, (Factor[]){once(y)}});
+}
+
 /* The same for numbers that are used once, in a shape of their own. */
 Number sum_of_pairs(Workspace *, int terms, const Number *numbers);
 
@@ -40,7 +50,16 @@ static inline Number multiply(Workspace *w, Number a, Number b) {
 /* Replace each of the numbers with its product by `common`, which is transformed once. */
 void multiply_each(Workspace *, Number *numbers, int count, Number common);
 
-static inline size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
-static inline size_t larger(size_t a, size_t b) { return a > b ? a : b; }
+/* sum += sign a b 2^(64 at), for a sign of 1 or -1. For at < 0, what is added is short of that by
+ * less than a unit for each pair of pieces, and so by under 2^64 units. */
+void add_product(Workspace *, Sum *sum, ptrdiff_t at, Number a, Number b, int sign);
+
+/* x = x F, in its own place. */
+void multiply_in_place(Workspace *, Sum *x, Number F);
+
+/* For those who choose pieces: the bytes of a held factor or of a product, where the factors have
+ * that many limbs, and the time of a transform in some unit. GMP's needs are like these. */
+size_t transform_bytes(size_t first, size_t second);
+u128 transform_time(const Workspace *, size_t limbs);
 
 #endif

@@ -132,10 +132,8 @@ INLINE i128 recombine4(const Field *fields, Shape shape, const double *points, s
     return carry;
 }
 
-static TARGET void recombine(const Field *fields, Shape shape, const double *points, size_t stride,
+static TARGET i128 recombine(const Field *fields, Shape shape, const double *points, size_t stride,
                              u64 *limbs, size_t count, const int *stop) {
-    const i128 rest = shape.primes == 3
-                          ? recombine3(fields, shape, points, stride, limbs, count, stop)
-                          : recombine4(fields, shape, points, stride, limbs, count, stop);
-    limbs[count] = (u64)rest, limbs[count + 1] = (u64)(rest >> 64);
+    return shape.primes == 3 ? recombine3(fields, shape, points, stride, limbs, count, stop)
+                             : recombine4(fields, shape, points, stride, limbs, count, stop);
 }

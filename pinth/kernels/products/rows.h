@@ -26,10 +26,10 @@ INLINE vec residues(const u64 *limbs, size_t size, size_t at, Prime m) {
 
 /* Sums of 2, 4 and 8 residues; one half of the last is reduced, so no value passes 2.8. */
 INLINE void make_rows_of(int rows, const Field *f, size_t row, double *out, const u64 *limbs,
-                         size_t size, const int *stop) {
+                         size_t size, size_t lo, size_t hi, const int *stop) {
     const Prime m = prime_of(f);
     const vec w = SPREAD(f->eighth[0][2]), iw = SPREAD(f->eighth[0][3]);
-    for (size_t at = 0; at < row; at += WIDTH) {
+    for (size_t at = lo; at < hi; at += WIDTH) {
         if (at % POLLED == 0 && flag_is_up(stop)) return;
         vec even[4], odd[4], x[8];
         EACH(t, 4) even[t] = odd[t] = residues(limbs, size, t * row + at, m);
@@ -52,25 +52,28 @@ INLINE void make_rows_of(int rows, const Field *f, size_t row, double *out, cons
 }
 
 static TARGET void make_rows(const Field *f, Shape shape, double *out, const u64 *limbs,
-                             size_t size, const int *stop) {
-    switch (shape.rows) { /* constants let the compiler drop the rows that are left out */
-    case 5: make_rows_of(5, f, shape.row, out, limbs, size, stop); break;
-    case 6: make_rows_of(6, f, shape.row, out, limbs, size, stop); break;
-    case 7: make_rows_of(7, f, shape.row, out, limbs, size, stop); break;
-    default: make_rows_of(8, f, shape.row, out, limbs, size, stop);
-    }
+                             size_t size, size_t lo, size_t hi, const int *stop) {
+    for (; lo < shape.row; lo += shape.block, hi += shape.block)
+        switch (shape.rows) { /* constants let the compiler drop the rows that are left out */
+        case 5: make_rows_of(5, f, shape.row, out, limbs, size, lo, hi, stop); break;
+        case 6: make_rows_of(6, f, shape.row, out, limbs, size, lo, hi, stop); break;
+        case 7: make_rows_of(7, f, shape.row, out, limbs, size, lo, hi, stop); break;
+        default: make_rows_of(8, f, shape.row, out, limbs, size, lo, hi, stop);
+        }
+    outer_passes(f, shape, out, lo - shape.row, hi - shape.row, 0, stop);
 }
 
 /* From values of at most 0.9 to 8 times the coefficients, at most 4.8.
  *
  * The first four values give r = 4 f modulo y^4 - 1. Then 8 f = 2 r + (y^4 - 1) h, where h has the
  * coefficients from number 4 on. At each later point y^4 = -1, so there h = r - 4 f. */
-INLINE void undo_rows_of(int rows, const Field *f, size_t row, double *points, const int *stop) {
+INLINE void undo_rows_of(int rows, const Field *f, size_t row, double *points, size_t lo, size_t hi,
+                         const int *stop) {
     const Prime m = prime_of(f);
     const vec w = SPREAD(f->eighth[0][2]), iw = SPREAD(f->eighth[0][3]), half = SPREAD(f->half);
     const vec over_w = SPREAD(f->eighth[1][2]), over_iw = SPREAD(f->eighth[1][3]);
     const vec two = SPREAD(2), four = SPREAD(4);
-    for (size_t at = 0; at < row; at += WIDTH) {
+    for (size_t at = lo; at < hi; at += WIDTH) {
         if (at % POLLED == 0 && flag_is_up(stop)) return;
         vec v[8], r[4], h[4];
         EACH(t, rows) v[t] = load(points + t * row + at);
@@ -114,11 +117,13 @@ INLINE void undo_rows_of(int rows, const Field *f, size_t row, double *points, c
     }
 }
 
-INLINE void undo_rows(const Field *f, Shape shape, double *points, const int *stop) {
-    switch (shape.rows) {
-    case 5: undo_rows_of(5, f, shape.row, points, stop); break;
-    case 6: undo_rows_of(6, f, shape.row, points, stop); break;
-    case 7: undo_rows_of(7, f, shape.row, points, stop); break;
-    default: undo_rows_of(8, f, shape.row, points, stop);
-    }
+static TARGET void undo_rows(const Field *f, Shape shape, double *points, size_t lo, size_t hi,
+                             const int *stop) {
+    outer_passes(f, shape, points, lo, hi, 1, stop);
+    for (; lo < shape.row; lo += shape.block, hi += shape.block) switch (shape.rows) {
+        case 5: undo_rows_of(5, f, shape.row, points, lo, hi, stop); break;
+        case 6: undo_rows_of(6, f, shape.row, points, lo, hi, stop); break;
+        case 7: undo_rows_of(7, f, shape.row, points, lo, hi, stop); break;
+        default: undo_rows_of(8, f, shape.row, points, lo, hi, stop);
+        }
 }

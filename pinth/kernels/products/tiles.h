@@ -24,38 +24,59 @@ INLINE void columns4(double *at, size_t quarter, size_t apart, const vec (*w)[3]
         EACH(v, PAIR) store(at + e * quarter + v * apart, x[e * PAIR + v]);
 }
 
-/* Radix 4 on block number j, which is longer than a tile. */
-INLINE void long_pass(const Field *f, double *block, size_t size, size_t j, int back,
-                      const int *stop) {
+/* Radix 4 on the columns lo .. hi - 1 of block number j, which is longer than a tile. */
+INLINE void long_pass(const Field *f, double *block, size_t size, size_t j, size_t lo, size_t hi,
+                      int back, const int *stop) {
     const Prime m = prime_of(f);
     vec w[PAIR][3];
     EACH(e, 3) {
         const vec power = SPREAD(twiddle(f, 2 * j, e + 1, back));
         EACH(v, PAIR) w[v][e] = power;
     }
-    for (size_t at = 0; at < size / 4; at += PAIR * WIDTH) {
+    for (size_t at = lo; at < hi; at += PAIR * WIDTH) {
         if (at % POLLED == 0 && flag_is_up(stop)) return;
         columns4(block + at, size / 4, WIDTH, w, back, m);
     }
 }
 
-/* Radix 2 on the rows that start in lo .. hi - 1, where that leaves a power of 4 of vectors. */
-INLINE void halving_pass(const Field *f, double *points, size_t row, size_t lo, size_t hi, int back,
-                         const int *stop) {
+/* Radix 2 on those columns of row number j, where that leaves a power of 4 of vectors. */
+INLINE void halving_pass(const Field *f, double *block, size_t row, size_t j, size_t lo, size_t hi,
+                         int back, const int *stop) {
     const Prime m = prime_of(f);
+    const vec w = SPREAD(f->eighth[back][j]);
+    for (size_t at = lo; at < hi; at += WIDTH) {
+        if (at % POLLED == 0 && flag_is_up(stop)) return;
+        vec x[2] = {load(block + at), load(block + row / 2 + at)};
+        if (back)
+            merge2(x, w, m);
+        else
+            split2(x, w, m);
+        store(block + at, x[0]), store(block + row / 2 + at, x[1]);
+    }
+}
+
+/* The same on all of each row that starts in lo .. hi - 1. */
+INLINE void halve_rows(const Field *f, double *points, size_t row, size_t lo, size_t hi, int back,
+                       const int *stop) {
     const int shift = __builtin_ctzll(row);
-    for (size_t j = (lo + row - 1) >> shift; j << shift < hi; j++) {
-        const vec w = SPREAD(f->eighth[back][j]);
-        double *block = points + (j << shift);
-        for (size_t at = 0; at < row / 2; at += WIDTH) {
-            if (at % POLLED == 0 && flag_is_up(stop)) return;
-            vec x[2] = {load(block + at), load(block + row / 2 + at)};
-            if (back)
-                merge2(x, w, m);
-            else
-                split2(x, w, m);
-            store(block + at, x[0]), store(block + row / 2 + at, x[1]);
-        }
+    for (size_t j = (lo + row - 1) >> shift; j << shift < hi; j++)
+        halving_pass(f, points + (j << shift), row, j, 0, row / 2, back, stop);
+}
+
+/* The passes between the rows and the shape's blocks, on the columns lo .. hi - 1 of each block. */
+INLINE void outer_passes(const Field *f, Shape shape, double *points, size_t lo, size_t hi,
+                         int back, const int *stop) {
+    size_t sizes[32], count = 0;
+    for (size_t size = shape.row; size > shape.block; size = block_below(size, WIDTH))
+        sizes[count++] = size;
+    for (size_t i = 0; i < count; i++) {
+        const size_t size = sizes[back ? count - 1 - i : i], next = block_below(size, WIDTH);
+        for (size_t j = 0; j * size < shape.length; j++)
+            for (size_t at = 0; at < next; at += shape.block)
+                if (2 * next == size)
+                    halving_pass(f, points + j * size, size, j, at + lo, at + hi, back, stop);
+                else
+                    long_pass(f, points + j * size, size, j, at + lo, at + hi, back, stop);
     }
 }
 
@@ -136,7 +157,8 @@ INLINE void within_pass(const Tile *tile, double *points, size_t count, int scal
     }
 }
 
-/* The rows are `row` long, and radix 4 starts at blocks of `top`. */
+/* The rows, or the blocks that stand for them, are `row` long, and radix 4 starts at blocks of
+ * `top`. */
 typedef struct {
     const Field *field;
     size_t row, top, at, count; /* the tile's first point, and its points */
@@ -147,9 +169,10 @@ static TARGET void forward(const Place *place, const Tile *tile, double *points)
     const Field *f = place->field;
     const Prime m = prime_of(f);
     const size_t at = place->at, count = place->count, top = place->top;
-    if (top < place->row) halving_pass(f, points, place->row, at, at + count, 0, place->stop);
+    if (top < place->row) halve_rows(f, points, place->row, at, at + count, 0, place->stop);
     for (size_t size = top; size > TILE; size /= 4)
-        if (!(at & (size - 1))) long_pass(f, points + at, size, at / size, 0, place->stop);
+        if (!(at & (size - 1)))
+            long_pass(f, points + at, size, at / size, 0, size / 4, 0, place->stop);
     EACH(pass, 4)
         if ((size_t)TILE >> 2 * pass <= top) across(tile, points + at, count, pass, 0, m);
     if (tile->scaled)
@@ -171,9 +194,9 @@ static TARGET void backward(const Place *place, const Tile *tile, double *points
         if ((size_t)TILE >> 2 * pass <= top) across(tile, points + at, count, pass, 1, m);
     }
     for (size_t size = 4 * TILE; size <= top && !(end & (size - 1)); size *= 4)
-        long_pass(f, points + end - size, size, end / size - 1, 1, place->stop);
+        long_pass(f, points + end - size, size, end / size - 1, 0, size / 4, 1, place->stop);
     if (top < place->row && !(end & (place->row - 1)))
-        halving_pass(f, points, place->row, at & -place->row, end, 1, place->stop);
+        halve_rows(f, points, place->row, at & -place->row, end, 1, place->stop);
 }
 
 INLINE void multiply_points(double *out, const Points *factors, int terms, size_t lo, size_t hi,
@@ -192,13 +215,13 @@ INLINE void multiply_points(double *out, const Points *factors, int terms, size_
 }
 
 static TARGET void convolve(const Field *f, Shape shape, double *out, const Points *factors,
-                            int terms, const int *stop) {
+                            int terms, size_t lo, size_t hi, const int *stop) {
     const Prime m = prime_of(f);
-    const size_t top = shape.row >> (__builtin_ctzll(shape.row / WIDTH) & 1);
-    for (size_t at = 0; at < shape.length; at += TILE) {
+    const size_t top = shape.block >> (__builtin_ctzll(shape.block / WIDTH) & 1);
+    for (size_t at = lo; at < hi; at += TILE) {
         if (flag_is_up(stop)) return;
-        const size_t end = at + TILE < shape.length ? at + TILE : shape.length;
-        const Place place = {f, shape.row, top, at, end - at, stop};
+        const size_t end = at + TILE < hi ? at + TILE : hi;
+        const Place place = {f, shape.block, top, at, end - at, stop};
         Tile tile;
         prepare_tile(&tile, f, at / TILE, 0);
         for (int i = 0; i < 2 * terms; i++)
@@ -212,5 +235,4 @@ static TARGET void convolve(const Field *f, Shape shape, double *out, const Poin
         prepare_tile(&tile, f, at / TILE, 1);
         backward(&place, &tile, out);
     }
-    undo_rows(f, shape, out, stop);
 }

@@ -31,10 +31,14 @@ enum {
 #define THREE_PRIME_OVERLAP ((size_t)1733000)
 
 /* The first 5 to 8 rows of a transform of 8 rows, so that at most a fifth is wasted. A row has a
- * power of two of points, at least 8, and `length` is a multiple of 64. */
+ * power of two of points, at least 8, and `length` is a multiple of 64.
+ *
+ * Passes over more than `block` points go by columns, with the making of the rows. The blocks are
+ * then independent, so threads can share each step. It does not change the values. */
 typedef struct {
     size_t length, row;
     int rows, primes;
+    size_t block;
 } Shape;
 
 /* The twiddles of tile 0 in one direction, laid out for one width of vector. The twiddles of
@@ -75,6 +79,11 @@ double twiddle(const Field *, size_t j, int e, int back);
 /* The shortest shape of at least `length` points, and the longest of at most that many or 64. */
 Shape shape_above(size_t length);
 Shape shape_below(size_t length);
+
+/* The next shorter block for vectors of that width: the next that radix 4 starts on. */
+static inline size_t block_below(size_t block, size_t width) {
+    return block >> (__builtin_ctzll(block / width) & 1 ? 1 : 2);
+}
 
 /* The primes, in the order of the fields. Each is under 3 2^48, and the first is 1 modulo 2^37. */
 static inline u64 prime_at(int index) {

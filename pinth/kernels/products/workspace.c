@@ -1,6 +1,5 @@
 #include "products/workspace.h"
 
-#include <string.h>
 #include <sys/mman.h>
 
 /* The address sanitizer is told which bytes are taken, and gets a gap after each piece. */
@@ -30,13 +29,12 @@ void unmap_pages(void *at, size_t size) {
     munmap(at, size);
 }
 
-int workspace_open(Workspace *w, size_t size, const Kernel *kernel) {
+int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel) {
     size = padded(size + 1);
     char *start = map_pages(size);
     if (!start) return 1;
     ASAN_POISON_MEMORY_REGION(start, size);
-    w->start = w->low = start, w->end = w->high = start + size, w->least_free = size;
-    w->kernel = kernel, w->fault = 0;
+    *w = (Workspace){start, start + size, start, start + size, size, kernel, .threads = threads};
     const u64 mode = plain_floats();
     w->fields = kernel->width ? fields_for(kernel->width) : NULL;
     set_float_mode(mode);
@@ -48,25 +46,13 @@ void workspace_close(Workspace *w) {
     w->start = w->end = w->low = w->high = NULL;
 }
 
-int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *), void *context) {
-    const u64 mode = plain_floats();
-    char *const low = w->low, *const high = w->high;
-    w->stop = stop, w->status = DONE;
-    if (!setjmp(w->escape))
-        work(w, context);
-    else
-        release_low(w, low), release_high(w, high);
-    set_float_mode(mode);
-    return w->status;
-}
-
 void fail(Workspace *w, int status) {
     w->status = status;
     longjmp(w->escape, 1);
 }
 
 static void make_room(Workspace *w, size_t bytes) {
-    const size_t room = (size_t)(w->high - w->low);
+    const size_t room = room_in(w);
     if (bytes > room) fail(w, NO_MEMORY);
     if (room - bytes < w->least_free) w->least_free = room - bytes;
 }
@@ -96,7 +82,12 @@ void release_high(Workspace *w, char *mark) {
     w->high = mark;
 }
 
-void *push_again(Workspace *w, char *mark, const void *from, size_t bytes) {
-    w->low = mark;
-    return memmove(take_low(w, bytes), from, bytes);
+void *take_again(Workspace *w, void *at, size_t bytes) {
+    w->low = at;
+    return take_low(w, bytes);
+}
+
+void cut_back(Workspace *w, void *at, size_t bytes) {
+    release_low(w, at);
+    take_low(w, bytes);
 }

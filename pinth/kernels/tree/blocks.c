@@ -25,7 +25,8 @@ Steps steps_for(Workspace *w, u64 N, u64 lo, u64 hi) {
     poll_stop(w);
     s.odd = view(w, odd, scale_limbs(odd, size, word));
     /* A step multiplies none of the three by more than N + 1. */
-    s.inverse = inverse_of(w, s.odd, (size_t)bit_length(N + 1) * LEAF_STEPS / 64 + 1);
+    s.inverse =
+        trimmed(inverse_of(w, s.odd, (size_t)bit_length(N + 1) * LEAF_STEPS / 64 + 1, (Sum){0}));
     return s;
 }
 
@@ -49,7 +50,8 @@ static void remove_common(Workspace *w, const Steps *s, char *mark, Node *block)
     keep(w, mark, (Number *[]){parts[0], parts[1], parts[2]}, 3);
 }
 
-static Node part_of_leaf(Workspace *w, void *blocks, u64 index) {
+static Node part_of_leaf(Workspace *w, void *blocks, u64 index, u64 end) {
+    (void)end;
     const Block *b = (const Block *)blocks + index;
     Node x = {.A = copy_of(w, b->A, b->size)};
     x.B = copy_of(w, b->B, b->size), x.T = copy_of(w, b->T, b->size);
@@ -63,12 +65,13 @@ Node leaf_block(Workspace *w, const Steps *s, u64 lo, Block blocks[LEAF_BLOCKS])
     u64 count = 0;
     for (u64 at = lo; at < hi; at += BLOCK_STEPS)
         block_build(blocks + count++, s->N, at, smaller(at + BLOCK_STEPS, hi));
-    Node block = split(w, 0, count, part_of_leaf, blocks, join_blocks);
+    Node block = split(w, &(Tree){part_of_leaf, join_blocks, blocks}, 0, count);
     if (hi - lo == LEAF_STEPS) remove_common(w, s, mark, &block);
     return block;
 }
 
-static Node block_leaf(Workspace *w, void *context, u64 index) {
+static Node block_leaf(Workspace *w, void *context, u64 index, u64 end) {
+    (void)end;
     const Steps *s = context;
     char *const high = w->high;
     Block *blocks = take_high(w, LEAF_BLOCKS * sizeof(Block));
@@ -77,10 +80,14 @@ static Node block_leaf(Workspace *w, void *context, u64 index) {
     return block;
 }
 
+/* A leaf's blocks, and their joins before the common factor is out; and the top join's needs. */
+enum { BLOCK_SCRATCH = 256 << 10, BLOCK_COPIES = 16 };
+
 Node block_of(Workspace *w, u64 N, u64 lo, u64 hi) {
     char *const mark = w->low;
     Steps s = steps_for(w, N, lo, hi);
-    Node block = split(w, 0, leaves_in(&s), block_leaf, &s, join_blocks);
+    const Tree tree = {block_leaf, join_blocks, &s, 1, BLOCK_SCRATCH, BLOCK_COPIES * leaf_bytes(N)};
+    Node block = split(w, &tree, 0, leaves_in(&s));
     keep(w, mark, (Number *[]){&block.A, &block.B, &block.T}, 3);
     return block;
 }

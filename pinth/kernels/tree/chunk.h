@@ -4,17 +4,18 @@
 
 #include "correction/jobs.h"
 #include "tree/blocks.h"
+#include "tree/node.h"
 
-enum { POWER_LEAF_STEPS = 16 };
+enum { POWER_LEAF_STEPS = 16, LEAF_SCRATCH = 448 << 10 /* bytes of a leaf's tables */ };
 
 /* The range lo <= k < hi <= N / 2 of a correction whose moduli are scale m_k^degree. */
 typedef struct {
     Correction c;
     u64 scale, lo, hi;
     unsigned degree;
-    int limbs;   /* of the largest modulus */
-    u64 lift;    /* U and V are made for 2^lift times the share: see pass.c */
-    u64 segment; /* leaves that are sieved together */
+    int limbs;        /* of the largest modulus */
+    u64 lift;         /* U and V are made for 2^lift times the share: see share.c */
+    size_t leaf_room; /* bytes for each leaf, with which halves may be built side by side */
 
     /* The part of the share that needs neither C nor S is added here, with no lift. Each of the
      * `terms` fractions is short by under a unit. */

@@ -1,15 +1,10 @@
 /* The state at k = N / 2, made in place. By Legendre's formula, binom(N, N / 2) has a factor p for
  * each power q of p with N / q odd. */
-#include <stdlib.h>
-#include <string.h>
-
 #include "primes/sieve.h"
-#include "products/division.h"
 #include "tree/state.h"
 
 typedef struct {
     State *state;
-    Turn *turn;
     size_t limbs;
     Sieve *primes;
     u64 p, rest; /* the prime in hand, and N over its next power */
@@ -28,15 +23,22 @@ static u64 next_factor(Middle *m) {
     }
 }
 
-enum { FACTOR_LIMBS = 32 };
+enum { LEAF_WORDS = 32 };
 
-static Node some_factors(Workspace *w, void *context, u64 index) {
-    (void)index;
-    poll_stop(w);
-    u64 limbs[FACTOR_LIMBS] = {1};
+/* The next factors, packed into that many words. Ones fill up the end. */
+static void pack_factors(Workspace *w, Middle *m, u64 *words, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (i % 4096 == 0) poll_stop(w);
+        words[i] = 1;
+        for (u64 p; words[i] <= UINT64_MAX / m->state->N && (p = next_factor(m));) words[i] *= p;
+    }
+}
+
+static Node some_factors(Workspace *w, void *words, u64 index, u64 end) {
+    u64 limbs[LEAF_WORDS + 1] = {1};
     size_t size = 1;
-    for (u64 p; size < FACTOR_LIMBS && (p = next_factor(context));)
-        size = scale_limbs(limbs, size, p);
+    for (u64 i = index * LEAF_WORDS; i < end * LEAF_WORDS; i++)
+        size = scale_limbs(limbs, size, ((const u64 *)words)[i]);
     return (Node){.A = copy_of(w, limbs, size)};
 }
 
@@ -45,55 +47,41 @@ static void join_factors(Workspace *w, char *mark, Node *left, const Node *right
     keep(w, mark, (Number *[]){&left->A}, 1);
 }
 
-/* x = x F, which fits `size` limbs. */
-static void multiply_in_place(Workspace *w, u64 *x, size_t size, Number F) {
-    char *const mark = w->low, *const high = w->high;
-    const size_t piece = piece_beside(F.size);
-    const Shape shape = shape_for(w, piece + F.size, piece, 1);
-    Factor factor = held(w, shape, F);
-    Carry carry = carry_for(w, F.size);
-    for (size_t at = 0; at < size; at += piece) {
-        const size_t count = smaller(piece, size - at);
-        Factor part = once(view(w, x + at, count));
-        memcpy(x + at, carry_on(w, &carry, product(w, shape, &part, &factor), count), 8 * count);
-    }
-    release_low(w, mark), release_high(w, high);
-}
-
 static void to_middle(Workspace *w, void *context) {
     Middle *m = context;
     State *s = m->state;
     const u64 N = s->N;
+    char *const mark = w->low, *const high = w->high;
+    m->primes = sieve_open(take_high(w, sieve_bytes(3, N + 1)), w->kernel, 3, N + 1, w->stop);
+    const size_t leaves = m->limbs / LEAF_WORDS + 1;
     size_t size = 1;
     u64 residue = 1;
     do {
-        char *const mark = w->low;
-        const Number F = split(w, 0, m->limbs / FACTOR_LIMBS + 1, some_factors, m, join_factors).A;
-        size = smaller(without_zeros(s->C, size) + F.size, s->capacity);
-        multiply_in_place(w, s->C, size, F);
+        u64 *words = take_limbs(w, leaves * LEAF_WORDS);
+        pack_factors(w, m, words, leaves * LEAF_WORDS);
+        const Tree tree = {some_factors, join_factors, words, 1, 16 << 10, 8 * 8 * LEAF_WORDS};
+        const Number F = split(w, &tree, 0, leaves).A;
+        size = smaller(without_zeros(s->C.limbs, size) + F.size, s->C.size);
+        Sum C = {s->C.limbs, size, residue};
+        multiply_in_place(w, &C, F);
         residue = residue_times(residue, F.residue);
         release_low(w, mark);
     } while (m->p);
+    release_high(w, high);
     poll_stop(w);
 
     /* The binomials after the middle one mirror those before it, so S = 2^(N - 1) - C / 2. */
     const u64 twos = twos_in_binomial(N, N / 2), top = (N - 1) / 64;
-    mpn.mul_1(s->S, s->C, (long)top + 1, (u64)1 << (twos - 1));
-    for (size_t i = 0; i <= top; i++) s->S[i] = ~s->S[i];
-    increase(s->S, top + 1, 1);
-    s->S[top] &= ((u64)1 << (N - 1) % 64) - 1;
-    m->turn->C_residue = residue;
-    m->turn->S_residue =
-        sub_mod(residue_shifted(1, N - 1), residue_shifted(residue, twos - 1), CHECK_PRIME);
-    if (residue_of(w, s->C, s->capacity) != residue) fail(w, WRONG_PRODUCT);
+    u64 *const S = s->S.limbs;
+    mpn.mul_1(S, s->C.limbs, (long)top + 1, (u64)1 << (twos - 1));
+    for (size_t i = 0; i <= top; i++) S[i] = ~S[i];
+    increase(S, top + 1, 1);
+    S[top] &= ((u64)1 << (N - 1) % 64) - 1;
+    s->C.residue = residue;
+    s->S.residue = residue_less(residue_shifted(1, N - 1), residue_shifted(residue, twos - 1));
+    verify(w, s->C), verify(w, s->S);
 }
 
-int state_to_middle(Workspace *w, State *s, Turn *turn, size_t limbs, const int *stop) {
-    Middle middle = {.state = s, .turn = turn, .limbs = limbs};
-    void *memory = malloc(sieve_bytes(3, s->N + 1));
-    if (!memory) return turn->status = NO_MEMORY;
-    middle.primes = sieve_open(memory, w->kernel, 3, s->N + 1, stop);
-    turn->status = attempt(w, stop, to_middle, &middle);
-    free(memory);
-    return turn->status;
+int state_to_middle(Workspace *w, State *s, size_t limbs, const int *stop) {
+    return attempt(w, stop, to_middle, &(Middle){.state = s, .limbs = limbs});
 }

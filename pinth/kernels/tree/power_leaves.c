@@ -11,7 +11,7 @@ typedef struct {
 } Short;
 
 /* x += a b */
-static void add_product(Short *x, const u64 *a, size_t a_size, const u64 *b, size_t b_size) {
+static void accumulate(Short *x, const u64 *a, size_t a_size, const u64 *b, size_t b_size) {
     if (!a_size || !b_size) return;
     u64 product[sizeof x->limbs / 8];
     const size_t size = larger(x->size, a_size + b_size) + 1;
@@ -25,7 +25,7 @@ static void add_product(Short *x, const u64 *a, size_t a_size, const u64 *b, siz
 
 static void set_product(Short *x, const Short *a, const Short *b) {
     x->size = 0;
-    add_product(x, a->limbs, a->size, b->limbs, b->size);
+    accumulate(x, a->limbs, a->size, b->limbs, b->size);
 }
 
 /* x = x a + y, where y may be null. */
@@ -33,13 +33,14 @@ static void horner(Short *x, const Short *a, const Short *y) {
     Short next;
     next.size = y ? y->size : 0;
     if (y) memcpy(next.limbs, y->limbs, 8 * y->size);
-    add_product(&next, x->limbs, x->size, a->limbs, a->size);
+    accumulate(&next, x->limbs, x->size, a->limbs, a->size);
     memcpy(x->limbs, next.limbs, 8 * (x->size = next.size));
 }
 
 static void scale(Short *x, u64 word) { x->size = scale_limbs(x->limbs, x->size, word); }
 
-static Node power_leaf(Workspace *w, void *context, u64 index) {
+static Node power_leaf(Workspace *w, void *context, u64 index, u64 end) {
+    (void)end;
     const Chunk *chunk = context;
     const Correction *c = &chunk->c;
     const u64 lo = chunk->lo + index * POWER_LEAF_STEPS, one = 1;
@@ -65,11 +66,11 @@ static Node power_leaf(Workspace *w, void *context, u64 index) {
             mpn.sub_n(near->x, near->m, near->x, (long)n),
                 mpn.sub_n(far->x, far->m, far->x, (long)n);
         q.size = u.size = 0;
-        add_product(&q, near->m, n, far->m, n);
-        add_product(&u, near->x, n, far->m, n), add_product(&u, far->x, n, near->m, n);
+        accumulate(&q, near->m, n, far->m, n);
+        accumulate(&u, near->x, n, far->m, n), accumulate(&u, far->x, n, near->m, n);
 
         /* The term is u / q times S + C T / B, with this step in T and B. */
-        add_product(&T, A.limbs, A.size, &one, 1);
+        accumulate(&T, A.limbs, A.size, &one, 1);
         scale(&T, k + 1), scale(&B, k + 1), scale(&A, c->N - k), scale(&V, k + 1);
         set_product(&Qu, &Q, &u), set_product(&QuT, &Qu, &T);
         horner(&V, &q, &QuT), horner(&U, &q, &Qu), horner(&Q, &q, NULL);
@@ -84,7 +85,8 @@ static Node power_leaf(Workspace *w, void *context, u64 index) {
 static void build(Workspace *w, void *context) {
     Chunk *chunk = context;
     const u64 leaves = (chunk->hi - chunk->lo + POWER_LEAF_STEPS - 1) / POWER_LEAF_STEPS;
-    chunk->node = split(w, 0, leaves, power_leaf, chunk, join_nodes);
+    const Tree tree = {power_leaf, join_nodes, chunk, 1, 32 * sizeof(Short), chunk->leaf_room};
+    chunk->node = split(w, &tree, 0, leaves);
 }
 
 int build_by_powers(Workspace *w, Chunk *chunk, const int *stop) {

@@ -1,6 +1,6 @@
 /* Within a leaf, the lanes sum the binomials modulo each easy prime p. Its share is then
  * (u S + v C + c) / p, so the leaf's U / Q and V / (Q B) are plain sums of fractions. */
-#include <stdlib.h>
+#include <pthread.h>
 #include <string.h>
 
 #include "correction/limbs.h"
@@ -11,8 +11,17 @@
 typedef struct {
     Chunk *chunk;
     Steps steps;
-    Job *jobs; /* of the segment; those before `next` are done */
+    pthread_mutex_t lock; /* for the chunk's columns */
+} Whole;
+
+/* Leaves that are sieved together, and made in order by one thread. */
+typedef struct {
+    const Chunk *chunk;
+    const Steps *steps;
+    Job *jobs; /* those before `next` are done */
     size_t count, next;
+    i128 *columns;
+    u64 terms;
 } Leaves;
 
 /* The weights of a leaf's jobs, and how many of them are added up. */
@@ -41,7 +50,8 @@ static size_t sum_jobs(Workspace *w, Leaves *l, u64 lo, u64 hi, const Block *blo
     return count;
 }
 
-static Fractions weigh(Workspace *w, Chunk *chunk, const Job *jobs, size_t count) {
+static Fractions weigh(Workspace *w, Leaves *l, const Job *jobs, size_t count) {
+    const Chunk *chunk = l->chunk;
     u64 *all = take_high(w, 3 * 8 * count);
     Fractions f = {all, all + count, all + 2 * count, 0, 1};
     Shares *shares = take_high(w, sizeof(Shares));
@@ -54,17 +64,17 @@ static Fractions weigh(Workspace *w, Chunk *chunk, const Job *jobs, size_t count
             f.count += shares->u[i] || shares->v[i]; /* or else Q need not have this prime */
             if (!shares->c[i]) continue;
             const Modulus p = modulus_of(shares->p[i]);
-            add_fraction(chunk->columns, chunk->words, shares->c[i], &p);
-            chunk->terms++;
+            add_fraction(l->columns, chunk->words, shares->c[i], &p);
+            l->terms++;
         }
     }
     while (f.count > f.parts * MOST_FRACTIONS) f.parts *= 2;
     return f;
 }
 
-static Node some_fractions(Workspace *w, void *context, u64 index) {
+static Node some_fractions(Workspace *w, void *context, u64 index, u64 end) {
     const Fractions *f = context;
-    const size_t lo = f->count * index / f->parts, hi = f->count * (index + 1) / f->parts;
+    const size_t lo = f->count * index / f->parts, hi = f->count * end / f->parts;
     Block sum;
     fractions_add(&sum, f->u + lo, f->v + lo, f->p + lo, hi - lo);
     Node x = {.U = copy_of(w, sum.A, sum.size)};
@@ -72,44 +82,87 @@ static Node some_fractions(Workspace *w, void *context, u64 index) {
     return x;
 }
 
-static Node prime_leaf(Workspace *w, void *context, u64 index) {
+static Node prime_leaf(Workspace *w, void *context, u64 index, u64 end) {
     Leaves *l = context;
-    Chunk *chunk = l->chunk;
+    const Chunk *chunk = l->chunk;
     char *const mark = w->low, *const high = w->high;
-    const u64 lo = chunk->lo + index * LEAF_STEPS, hi = smaller(lo + LEAF_STEPS, chunk->hi);
-    if (index % chunk->segment == 0) {
-        const u64 end = smaller(lo + chunk->segment * LEAF_STEPS, chunk->hi);
-        free(l->jobs);
-        l->jobs = find_jobs(w->kernel, &chunk->c, lo, end, &l->count, w->stop), l->next = 0;
-        if (!l->jobs) fail(w, NO_MEMORY);
-        poll_stop(w);
-    }
+    const u64 lo = chunk->lo + index * LEAF_STEPS,
+              hi = smaller(chunk->lo + end * LEAF_STEPS, chunk->hi);
     Block *blocks = take_high(w, LEAF_BLOCKS * sizeof(Block));
-    Node node = leaf_block(w, &l->steps, lo, blocks);
+    Node node = leaf_block(w, l->steps, lo, blocks);
 
     const Job *jobs = l->jobs + l->next;
     const size_t count = sum_jobs(w, l, lo, hi, blocks);
-    Fractions fractions = weigh(w, chunk, jobs, count);
-    const Node sums = split(w, 0, fractions.parts, some_fractions, &fractions, join_fractions);
+    Fractions fractions = weigh(w, l, jobs, count);
+    const Node sums =
+        split(w, &(Tree){some_fractions, join_fractions, &fractions}, 0, fractions.parts);
     release_high(w, high);
     node.Q = sums.Q, node.U = sums.U, node.V = multiply(w, sums.V, node.B);
     keep_node(w, mark, &node);
     return node;
 }
 
-static void build(Workspace *w, void *context) {
-    Leaves *l = context;
-    Chunk *chunk = l->chunk;
+/* The jobs of those steps, on the high stack. Null if they leave under `spare` bytes. */
+static Job *jobs_in_room(Workspace *w, const Correction *c, u64 lo, u64 hi, size_t spare,
+                         size_t *count) {
     char *const mark = w->low;
-    l->steps = steps_for(w, chunk->c.N, chunk->lo, chunk->hi);
-    chunk->node = split(w, 0, leaves_in(&l->steps), prime_leaf, l, join_nodes);
+    const size_t scratch = job_scratch_bytes(c, hi - lo), other = larger(scratch + 256, spare);
+    if (other + 256 > room_in(w)) return NULL;
+    const size_t most = (room_in(w) - other - 256) / sizeof(Job);
+    /* Only as much as they are likely to need, to leave the rest of the pages alone. */
+    for (size_t room = (hi - lo) * 5 / 4 + 2 * GROUP; room <= most; room = *count + GROUP) {
+        char *const high = w->high;
+        Job *jobs = take_high(w, room * sizeof(Job));
+        *count = find_jobs(w->kernel, c, lo, hi, jobs, room, take_low(w, scratch), w->stop);
+        release_low(w, mark);
+        poll_stop(w);
+        if (*count + GROUP <= room) return jobs;
+        release_high(w, high);
+    }
+    return NULL;
+}
+
+static Node segment(Workspace *w, void *context, u64 first, u64 end) {
+    Whole *whole = context;
+    Chunk *chunk = whole->chunk;
+    char *const high = w->high;
+    const u64 lo = chunk->lo + first * LEAF_STEPS,
+              hi = smaller(chunk->lo + end * LEAF_STEPS, chunk->hi);
+    const size_t spare = end - first > 1 ? LEAF_SCRATCH + (end - first) * chunk->leaf_room : 0;
+    Leaves l = {chunk, &whole->steps};
+    if (!(l.jobs = jobs_in_room(w, &chunk->c, lo, hi, spare, &l.count))) {
+        if (!spare) fail(w, NO_MEMORY);
+        return split(w, &(Tree){segment, join_nodes, whole, (end - first + 1) / 2}, first, end);
+    }
+    l.columns = memset(take_high(w, chunk->words * sizeof(i128)), 0, chunk->words * sizeof(i128));
+    const Node node = split(w, &(Tree){prime_leaf, join_nodes, &l}, first, end);
+
+    pthread_mutex_lock(&whole->lock);
+    for (size_t i = 0; i < chunk->words; i++) chunk->columns[i] += l.columns[i];
+    chunk->terms += l.terms;
+    pthread_mutex_unlock(&whole->lock);
+    release_high(w, high);
+    return node;
+}
+
+static void build(Workspace *w, void *context) {
+    Whole *whole = context;
+    Chunk *chunk = whole->chunk;
+    char *const mark = w->low;
+    whole->steps = steps_for(w, chunk->c.N, chunk->lo, chunk->hi);
+    /* Enough leaves to repay finding the primes up to the root. */
+    const u64 together = root_of(chunk->c.first) / 2 / LEAF_STEPS + 1;
+    const size_t scratch = larger(LEAF_SCRATCH, job_scratch_bytes(&chunk->c, LEAF_STEPS)) +
+                           2 * LEAF_STEPS * sizeof(Job) + chunk->words * sizeof(i128);
+    const Tree tree = {segment, join_nodes, whole, together, scratch, chunk->leaf_room};
+    chunk->node = split(w, &tree, 0, leaves_in(&whole->steps));
     keep_node(w, mark, &chunk->node);
 }
 
 int build_by_primes(Workspace *w, Chunk *chunk, const int *stop) {
-    Leaves leaves = {.chunk = chunk};
-    const int status = attempt(w, stop, build, &leaves);
-    free(leaves.jobs);
+    Whole whole = {.chunk = chunk, .lock = PTHREAD_MUTEX_INITIALIZER};
+    const int status = attempt(w, stop, build, &whole);
+    pthread_mutex_destroy(&whole.lock);
     return status;
 }
 

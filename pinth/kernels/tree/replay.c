@@ -35,7 +35,7 @@ static void apply(Workspace *w, void *context) {
     const Node *block = &r->block;
     if (block_size(block) >= r->width) {
         r->width = block_size(block) + 2;
-        r->inverse = inverse_of(w, r->modulus, r->width);
+        r->inverse = trimmed(inverse_of(w, r->modulus, r->width, (Sum){0}));
     }
     Number first[2] = {block->A, block->T}, second[2] = {r->b, r->t};
     multiply_each(w, first, 2, r->a), multiply_each(w, second, 2, block->B);

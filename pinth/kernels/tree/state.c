@@ -9,39 +9,13 @@ size_t pass_length(u64 N, u64 hi, size_t words) {
     return (size_t)((scaled >> 56) + 2) / 64 + 1 + words + 2;
 }
 
-int state_open(State *s, Turn *turn, u64 N, size_t words) {
-    s->N = N, s->words = words, s->capacity = N / 64 + words + 4;
-    if (!(s->C = map_pages(2 * 8 * s->capacity))) return 1;
-    s->S = s->C + s->capacity, s->C[0] = 1;
-    pthread_mutex_init(&s->lock, NULL), pthread_cond_init(&s->moved, NULL);
-    *turn = (Turn){DONE, SIZE_MAX, 1, 0};
+int state_open(State *s, u64 N, size_t words) {
+    const size_t capacity = N / 64 + words + 4;
+    u64 *limbs = map_pages(2 * 8 * capacity);
+    if (!limbs) return 1;
+    limbs[0] = 1;
+    *s = (State){N, words, {limbs, capacity, 1}, {limbs + capacity, capacity, 0}};
     return 0;
 }
 
-void state_close(State *s) {
-    if (!s->C) return;
-    unmap_pages(s->C, 2 * 8 * s->capacity);
-    pthread_mutex_destroy(&s->lock), pthread_cond_destroy(&s->moved);
-}
-
-void turn_reach(State *s, Turn *turn, size_t limbs) {
-    pthread_mutex_lock(&s->lock);
-    turn->done = limbs;
-    pthread_cond_broadcast(&s->moved);
-    pthread_mutex_unlock(&s->lock);
-}
-
-void turn_end(State *s, Turn *turn, int status) {
-    pthread_mutex_lock(&s->lock);
-    if (turn->status == UNDER_WAY) turn->status = status;
-    pthread_cond_broadcast(&s->moved);
-    pthread_mutex_unlock(&s->lock);
-}
-
-int turn_wait(State *s, const Turn *turn, size_t limbs) {
-    pthread_mutex_lock(&s->lock);
-    while (turn->status == UNDER_WAY && turn->done < limbs) pthread_cond_wait(&s->moved, &s->lock);
-    const int status = turn->status == UNDER_WAY ? DONE : turn->status;
-    pthread_mutex_unlock(&s->lock);
-    return status;
-}
+void state_close(State *s) { unmap_pages(s->C.limbs, 2 * 8 * s->C.size); }

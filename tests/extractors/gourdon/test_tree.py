@@ -3,8 +3,8 @@
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice, pairwise
-from types import SimpleNamespace
+from functools import partial
+from itertools import pairwise
 
 import gmpy2
 import pytest
@@ -13,13 +13,11 @@ from oracles import window
 import pinth
 from pinth import _core
 from pinth.costs.speeds import nominal
-from pinth.extractors.gourdon import state, tree
+from pinth.extractors.gourdon import chunking, state, tree
 from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula
 from pinth.extractors.gourdon.state import Carrier
 from pinth.numbers import fixed
-from pinth.running.ledger import Ledger
-from pinth.running.tasks import tasks_of
 from pinth.solving.planner import choose
 from pinth.solving.request import make_request
 
@@ -27,9 +25,9 @@ STOP = _core.Flag()
 LEAF = _core.LEAF_STEPS
 
 
-def chunks(start, chunk, exact, M=9, **options):
+def chunks(start, chunk, exact, M=9, threads=1, spare=0, **options):
     f = Formula.sized(make_request(start, 10, options), 66, M)
-    return tree.Chunks(Chunking(f, chunk, chunk, exact), Carrier(f.N, f.bits) if exact else None)
+    return tree.Chunks(Chunking(f, chunk, exact, threads, spare), Carrier(f.N, f.bits))
 
 
 def assert_same(left, right, stage):
@@ -70,14 +68,28 @@ def test_any_cuts_in_any_order_on_threads(exact, constant):
     assert_same(fixed.total(parts, stage.chunking.formula.bits), whole, stage)
 
 
-def test_eight_threads_follow_each_other_down_the_state():
-    stage = chunks(200_000, 300, True)
-    tasks = [(lo, min(lo + 300, stage.size)) for lo in range(0, stage.size, 300)]
-    with ThreadPoolExecutor(8) as pool:
-        parts = list(pool.map(lambda task: stage.run(*task, STOP), tasks))
-    whole = fixed.total(parts, stage.chunking.formula.bits)
-    assert_same(whole, by_lanes(stage, 0, stage.size), stage)
-    assert pinth.digits(10**6, workers=8, memory="16MiB", method="gourdon-tree") == "1309275628"
+@pytest.mark.parametrize("threads", [1, 2, 3, 7, 16])
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("constant", ["pi", "catalan"])
+def test_teams_with_parts_forced_short(monkeypatch, constant, exact, threads):
+    start, chunk = (200_000, 17 * LEAF) if constant == "pi" else (6000, 700)
+    stage = chunks(start, chunk, exact, threads=threads, spare=1 << 24, constant=constant)
+    true = chunks(start, chunk // 3, True, constant=constant).run(0, stage.size, STOP)
+    monkeypatch.setattr(tree, "Workspace", partial(_core.Workspace, finely=True))
+    assert_same(stage.run(0, stage.size, STOP), true, stage)
+
+
+@pytest.mark.parametrize(
+    ("memory", "workers", "team"), [("5MiB", 3, 3), ("64MiB", 2, 1), ("64MiB", 12, 0)]
+)
+def test_one_team_or_several(memory, workers, team):
+    options = {"workers": workers, "memory": memory, "method": "gourdon-tree"}
+    planned = pinth.plan(3_999_991, **options)
+    assert (planned.workers, planned.parameters["team"]) == (
+        workers,
+        team or planned.parameters["team"],
+    )
+    assert pinth.digits(3_999_991, **options) == "3349203390"
 
 
 @pytest.mark.parametrize("constant", ["pi", "ln2", "zeta3"])
@@ -90,24 +102,10 @@ def test_chunks_from_the_top_down_equal_their_replay(constant, chunk):
         assert_same(exact.run(lo, hi, STOP), replay.run(lo, hi, STOP), exact)
 
 
-@pytest.mark.parametrize("workers", [2, 3, 4])
-def test_remote_workers_catch_up_from_the_nearer_end(monkeypatch, workers):
-    """Two of them meet in the middle, and repeat nothing."""
-    cluster = SimpleNamespace(submit=print, num_workers=workers)
-    job = choose(make_request(10**6, 10, {"method": "gourdon-tree", "executor": cluster})).job
-    stage, steps, repeated = job.stages[-1], [], []
-
-    def counted(space, N, lo, hi, stop):
-        steps.append(hi - lo)
-        return _core.block_node(space, N, lo, hi, stop)
-
-    monkeypatch.setattr(state, "block_node", counted)
-    for task in islice(tasks_of(job, Ledger.empty(len(job.stages)), nominal(), True), workers):
-        carrier = Carrier(stage.carrier.N, stage.carrier.bits)
-        tree.Chunks(stage.chunking, carrier).run(task.lo, task.hi, STOP)
-        repeated.append(round(sum(steps) / stage.size * workers, 2))
-        steps.clear()
-    assert repeated == [0, *[1] * (workers - 2), 0]
+def test_two_teams_meet_and_repeat_nothing(monkeypatch):
+    monkeypatch.setattr(state, "block_node", None)
+    assert pinth.plan(10**6, method="gourdon-tree", workers=2).parameters["team"] == 1
+    assert pinth.digits(10**6, method="gourdon-tree", workers=2) == "1309275628"
 
 
 @pytest.mark.parametrize(
@@ -115,6 +113,7 @@ def test_remote_workers_catch_up_from_the_nearer_end(monkeypatch, workers):
 )
 def test_replay_from_end_to_end(monkeypatch, constant, base):
     monkeypatch.setattr(Chunking, "state_memory", property(lambda self: self.exact << 60))
+    monkeypatch.setattr(chunking, "_MOST_BITS", 1 << 18)
     start = 70_000 if constant in ("pi", "ln2") else 30_000
     options = {"constant": constant, "base": base, "method": "gourdon-tree", "workers": 2}
     planned = pinth.plan(start, **options).parameters
@@ -142,8 +141,8 @@ def test_no_wrong_product_goes_unnoticed(kernel, monkeypatch, constant, exact):
     """Each product in turn is spoilt, or every few of them, until there are no more."""
     size, countdown = LEAF + 100 if constant == "pi" else 150, 1
 
-    def faulty(room):
-        (space := _core.Workspace(room)).spoil(countdown)
+    def faulty(*sizes):
+        (space := _core.Workspace(*sizes)).spoil(countdown)
         return space
 
     def run():
@@ -163,8 +162,8 @@ def test_no_wrong_product_goes_unnoticed(kernel, monkeypatch, constant, exact):
 
 
 def test_a_wrong_product_stops_the_run(monkeypatch):
-    def faulty(room):
-        (space := _core.Workspace(room)).spoil(2000)
+    def faulty(*sizes):
+        (space := _core.Workspace(*sizes)).spoil(2000)
         return space
 
     monkeypatch.setattr(tree, "Workspace", faulty)
@@ -206,21 +205,12 @@ def test_time_rises_smoothly_as_the_budget_falls_to_the_state():
     assert planned(10**9, memory="32MiB", workers=2).choices["replay"]
 
 
-def test_the_state_is_no_bottleneck_for_sixteen_threads():
-    one, many = (planned(10**9, memory="4GiB", workers=workers) for workers in (1, 16))
-    assert many.workers == 16
-    assert one.seconds(nominal()) > 14 * many.seconds(nominal())
-
-
-def test_a_kill_loses_little_at_a_billion():
-    cluster = SimpleNamespace(submit=print, num_workers=2)
-    for options in ({"workers": 2}, {"memory": "64GiB"}, {"executor": cluster}):
-        job = planned(10**9, **options)
-        tasks = tasks_of(job, Ledger.empty(len(job.stages)), nominal(), job.remote)
-        costs = (job.stages[index].cost_between(lo, hi, nominal()) for index, lo, hi in tasks)
-        assert (
-            max(islice(costs, 3000)) < 35 * nominal().transform_limb / tree.Times().transform_limb
-        )
+def test_a_chunk_is_as_long_for_many_threads_as_for_one():
+    one, *teams = (planned(10**9, workers=workers) for workers in (1, 16, 64))
+    for many, least in zip(teams, (12, 30), strict=True):
+        assert many.workers == many.choices["team"]
+        assert many.choices["chunk"] > 0.8 * one.choices["chunk"]
+        assert one.seconds(nominal()) > least * many.seconds(nominal())
 
 
 def test_a_task_is_small_whatever_the_state():
@@ -237,24 +227,25 @@ def test_a_worker_keeps_its_state_for_the_same_job_alone():
     assert pickle.loads(repeated).carrier.at is None
 
 
-@pytest.mark.parametrize("products", [40, 52])
+@pytest.mark.parametrize("products", [22, 30])
 def test_a_worker_never_uses_half_a_state(monkeypatch, products):
-    """A task fails in its pass, after the two inverses and a few pieces."""
+    """A task fails in its pass, after the inverse and a few pieces."""
     stage = chunks(200_000, 500, True)
-    packed, share = pickle.dumps(stage), Carrier.share
+    packed, build = pickle.dumps(stage), tree.Chunks._node
 
     def faulty(self, space, *rest):
+        node = build(self, space, *rest)
         space.spoil(products)
-        return share(self, space, *rest)
+        return node
 
     pickle.loads(packed).run(30_000, 30_500, STOP)
-    turn = pickle.loads(packed).carrier.last
-    before = turn.numbers()[0].rstrip(b"\0")
+    held = pickle.loads(packed).carrier.state
+    before = held.numbers()[0].rstrip(b"\0")
     with monkeypatch.context() as patch:
-        patch.setattr(Carrier, "share", faulty)
+        patch.setattr(tree.Chunks, "_node", faulty)
         with pytest.raises(RuntimeError):
             pickle.loads(packed).run(30_500, 31_000, STOP)
-    half = turn.numbers()[0].rstrip(b"\0")
+    half = held.numbers()[0].rstrip(b"\0")
     assert (half[:64] == before[:64], half[-64:] == before[-64:]) == (False, True)
     for lo in (31_000, 30_500):
         found = pickle.loads(packed).run(lo, lo + 500, STOP)
@@ -268,8 +259,10 @@ def test_a_workspace_holds_the_longest_nodes_and_any_pass(seed):
     constant = rng.choice(["pi", "pi", "ln2", "pi^2", "pi^4"])
     chunk = LEAF * rng.choice([1, 3, 5, 9, 17]) if constant in ("pi", "ln2") else 16 * 129
     M = rng.choice([4, 60, 10**4])
-    stage = chunks(rng.randrange(50, 150) * chunk, chunk, True, M, constant=constant)
+    stage = chunks(
+        rng.randrange(50, 150) * chunk, chunk, True, M, rng.choice([1, 5]), constant=constant
+    )
     for lo in (0, stage.size - chunk, stage.size - 3 * chunk):
         stage.run(lo, lo + chunk, STOP)
-    (space,) = stage._spaces
+    space = stage._space
     assert stage.chunking.workspace // 3 < space.peak <= stage.chunking.workspace + 64
