@@ -28,7 +28,7 @@ from pinth.api import (
 from pinth.errors import CheckpointError, DigitFileError, UncertainError
 from pinth.formulas import BBPFormula
 from pinth.results import Extraction, Plan
-from pinth.search import find
+from pinth.search import find, find_all
 from pinth.sequence import Digits
 from pinth.support.version import __version__
 
@@ -50,6 +50,7 @@ __all__ = [
     "expansion",
     "extract",
     "find",
+    "find_all",
     "hex_digit",
     "modular",
     "plan",

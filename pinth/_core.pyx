@@ -47,6 +47,7 @@ include "wrappers/kernels.pxi"
 include "wrappers/floats.pxi"
 include "wrappers/memory.pxi"
 include "wrappers/signals.pxi"
+include "wrappers/products.pxi"
 include "wrappers/columns.pxi"
 include "wrappers/primes.pxi"
 
@@ -213,12 +214,13 @@ cdef u64 lay_out(c.Terms *terms, bytes signs, u64 lo) except? 0:
 
 
 def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
-              u64 base, u64 exponent, u64 drop, size_t bits, Flag stop not None):
+              u64 base, u64 exponent, u64 drop, size_t bits, Flag stop not None, piling=None):
     """The sum of sign(x) base^e / (scale x^degree) over 1 <= lo <= x < hi.
 
     sign(x) is signs[x % len(signs)], as a signed byte: 1, -1, or 0 to leave x out. The first term
     has e = exponent, and each later one `drop` less; none may be negative. The twos of each
-    modulus must divide its base^e.
+    modulus must divide its base^e. With `piling`, the plan of a Pile, the terms go to one; then
+    `drop` must be 0.
     """
     if lo >= hi:
         return 0, 0
@@ -227,7 +229,7 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
     # wide.c counts the twos of a numerator, and those of the fixed point, in one word.
     twos = <object>exponent * ((<object>base & -<object>base).bit_length() - 1) + <object>bits
     if not (lo and degree and 1 <= limbs <= c.WIDE_LIMBS and base > 1 and drop >> 32 == 0
-            and twos < 2**64 - 2048):
+            and twos < (2**62 if piling else 2**64 - 2048) and not (piling and drop)):
         raise ValueError("the power sum is outside the range of the kernels")
 
     cdef size_t lift_size = c.lift_rows(drop) * c.TERMS * sizeof(double)
@@ -236,7 +238,9 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
     total.lift = <void *>(total + 1)
     cdef c.Terms *terms = &total.terms
     cdef u64 span = lay_out(terms, signs, lo)
-    cdef Columns pieces = Columns(bits, c.PIECE_BITS), words = Columns(bits, 64, limbs)
+    cdef Pile pile = Pile(bits, piling, stop) if piling else None
+    cdef size_t plain = 0 if piling else bits
+    cdef Columns pieces = Columns(plain, c.PIECE_BITS), words = Columns(plain, 64, limbs)
     cdef u64 count = 0
     cdef int failed = 0
     terms.first, terms.scale, terms.degree = lo, scale, degree
@@ -251,14 +255,17 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
                 break
             count += terms.count
             failed = drop and count - 1 > exponent // drop
-            failed = failed or c.power_sum_add(total, pieces.size, pieces.at, words.size, words.at)
+            if pile is not None:
+                c.pile_terms(&pile.pile, terms, limbs)
+            elif not failed:
+                failed = c.power_sum_add(total, pieces.size, pieces.at, words.size, words.at)
             if failed or hi - terms.first <= span:
                 break
             terms.first += span
             terms.exponent -= drop * terms.count
     if failed:
         raise ValueError("a term of the power sum has a power of the base in its denominator")
-    return both(pieces, words, count)
+    return pile.total() if piling else both(pieces, words, count)
 
 
 cdef enum:
@@ -401,6 +408,6 @@ def hard_primes(correction, u64 lo, u64 hi, size_t bits, Flag stop not None):
 
 
 include "wrappers/logarithms.pxi"
-include "wrappers/products.pxi"
+include "wrappers/expansion.pxi"
 include "wrappers/tree.pxi"
 include "wrappers/plouffe.pxi"

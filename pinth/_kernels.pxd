@@ -42,11 +42,54 @@ cdef extern from "lanes/kernel.h" nogil:
     const Kernel *kernel_at(int index)
     int kernel_runs_here(const Kernel *kernel)
 
+cdef extern from "products/product.h" nogil:
+    enum: DONE, STOPPED, NO_MEMORY, UNCERTAIN, WRONG_PRODUCT, MOST_TERMS, MOST_THREADS
+    const size_t THREE_PRIME_OVERLAP
+    const u64 CHECK_PRIME
+    ctypedef struct Clocks:
+        u64 work, path, own
+    ctypedef struct Faults:
+        long product, flip
+        u64 where
+    ctypedef struct Workspace:
+        char *start
+        char *end
+        char *low
+        size_t least_free
+        int most_used, timed, finely
+        u64 *effort
+        Clocks clocks
+        Faults *faults
+    ctypedef struct Number:
+        u64 *limbs
+        size_t size
+        u64 residue
+    int use_gmp_of(const char *path)
+    void residues_prepare()
+    int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel)
+    void workspace_close(Workspace *w)
+    void workspace_shrink(Workspace *w, size_t size)
+    void release_low(Workspace *w, char *mark)
+    int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *) noexcept nogil,
+                void *context)
+    Number from_bytes(Workspace *w, const unsigned char *bytes, size_t size)
+    void to_bytes(unsigned char *bytes, Number x)
+    Number sum_of_pairs(Workspace *w, int terms, const Number *numbers)
+
+cdef extern from "products/pile.h" nogil:
+    ctypedef struct Pile:
+        Number total
+        u64 error
+        int status
+    void pile_open(Pile *pile, Workspace *w, size_t words, size_t batch, const int *stop)
+    int pile_close(Pile *pile)
+
 cdef extern from "powers/power_sum.h" nogil:
     enum: WIDE_LIMBS
     ctypedef struct PowerSum:
         Terms terms
         void *lift
+    void pile_terms(Pile *pile, const Terms *terms, int limbs)
     size_t lift_rows(u64 drop)
     void power_sum_prepare(PowerSum *total, const Kernel *kernel, u64 largest, int limbs)
     int power_sum_add(PowerSum *total, size_t pieces, i128 *piece_columns,
@@ -75,6 +118,7 @@ cdef extern from "logarithms/sum.h" nogil:
         size_t pieces, words
         i128 *piece_columns
         i128 *word_columns
+        Pile *pile
     void add_small_primes(LogSum *total, Sieve *sieve)
     void add_large_primes(LogSum *total, Sieve *sieve)
 
@@ -121,47 +165,15 @@ cdef extern from "plouffe/plouffe.h" nogil:
         u64 slope, less, terms, reach
     u64 plouffe_share(const Binomials *series, u64 p, u64 *q, const int *stop)
 
-cdef extern from "products/product.h" nogil:
-    enum: DONE, STOPPED, NO_MEMORY, WRONG_PRODUCT, MOST_TERMS, MOST_THREADS
-    const size_t THREE_PRIME_OVERLAP
-    const u64 CHECK_PRIME
-    ctypedef struct Clocks:
-        u64 work, path, own
-    ctypedef struct Faults:
-        long product, flip
-        u64 where
-    ctypedef struct Workspace:
-        char *start
-        char *end
-        char *low
-        size_t least_free
-        int most_used, timed, finely
-        Clocks clocks
-        Faults *faults
-    ctypedef struct Number:
-        u64 *limbs
-        size_t size
-        u64 residue
-    int use_gmp_of(const char *path)
-    void residues_prepare()
-    int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel)
-    void workspace_close(Workspace *w)
-    void release_low(Workspace *w, char *mark)
-    int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *) noexcept nogil,
-                void *context)
-    Number from_bytes(Workspace *w, const unsigned char *bytes, size_t size)
-    void to_bytes(unsigned char *bytes, Number x)
-    Number sum_of_pairs(Workspace *w, int terms, const Number *numbers)
-
 cdef extern from "tree/chunk.h" nogil:
     enum: LEAF_STEPS, POWER_LEAF_STEPS
     ctypedef struct Node:
-        Number A, B, T, Q, U, V
+        Number A, B, T, Q, U, V, K
     ctypedef struct Chunk:
         Correction c
         u64 scale, lo, hi, lift, terms
         unsigned degree
-        int limbs
+        int limbs, piled
         i128 *columns
         size_t words, leaf_room
         Node node
@@ -196,3 +208,35 @@ cdef extern from "tree/replay.h" nogil:
     int replay_start(Workspace *w, Replay *replay, const int *stop)
     int replay_steps(Workspace *w, Replay *replay, const int *stop)
     int replay_block(Workspace *w, Replay *replay, const int *stop)
+
+cdef extern from "expansion/constant.h" nogil:
+    enum: MOST_FACTORS
+    ctypedef struct Factors:
+        int count
+        long long slope[MOST_FACTORS]
+        long long offset[MOST_FACTORS]
+    ctypedef struct Series:
+        Factors p, q
+        u64 a[3]
+        int alternating
+    ctypedef struct Tail:
+        pass
+    ctypedef struct Recipe:
+        u64 times, over, under, plus
+        int sum, twos, power
+    ctypedef struct Expansion:
+        u64 whole
+        Number fraction
+        ptrdiff_t error
+    Tail tail_beyond(Workspace *w, ptrdiff_t bits)
+    void extend_tail(Workspace *w, Tail *tail, const Series *series, u64 lo, u64 hi, u64 leaf,
+                     size_t limbs)
+    Expansion constant_from(Workspace *w, const Recipe *recipe, Tail tail, size_t limbs)
+
+cdef extern from "expansion/digits.h" nogil:
+    ctypedef struct Digits:
+        u64 base, count, leaf, guard, skip
+        int depth
+    size_t limbs_for_digits(u64 base, u64 count, u64 guard)
+    void digits_start(Workspace *w, Digits *digits, Number fraction)
+    u64 digits_next(Workspace *w, Digits *digits, char *text, u64 most)

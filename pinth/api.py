@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
-
-from gmpy2 import mpz
 
 from pinth.formulas import BBPFormula
 from pinth.problem.constants import PI
-from pinth.reference import ENGINES
 from pinth.results import Extraction, Plan
 from pinth.running.progress import Progress
-from pinth.solving import advice, by_expansion, cache, planner
+from pinth.solving import by_expansion, cache
 from pinth.solving.answer import compute
+from pinth.solving.from_the_point import choose_expansion, with_the_point
 from pinth.solving.reports import extraction_for, plan_for
 from pinth.solving.request import (
     DigitOptions,
@@ -23,14 +20,11 @@ from pinth.solving.request import (
     Unpack,
     make_request,
 )
-from pinth.support.arguments import integer, one_of
 
 
 def _digit(n: Integer, base: int, options: Mapping[str, Any]) -> int:
-    if not options and type(n) is int:  # the common loop
-        entry = cache.ENTRIES.get((PI, base))
-        if entry and entry.expansion and 0 < n <= len(digits := entry.expansion.found.digits):
-            return int(digits[n - 1], base)
+    if not options and type(n) is int and (kept := cache.digit(PI, base, n)):  # the common loop
+        return int(kept, base)
     request = make_request(n, 1, {"base": base, **options}, "n")
     if request.base != base:
         raise ValueError(f"base must be {base} here; digits(n, 1, base={request.base}) takes any")
@@ -70,8 +64,9 @@ def digits(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> s
         constant: "pi", "tau", "ln2", "pi^2", "pi^3", "pi^4", "zeta3", "catalan", "e", "sqrt2",
             "phi", or a BBPFormula.
         method: "auto"; an extractor, "gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard",
-            "bbp-primes" or "plouffe"; or a full expansion, "chudnovsky", "agm", "sine" or "machin".
-            "auto" takes the fastest way that fits, and keeps what it finds for later calls.
+            "bbp-primes" or "plouffe"; or a full expansion, "splitting", "chudnovsky", "agm", "sine"
+            or "machin". "auto" takes the fastest way that fits, and keeps what it finds for later
+            calls.
         memory: how far the process may grow, in bytes or like "64MiB". 256 MiB unless given.
         workers: threads; by default the CPUs that this process may use.
         executor: a concurrent.futures.Executor or a Dask Client, in place of the threads.
@@ -112,7 +107,7 @@ def expansion(
     *,
     base: Integer = 10,
     constant: str | BBPFormula = "pi",
-    method: str = "chudnovsky",
+    method: str = "auto",
     memory: Integer | str | None = None,
     workers: Integer | None = None,
     progress: Progress = None,
@@ -122,13 +117,10 @@ def expansion(
     >>> expansion(4), expansion(4, base=2), expansion(0)
     ('3.1415', '11.0010', '3')
 
-    It holds every digit at once, and raises MemoryError first if they would not fit.
+    `method` is "auto", "splitting", "chudnovsky", "agm", "sine" or "machin". Without `memory` it
+    takes what it needs. It holds every digit at once, and raises MemoryError first if they would
+    not fit.
     """
-    one_of("method", method, ("auto", *ENGINES))
     options = {"base": base, "constant": constant, "memory": memory, "workers": workers}
-    request = make_request(1, integer("places", places), {**options, "progress": progress})
-    request = replace(request, method=planner.EXPANDER if method == "auto" else method)
-    advice.announce(choice := planner.choose(request))
-    found = by_expansion.expand(choice)
-    whole = "-" * request.constant.negative + mpz(found.whole).digits(request.base)
-    return f"{whole}.{found.digits}" if found.digits else whole
+    choice = choose_expansion(places, method, {**options, "progress": progress})
+    return "".join(with_the_point(choice, [by_expansion.expand(choice)]))

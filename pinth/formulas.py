@@ -1,4 +1,4 @@
-"""The series that digits are extracted from, as data."""
+"""The series that digits are extracted or expanded from, as data."""
 
 from __future__ import annotations
 
@@ -45,6 +45,35 @@ class Logarithm(NamedTuple):
     def terms_to(self, twos: int) -> int:
         """The last m with at most that many twos, or 0. w must not be 0."""
         return max(2 * twos // self.twos(2), 0)
+
+
+class Hypergeometric(NamedTuple):
+    """The sum over k >= 0 of a(k) times the product of +-p(i) / q(i) over 1 <= i <= k.
+
+    p and q are products of factors slope i + offset, and `a` has the coefficients of 1, k and k**2.
+    The terms must fall from the first on, and from number 16 on each ratio p / q is at most 1/2.
+    """
+
+    p: tuple[tuple[int, int], ...]
+    q: tuple[tuple[int, int], ...]
+    a: tuple[int, int, int] = (1, 0, 0)
+    alternating: bool = False
+
+
+class Recipe(NamedTuple):
+    """The constant ((times S / sqrt(under) + plus) / 2**twos)**power, for a power up to 4.
+
+    S is the series' sum over `over`, or the reciprocal of that if `inverted`; and 1 with no series.
+    """
+
+    series: Hypergeometric | None = None
+    inverted: bool = False
+    times: int = 1
+    over: int = 1
+    under: int = 1
+    plus: int = 0
+    twos: int = 0
+    power: int = 1
 
 
 class Progression(NamedTuple):

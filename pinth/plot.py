@@ -14,10 +14,9 @@ from typing import TYPE_CHECKING
 
 from pinth import api, reference
 from pinth.errors import CannotServe
-from pinth.problem.constants import PI
 from pinth.reference._convergence import approximations
 from pinth.solving import planner
-from pinth.solving.request import METHODS, Integer, make_request
+from pinth.solving.request import EXPANDERS, METHODS, Integer, make_request
 from pinth.support.arguments import byte_count, integer, one_of
 from pinth.support.wording import missing_extra
 
@@ -56,7 +55,7 @@ def _draw(ax: Axes, method: str, xs: Iterable[float], ys: Iterable[float], label
         color=f"C{index}",
         marker=_MARKERS[index % len(_MARKERS)],
         markersize=4,
-        linestyle="--" if method in PI.engines else "-",
+        linestyle="--" if method in EXPANDERS else "-",
         label=label,
     )
 

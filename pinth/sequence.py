@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NoReturn, overload
 
@@ -11,9 +11,9 @@ from pinth.formulas import BBPFormula
 from pinth.solving.answer import compute
 from pinth.solving.planner import SHORT_WINDOW
 from pinth.solving.request import Integer, MethodOptions, Request, make_request
-from pinth.solving.windows import refuse_checkpoint, windows_from
+from pinth.solving.streams import blocks, digits_at, refuse_checkpoint
 from pinth.support import display
-from pinth.support.arguments import integer
+from pinth.support.arguments import integer, shown
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
@@ -74,14 +74,48 @@ class Digits:
         whole = self._request(start, (stop - 1 - start) // step * step + 1)
         if step <= SHORT_WINDOW:
             return compute(whole).digits[::step]
-        return "".join(compute(whole.moved(at, 1)).digits for at in range(start, stop, step))
+        if whole.checkpoint is not None:
+            return "".join(compute(whole.moved(at, 1)).digits for at in range(start, stop, step))
+        return "".join(digits_at(whole, range(start, stop, step)))
+
+    def take(self, positions: Iterable[Integer]) -> list[int]:
+        """The digit at each position, in their order. It plans for all of them at once.
+
+        >>> Digits().take([762, 0, 1, 762])
+        [9, 3, 1, 9]
+        """
+        if isinstance(positions, str | bytes) or not isinstance(positions, Iterable):
+            raise TypeError(f"positions must be an iterable of integers, not {shown(positions)}")
+        wanted = [at if type(at) is int else integer("each position", at, None) for at in positions]
+        if not (rising := sorted(set(wanted))):
+            return []
+        self._request(rising[0], 1, "a position")
+        refuse_checkpoint(request := self._request(rising[-1], 1, "a position"), "take")
+        values = "".join(digits_at(request, rising)).encode().translate(_VALUES)
+        return list(map(dict(zip(rising, values, strict=True)).__getitem__, wanted))
 
     def starting_at(self, position: Integer) -> Iterator[int]:
         """The digits from that position on. They are computed in growing windows."""
-        refuse_checkpoint(request := self._request(position, 1, "the position"), "an iterator")
-        return chain.from_iterable(
-            text.encode().translate(_VALUES) for text in windows_from(request)
-        )
+        request = self._request(position, 1, "the position")
+        texts = self._blocks(request, None)
+        return chain.from_iterable(text.encode().translate(_VALUES) for text in texts)
+
+    def blocks(self, start: Integer = 1, stop: Integer | None = None) -> Iterator[str]:
+        """The digits from `start` on, and before `stop`, as strings of lengths that pinth chooses.
+
+        >>> "".join(Digits().blocks(762, 768))
+        '999999'
+
+        They are not held, so they go on past what the budget could keep.
+        """
+        request = self._request(start, 1, "start")
+        if stop is not None:
+            stop = self._request(stop, 0, "stop").start - 1
+        return self._blocks(request, stop)
+
+    def _blocks(self, request: Request, end: int | None) -> Iterator[str]:
+        refuse_checkpoint(request, "an iterator")
+        return (block.digits for block in blocks(request, end, whole=end is not None))
 
     def __iter__(self) -> Iterator[int]:
         return self.starting_at(0)

@@ -7,8 +7,9 @@
 from __future__ import annotations
 
 import heapq
+import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
@@ -38,7 +39,9 @@ _SCANNED = 300  # positions tried in order, to find an earlier failure than Hypo
 @lru_cache(maxsize=8)
 def _reference(places: int, base: int, constant: str | BBPFormula) -> str:
     """The digits, indexed by position."""
-    text = api.expansion(places + _LOOKAHEAD, base=base, constant=constant, progress=False)
+    text = api.expansion(
+        places + _LOOKAHEAD, base=base, constant=constant, method="chudnovsky", progress=False
+    )
     whole, _, fraction = text.partition(".")
     return whole[-1] + fraction
 
@@ -108,8 +111,46 @@ def windows(
     )
 
 
+def _takes_no_position(function: Callable[..., object]) -> bool:
+    """A generator cannot be a digit, so its arguments with defaults are no position either."""
+    try:
+        signature = inspect.signature(function)
+        signature.bind()
+    except (TypeError, ValueError):
+        return False
+    kinds = {parameter.kind.name for parameter in signature.parameters.values()}
+    return inspect.isgeneratorfunction(function) or not any("POSITIONAL" in kind for kind in kinds)
+
+
+def _is_digit(got: object, true: str, base: int) -> bool:
+    return got.lower() == true if isinstance(got, str) else bool(got == int(true, base))
+
+
+def _check_spigot(name: str, spigot: object, digits: str, base: int, lo: int, hi: int) -> None:
+    """It is read in both ways at once. A fault is named in the one that was right for longer."""
+    __tracebackhide__ = True
+    if not isinstance(spigot, Iterable):
+        raise TypeError(f"{name} takes no position, so it must give an iterable; not {spigot!r}")
+    items, firsts = iter(spigot), [0, 1]  # the positions that its first item may have
+    for index in range(hi + 1):
+        if index + firsts[-1] > hi:
+            return
+        at = index + firsts[0]
+        try:
+            got = next(items)
+        except StopIteration:
+            raise AssertionError(f"{name} ended before position {at}, short of {hi}") from None
+        except Exception as error:
+            raise AssertionError(f"{name} raised {error!r} at position {at}") from error
+        right = [first for first in firsts if _is_digit(got, digits[index + first], base)]
+        if not right and (at >= lo or len(firsts) > 1):
+            near = f"(followed by {digits[at + 1 : at + 9]})"
+            raise AssertionError(f"{name} gave {got!r} at position {at}, not {digits[at]!r} {near}")
+        firsts = right or firsts
+
+
 def assert_matches_expansion(
-    function: Callable[..., object],
+    function: Callable[..., object] | Iterable[object],
     *,
     base: Integer = 10,
     min_position: Integer = 0,
@@ -123,11 +164,18 @@ def assert_matches_expansion(
     It is called as `function(n)` and returns a digit, as a number or a character. With
     `max_count`, it is called as `function(start, count)` and returns a string in either case.
     Every hard position is tried, and then `max_examples` seeded draws.
+
+    Or else it is a spigot: an iterable of digits, or a function of no arguments that gives one.
+    It starts with the units digit or just after the point, and is compared up to `max_position`.
     """
     __tracebackhide__ = True
-    if not callable(function):
-        raise TypeError(f"function must be callable, not {function!r}")
+    if not isinstance(function, Iterable) and not callable(function):
+        raise TypeError(f"function must be callable, or an iterable of digits; not {function!r}")
     (lo, hi), base = _bounds(min_position, max_position), integer("base", base, 2, 36)
+    if not callable(function) or _takes_no_position(function):
+        spigot = function() if callable(function) else function
+        name = getattr(function, "__name__", "the spigot")
+        return _check_spigot(name, spigot, _reference(hi, base, constant), base, lo, hi)
     longest = 1 if max_count is None else integer("max_count", max_count, 1)
     scope: dict[str, Any] = {
         "base": base,
@@ -148,7 +196,7 @@ def assert_matches_expansion(
         except Exception as error:
             faults[window] = f"{call} raised {error!r}", error
         else:
-            if got.lower() != true if isinstance(got, str) else max_count or got != int(true, base):
+            if (max_count and not isinstance(got, str)) or not _is_digit(got, true, base):
                 near = digits[start + count : start + count + 8]
                 faults[window] = f"{call} gave {got!r}, not {true!r} (followed by {near})", None
         return window in faults

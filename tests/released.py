@@ -25,7 +25,7 @@ from pinth.cli.parser import make_parser
 
 MODULES = ("pinth", "pinth.modular", "pinth.reference", "pinth.testing", "pinth.plot")
 METHODS = ["gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard", "plouffe"]
-METHODS += ["bbp-primes", "auto", "chudnovsky", "agm", "sine", "machin"]
+METHODS += ["bbp-primes", "splitting", "auto", "chudnovsky", "agm", "sine", "machin"]
 
 
 def parameters(function):

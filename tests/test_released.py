@@ -28,8 +28,13 @@ def assert_accepts(now, then):
 
 
 def as_released(parameters):
-    """A plot of all the methods, as its default is, gains the new ones."""
-    return json.loads(json.dumps(parameters).replace("'bbp-primes', ", ""))
+    """A plot of all the methods, as its default is, gains the new ones. And `expansion` has the
+    same digits by "auto" as by "chudnovsky".
+    """
+    text = json.dumps(parameters).replace("'bbp-primes', ", "").replace("'splitting', ", "")
+    if parameters and parameters[0][0] == "places":
+        text = text.replace("'chudnovsky'", "'auto'")
+    return json.loads(text)
 
 
 def test_names_and_signatures(release):

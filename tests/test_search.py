@@ -2,12 +2,13 @@
 
 import random
 import re
+from itertools import islice
 
 import pytest
 from oracles import window
 
 import pinth
-from pinth import find
+from pinth import find, find_all
 
 
 def test_the_contract():
@@ -18,7 +19,7 @@ def test_the_contract():
     assert find("F6A", base=16) == 4
 
 
-@pytest.mark.parametrize("method", ["auto", "chudnovsky"])
+@pytest.mark.parametrize("method", ["auto", "splitting", "chudnovsky"])
 @pytest.mark.parametrize(("constant", "base"), [("pi", 10), ("e", 2), ("ln2", 36)])
 def test_against_a_plain_search(method, constant, base):
     true, rng = window(0, 40_000, base, constant), random.Random(base)
@@ -33,7 +34,7 @@ def test_against_a_plain_search(method, constant, base):
 @pytest.mark.parametrize("method", ["auto", "chudnovsky"])
 def test_a_match_that_straddles_two_expansions(method):
     true = window(0, 12_000)
-    for edge in (32, 96, 915, 1150, 2477, 5337, 11_500):
+    for edge in (32, 128, 915, 1040, 1150, 2470, 5330, 8192, 11_500):
         for at in (edge - 14, edge - 13, edge - 1, edge, edge + 1):
             pinth.clear_cache()
             assert find(true[at : at + 15], method=method) == at
@@ -43,13 +44,43 @@ def test_a_far_range_is_extracted():
     assert find("863ef", 10**7, 10**7 + 50, base=16, memory="4MiB") == 10**7 + 5
 
 
+def test_a_search_from_a_far_start_goes_on_there():
+    pattern = pinth.digits(3 * 10**7 + 2000, 9, base=16, method="bbp-primes")
+    assert find(pattern, 3 * 10**7, base=16) == 3 * 10**7 + 2000
+
+
 def test_the_budget_ends_a_search_and_says_how_to_go_on():
-    pattern = window(200_000, 12)
+    pattern = pinth.digits(900_000, 12, method="splitting")
     with pytest.raises(MemoryError) as error:
         find(pattern, memory="3MiB", progress=False)
     came, budget = re.search(r'1 to ([\d,]+), .*memory="(.*)"', str(error.value)).groups()
-    assert 50_000 < int(came.replace(",", "")) < 200_000
-    assert find(pattern, memory=budget) == 200_000
+    assert 500_000 < int(came.replace(",", "")) < 900_000
+    assert find(pattern, memory=budget) == 900_000
+    assert find(pattern, 880_000, 10**6, memory="3MiB") == 900_000
+
+
+@pytest.mark.parametrize("options", [{}, {"memory": "2MiB"}, {"method": "splitting"}])
+@pytest.mark.parametrize(("pattern", "base"), [("99", 10), ("0", 10), ("0101", 2), ("fff", 16)])
+def test_every_occurrence(pattern, base, options):
+    true = window(0, 120_010, base)
+    for start, stop in ((0, 120_000), (763, 764), (5, 5), (110_000, 120_000)):
+        wanted = [at for at in range(start, stop) if true.startswith(pattern, at)]
+        assert list(find_all(pattern, start, stop, base=base, **options)) == wanted
+
+
+def test_find_all_is_lazy_but_checks_at_once():
+    assert list(islice(find_all("14"), 3)) == [1, 103, 295]
+    with pytest.raises(ValueError, match="digits of base 10"):
+        find_all("x")
+    with pytest.raises(MemoryError, match="those are all the matches from position 1 to"):
+        list(find_all("999999", memory="2MiB"))
+
+
+@pytest.mark.parametrize(
+    "pattern", ["14/03/79", "14-03-79", "14.03.79", " 14 03,7:9_", "14\u00a003\t79"]
+)
+def test_separators_are_dropped(pattern):
+    assert find(pattern) == find(pattern, stop=227_482) == 227_481
 
 
 def test_progress_and_a_stop():
@@ -65,7 +96,7 @@ def test_progress_and_a_stop():
         find("1" * 30, progress=interrupt)
 
 
-@pytest.mark.parametrize("pattern", ["", "3.14", "12a", " 1", "٣"])
+@pytest.mark.parametrize("pattern", ["", "/ -", "12a", "1+1", "٣"])
 def test_bad_patterns(pattern):
     with pytest.raises(ValueError, match="digits of base 10"):
         find(pattern)

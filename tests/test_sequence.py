@@ -32,6 +32,33 @@ def test_iterators(options):
     ]
 
 
+@pytest.mark.parametrize(
+    "options", [{}, {"memory": "2MiB"}, {"method": "splitting"}, {"method": "agm"}, {"base": 16}]
+)
+def test_blocks(options):
+    d, true = Digits(**options), window(0, 130_000, options.get("base", 10))
+    for start, stop in ((0, 1), (1, 1), (9, 3), (762, 768), (0, 130_000), (120_000, 129_999)):
+        assert "".join(d.blocks(start, stop)) == true[start:stop]
+    endless = "".join(islice(d.blocks(), 3))
+    assert true.startswith(endless[:129_000], 1)
+    assert len(endless) > 50
+
+
+def test_blocks_go_on_where_the_text_would_not_fit():
+    with pytest.raises(MemoryError, match=r"Digits\(\).blocks"):
+        pinth.expansion(10**6, memory="4MiB")
+    assert "".join(Digits(memory="4MiB").blocks(stop=10**6 + 1)) == pinth.expansion(10**6)[2:]
+
+
+def test_take():
+    true, positions = window(0, 60_000), np.random.default_rng(1).integers(60_000, size=500)
+    assert Digits().take(positions) == [int(true[at]) for at in positions]
+    assert Digits().take(iter([3, 0, 3, 1.0])) == [1, 3, 1, 1]
+    assert Digits().take([]) == []
+    assert Digits(base=16).take([10**8, 4, 10**7, 10**7 + 2]) == [14, 15, 1, 10]
+    assert Digits(constant="√2").take(range(4)) == [1, 4, 1, 4]
+
+
 def test_an_iterator_goes_past_what_could_be_expanded():
     found = islice(Digits(base=16, memory="3MiB").starting_at(10**7), 14)
     assert "".join(f"{digit:x}" for digit in found) == "17af5863efed8d"
@@ -48,6 +75,13 @@ def test_an_iterator_goes_past_what_could_be_expanded():
         (lambda d: d[9:5:-1], ValueError, "step must be 1 or more"),
         (lambda d: d["5"], TypeError, "must be an integer"),
         (lambda d: d[10**14], ValueError, "limit"),
+        (lambda d: d.take([1, -1]), IndexError, "never end"),
+        (lambda d: d.take([1, 10**14]), ValueError, "limit"),
+        (lambda d: d.take([1, 1.5]), ValueError, "each position"),
+        (lambda d: d.take("12"), TypeError, "iterable of integers"),
+        (lambda d: d.take(5), TypeError, "iterable of integers"),
+        (lambda d: d.blocks(-1), IndexError, "never end"),
+        (lambda d: d.blocks(1, 10**14), ValueError, "limit"),
         (len, TypeError, "never end"),
         (reversed, TypeError, "never end"),
         (lambda d: 11 in d, TypeError, "pinth.find"),

@@ -1,4 +1,5 @@
 import re
+from functools import partial
 
 import pytest
 from hypothesis import Phase, find, given, settings
@@ -87,3 +88,36 @@ def test_the_callers_profile_skips_nothing():
         assert_matches_expansion(pinth.decimal_digit, max_position=500)
     finally:
         settings.load_profile("seeded")
+
+
+def spigot(start=0, wrong=None, kind=int):
+    for at, digit in enumerate(window(start, 1200), start):
+        yield kind((int(digit) + (at == wrong)) % 10)
+
+
+@pytest.mark.parametrize("start", [0, 1])
+@pytest.mark.parametrize("kind", [int, str])
+def test_spigots(start, kind):
+    check = partial(assert_matches_expansion, max_position=1000)
+    check(spigot(start, kind=kind))
+    check(lambda: list(spigot(start, 1001, kind)))
+    check(spigot(start, 5, kind), min_position=6)
+    for wrong in (2, 762, 1000):
+        with pytest.raises(AssertionError, match=f"at position {wrong}, not '{window(wrong, 1)}'"):
+            check(spigot(start, wrong, kind))
+
+
+def test_spigots_that_end_or_fail_or_could_start_in_either_way():
+    assert_matches_expansion(spigot, max_position=1000)
+    assert_matches_expansion(window(1, 99, 16).upper(), base=16, max_position=99)
+    assert_matches_expansion(window(1, 99, 2), base=2, max_position=99)
+    assert_matches_expansion(window(1, 99, 2, "phi"), base=2, max_position=99, constant="phi")
+    with pytest.raises(AssertionError, match="spigot ended before position 1200"):
+        assert_matches_expansion(spigot)
+    with pytest.raises(AssertionError, match="ended before position 0"):
+        assert_matches_expansion([])
+    with pytest.raises(AssertionError, match=r"raised ZeroDivisionError.* at position 2"):
+        assert_matches_expansion(3 // x for x in (1, 3, 0))
+    with pytest.raises(TypeError, match="must give an iterable"):
+        assert_matches_expansion(lambda: 3)
+    assert_matches_expansion(lambda n=0: int(window(n, 1)), max_position=50)

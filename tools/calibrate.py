@@ -79,6 +79,10 @@ def word_probes() -> Iterator[Probe]:
         for lo, end in ((0, root), (2 * root, X // 40), (X // 400, X // 40), (X * 3 // 5, X)):
             if X < 10**14 or end == X:
                 yield part_of(f"{method} {start:.0e} from {lo:.0e}", stage, lo, end)
+    for count in (3 * 10**4, 3 * 10**5):
+        primes, last, _ = stages(10**8, count, base=16, method="bbp-primes")
+        yield part_of(f"piled primes x {count}", primes, primes.size // 4)
+        yield part_of(f"last terms as series x {count}", last, 0)
     for start in (10**5, 10**6, 10**7):
         hard = stages(start, method="gourdon")[1]
         yield Probe(
@@ -159,10 +163,22 @@ def expansion_probes() -> Iterator[Probe]:
         lambda: [x * y for _ in range(100)],
         lambda times: 100 * times.gmp_product * product(2**17),
     )
-    for places, method in ((10**3, "chudnovsky"), (10**5, "chudnovsky"), (10**6, "chudnovsky")):
-        choice = choose(make_request(1, places, {"method": method, "workers": 1}))
-        work = partial(pinth.expansion, places, method=method, workers=1, progress=False)
-        yield Probe(f"{method} {places:.0e}", work, choice.seconds)
+    for places, method, constant in (
+        *(
+            (10**power, method, "pi")
+            for power in (3, 5, 6)
+            for method in ("chudnovsky", "splitting")
+        ),
+        *((10**6, "splitting", constant) for constant in ("sqrt2", "e", "ln2")),
+        (10**5, "splitting", "zeta3"),
+    ):
+        options: dict[str, Any] = {"method": method, "constant": constant, "workers": 1}
+        work = partial(pinth.expansion, places, progress=False, **options)
+        yield Probe(
+            f"{method} {constant} {places:.0e}",
+            work,
+            choose(make_request(1, places, options)).seconds,
+        )
     choice = choose(make_request(50, 10, {"method": "gourdon", "workers": 1}))
     yield Probe("a start", partial(pinth.digits, 50, method="gourdon", workers=1), choice.seconds)
 

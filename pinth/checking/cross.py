@@ -81,16 +81,25 @@ def _family(method: str) -> str:
     return EXTRACTORS[method].family if method in EXTRACTORS else method
 
 
+def _share_arithmetic(first: str, second: str, request: Request) -> bool:
+    """Whether both run on our own long products."""
+    long = ("splitting", "gourdon-tree", *["bbp-primes"] * (request.count > planner.SHORT_WINDOW))
+    return first in long and second in long
+
+
 def _affordable(request: Request) -> list[str]:
     budgeted = replace(request, memory=request.memory or DEFAULT_MEMORY)
     choices = list(filter(planner.fits, planner.options_for(budgeted)))
     if not choices:
         return [planner.choose(request).method]  # which says what is lacking
     times, chosen = nominal(), dict[str, str]()
-    longest = max(_SLOWER * choices[0].seconds(times), _ALWAYS)
+    # The slower references are what "splitting" is checked against, so it does not set the pace.
+    pace = next((choice for choice in choices if choice.method != "splitting"), choices[0])
+    longest = max(_SLOWER * pace.seconds(times), _ALWAYS)
     # An extractor comes first if one can: engines alone would all share the last steps.
     for choice in sorted(choices, key=lambda choice: not choice.job):
-        if choice.seconds(times) <= longest:
+        alike = any(_share_arithmetic(choice.method, other, request) for other in chosen.values())
+        if choice.seconds(times) <= longest and not alike:
             chosen.setdefault(_family(choice.method), choice.method)
     names = list(chosen.values())
     partners = EXTRACTORS[names[0]].partners if names[0] in EXTRACTORS else ()
@@ -139,6 +148,8 @@ def _compare(request: Request, methods: Iterable[str] | str | None) -> CrossChec
         )
     elif len(set(map(_family, names))) == 1:
         note = "These methods share Gourdon's formula, and differ in how they sum it."
+    elif all(_share_arithmetic(name, names[0], request) for name in names):
+        note = "These methods share their long products, each of which is checked by its residue."
 
     for run in runs.values():  # refuse now what would be refused after hours
         foresee(run)

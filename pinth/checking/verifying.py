@@ -22,6 +22,7 @@ from pinth.reference import ENGINES
 from pinth.reference._sine import sine_from
 from pinth.solving import by_expansion, planner
 from pinth.solving.answer import compute
+from pinth.solving.policy import streamed
 from pinth.solving.request import (
     METHODS,
     Integer,
@@ -130,12 +131,7 @@ def _verify(
             else expected
         ):
             window = replace(settings, start=claim.start, count=expected, base=claim.base)
-            method = (
-                settings.method
-                if settings.method in settings.constant.engines
-                else planner.EXPANDER
-            )
-            need += planner.expansion_memory(window, method, 1)
+            need += streamed(window.changed(memory=1), max(claim.start, 1), window.end).memory
         if need > room and not spot:
             raise MemoryError(
                 f"checking every digit needs at least {size_text(need)}, and there is "

@@ -8,7 +8,7 @@ import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ from pinth.cli.bench import suite
 from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.output import replacing, say
 from pinth.problem.constants import constant_for
+from pinth.solving import by_expansion
+from pinth.solving.from_the_point import choose_expansion, with_the_point
 from pinth.solving.request import make_request
 from pinth.support import machine
 from pinth.support.arguments import integer, one_of, shown
@@ -65,14 +67,19 @@ def digits(args: Namespace) -> int:
 
 
 def find(args: Namespace) -> int:
-    position = pinth.find(args.pattern, args.start, args.stop, **_given(args))
-    if args.json:
-        asked = {"pattern": args.pattern, "start": args.start, "stop": args.stop}
-        print(json.dumps({"position": position} | asked | _subject(args)))
+    """With --json, --all gives an object on each line."""
+    search = args.pattern, args.start, args.stop
+    asked = dict(zip(("pattern", "start", "stop"), search, strict=True)) | _subject(args)
+    first = None if args.all else pinth.find(*search, **_given(args))
+    positions = pinth.find_all(*search, **_given(args)) if args.all else [first]
+    position = None
+    for position in positions:
+        if position is not None:
+            print(json.dumps({"position": position} | asked) if args.json else position, flush=True)
+    if position is None and args.json:
+        print(json.dumps({"position": None} | asked))
     elif position is None:
         say(f"the pattern does not start before position {args.stop:,}")
-    else:
-        print(position)
     return int(position is None)
 
 
@@ -115,11 +122,15 @@ def verify(args: Namespace) -> int:
 
 def expand(args: Namespace) -> int:
     line = 5 * args.group if args.line is None else args.line
+    options, held = _given(args), args.json and args.output is None
     with ExitStack() as stack:
         file = sys.stdout if args.output is None else stack.enter_context(replacing(args.output))
-        text = pinth.expansion(args.places, **_given(args))
-        if args.output is not None or not args.json:
-            file.writelines(layout(text, args.group, line))
+        choice = choose_expansion(args.places, options.pop("method", "auto"), options, not held)
+        pieces = with_the_point(choice, stack.enter_context(closing(by_expansion.blocks(choice))))
+        if held:
+            text = "".join(pieces)
+        else:
+            file.writelines(layout(pieces, args.group, line))
     if args.json:
         result = {"expansion": text} if args.output is None else {"output": args.output}
         print(json.dumps(result | {"places": args.places} | _subject(args)))

@@ -8,8 +8,7 @@ from typing import NoReturn
 from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.numbers import whole_number
 from pinth.problem.constants import CONSTANTS
-from pinth.reference import ENGINES
-from pinth.solving.request import METHODS
+from pinth.solving.request import EXPANDERS, METHODS
 from pinth.support.version import __version__
 from pinth.support.wording import printable
 
@@ -79,7 +78,8 @@ def make_parser() -> ArgumentParser:
     )  # fmt: skip
 
     sub = command("find", "say where a string of digits first occurs")
-    sub.add_argument("pattern", help="digits of the base")
+    sub.add_argument("pattern", help="digits of the base; spaces and / - . , : _ are dropped")
+    sub.add_argument("--all", action="store_true", help="print every position, a line for each")
     sub.add_argument(
         "--start", type=whole_number, default=1, help="the first position (default: 1)"
     )
@@ -90,7 +90,7 @@ def make_parser() -> ArgumentParser:
     sub = command("expand", "print all the digits up to a position")
     sub.add_argument("places", type=whole_number, help="how many digits after the point")
     _computing(sub)
-    _method(sub, *ENGINES)
+    _method(sub, "auto", *EXPANDERS)
     sub.add_argument("--output", "-o", metavar="FILE", help="write them here, atomically")
     sub.add_argument(
         "--group", type=whole_number, nargs="?", const=10, default=0, metavar="N",

@@ -20,6 +20,7 @@ class Times(NamedTuple):
 
     job_start: Annotated[float, WORDS, "extraction"] = 0.009
     lookup: Annotated[float, FIXED, "call for digits that are kept"] = 2e-5
+    sum_bit: Annotated[float, WORDS, "task, and bit of its sum"] = 1e-9
     remote_task: Annotated[float, FIXED, "task, in the caller and the scheduler"] = 0.015
 
     # Power sums: Gourdon's head and the BBP formulas.
@@ -41,6 +42,8 @@ class Times(NamedTuple):
     middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5.4e-8
     series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 1.4e-10
     small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 1.2e-6
+    piled_prime: Annotated[float, WORDS, "prime whose share is piled"] = 5e-8
+    heap_limb: Annotated[float, WORDS, "limb of the denominators of a pile"] = 1.2e-7
     partial_step: Annotated[float, LANES, "step for such a prime"] = 6.5e-9
 
     # Gourdon's correction, prime by prime.
@@ -69,7 +72,12 @@ class Times(NamedTuple):
     paper_step: Annotated[float, WORDS, "step of Algorithm 2"] = 5.7e-8
     plouffe_step: Annotated[float, WORDS, "term and prime"] = 2.1e-8
 
-    # Full expansions.
+    # Expansions on our own products.
+    splitting_start: Annotated[float, WORDS, "expansion"] = 0.0005
+    series_limb: Annotated[float, WORDS, "limb of a series' leaves"] = 2.2e-7
+    spelt_digit: Annotated[float, WORDS, "digit that is written"] = 9e-9
+
+    # The reference engines.
     gmp_product: Annotated[float, GMP, "second of GMP_PRODUCT"] = 1.0
     expansion_start: Annotated[float, GMP, "expansion"] = 0.001
     expansion_bit: Annotated[float, GMP, "bit of an expansion, beside its long products"] = 4.7e-8
@@ -105,6 +113,29 @@ SEEDING = 0.05  # making the state at N / 2, as a part of catching up all the wa
 REPLAY_END_PRODUCTS = 100  # GMP's, for the gcd and the inverse that end a replayed chunk
 STRIPPING_PRODUCTS = 80  # GMP's, to take the small primes out of a replayed block
 
+# Products in a workspace, which take this many times their limbs: whole, and with a piece held.
+WHOLE_PRODUCT, CUT_PRODUCT = 4.6, 6.8
+
+# Expansions on our own products, in limbs.
+SERIES_LEAF, DIGITS_LEAF = 48, 48
+SERIES_GUARD = 8
+RANGE_OVER_RESULT = 0.35  # the best length of a range's block
+SHORTEST_RANGE = 1500
+RANGE_COPIES = 14  # of a block, while it is built
+SPLITTING_COPIES = 4.6, 16  # of the result: the least, and as many as help
+WRITING_COPIES = 3.3  # the least, once only the digits are left to do
+SPLITTING_LIMBS = 6000  # beside those
+LIMBS_EACH = 1500  # that repay a further thread
+SHORTEST_BLOCK, LONGEST_BLOCK = 1 << 15, 1 << 22  # digits that are written at once
+BLOCK_COPIES = 4  # of those, in our hands and the caller's
+
+# Long windows.
+LEAST_PILED = 4096  # bits of a sum
+PILE_COPIES = 7, 30  # of the sum, in a pile's workspace: the least, and as many as help
+DIVISION_START = 0.3  # of a task's last division counts as its start, so it has six or more
+SHARE_TRANSFORMS = 45  # of a long share's length, for each chunk
+SPELLING_COPIES = 7  # of a long sum, in the workspace that writes its digits
+
 
 class Demand(NamedTuple):
     """What an engine takes for a full expansion."""
@@ -139,10 +170,12 @@ SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic
 THREAD_MEMORY = 256 * KIB  # and for each of its threads
 EARLIER_MEMORY = 1024 * KIB  # for the code and objects that the other methods of a loop have loaded
 LITTERING_MEMORY = 3 * MIB  # a larger expansion hands back its heaps, or a third of it would stay
-SUM_BYTES = 2  # for each bit of a sum: its columns and its integers
+SUM_BYTES = 11  # for each byte of a sum: its columns and its integers
+PILE_BYTES = 5  # the same beside a pile
 BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
+ADVICE_MEMORY, ADVISED_FROM = MIB, 10**8  # for timing this machine and logging; from that N on
 BAR_MEMORY = 3 * MIB  # for loading tqdm
 LOGARITHM_MEMORY = 96 * KIB  # for a thread's stack, with the lists of a logarithm's primes
 MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; four times that for the tree
@@ -156,4 +189,4 @@ PASS_COPIES = 21, 9  # with fewer, short pieces would cost more than longer chun
 SPARE_COPIES = 12, 8  # more, where the budget allows
 SIDE_COPIES = 24, 16  # with which no product of a join is cut
 REPLAY_COPIES = 40, 12
-GUARD_BYTES = 4  # for each bit of a share
+GUARD_COPIES = 10  # of a share

@@ -7,12 +7,15 @@ and docs/logarithms.md has the proof.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import isqrt, log, log2, sqrt
+from functools import cached_property
+from math import inf, isqrt, log, log2, sqrt
 
 from pinth._core import FEW_TERMS, FOLD_LIMIT, Flag, logarithm_primes, sieve_bytes
 from pinth.costs import table
+from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
 from pinth.extractors.job import Stage
+from pinth.extractors.piles import Piling
 from pinth.extractors.powers import term_seconds
 from pinth.formulas import Logarithm
 from pinth.numbers.fixed import Fixed
@@ -35,6 +38,7 @@ class PrimeShares(Stage):
     base: int
     n: int
     bits: int
+    piling: Piling | None = None
 
     @property
     def size(self) -> int:
@@ -46,7 +50,7 @@ class PrimeShares(Stage):
 
     def cost(self, x: int, times: Times) -> float:
         X, root = self.size, isqrt(self.size) + 3
-        small, large = min(x, root), max(x, root)
+        small = min(x, root)
         # A small prime takes p / 2 steps, and its square the lesser of p**2 and X / p**2.
         fourth = sqrt(root)
         squares = min(small, fourth) ** 2 / 2 + root * (1 - fourth / max(small, fourth))
@@ -64,16 +68,37 @@ class PrimeShares(Stage):
             _primes(middle) - _primes(root)
         )
 
+        seconds += self._ways(x, times)[bool(self._pile)]
+        return seconds + x * (times.sieved_number + times.sieve_spill * max(log2(x + 1) - 30, 0))
+
+    def _ways(self, x: int, times: Times) -> tuple[float, float]:
+        """Seconds for the shares up to x, word by word and in a pile."""
+        root = isqrt(self.size) + 3
+        small, large = min(x, root), max(x, root)
         edge = max(min(large, FOLD_LIMIT // self.base), root)
         lanes = term_seconds(0, self.base, self.n, self.bits, times) + times.lane_prime
         words = times.word_prime * log2(self.n + 2) + times.word_bit * self.bits
-        seconds += min(lanes, words) * (_primes(edge) - _primes(root))
-        seconds += words * (_primes(large) - _primes(edge))
-        return seconds + x * (times.sieved_number + times.sieve_spill * max(log2(x + 1) - 30, 0))
+        plain = min(lanes, words) * (_primes(edge) - _primes(root))
+        plain += words * (_primes(large) - _primes(edge))
+        plain += 2 * len(self.series) * times.word_bit * self.bits * _primes(small)
+        if not self.piling:
+            return plain, inf
+        # The primes up to x have about x / log 2 bits.
+        return plain, self.piling.rate(self.bits, times) * x / log(2) + times.piled_prime * _primes(
+            x
+        )
+
+    @cached_property
+    def _pile(self) -> Piling | None:
+        plain, piled = self._ways(self.size, nominal())
+        return self.piling if piled < plain else None
 
     def setting_up(self, x: int, times: Times) -> float:
-        return times.sieving_prime * _primes(sqrt(x))
+        ending = self._pile.division(self.bits, times) * table.DIVISION_START if self._pile else 0
+        return times.sieving_prime * _primes(sqrt(x)) + ending
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         series = [(*each, last) for each, last in self.series]
-        return Fixed(*logarithm_primes(series, self.base, self.n, lo, hi, self.bits, stop))
+        return Fixed(
+            *logarithm_primes(series, self.base, self.n, lo, hi, self.bits, stop, self._pile)
+        )

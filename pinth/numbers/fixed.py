@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpz
 
@@ -67,33 +67,43 @@ class Certified(NamedTuple):
     log2_error: int
 
 
+Settling: TypeAlias = Callable[[Fixed, int, int, int], Certified | None]
+
+
+def settled(
+    number: Fixed, bits: int, base: int, count: int, crew: Crew | None = None
+) -> Certified | None:
+    """The first `count` digits after the point, if the whole interval agrees on them."""
+    twos = twos_in(base)
+    odd_power, point = mpz(base >> twos) ** count, bits - twos * count
+    whole = mpz(number.value) >> bits
+    scaled = (mpz(number.value) - (whole << bits)) * odd_power
+    spread = number.error * odd_power
+    digits = (scaled - spread) >> point
+    if digits != (scaled + spread) >> point:
+        return None
+    del scaled, spread, odd_power
+    text = _write(digits, base, count, crew or Crew(), {}) if count else ""
+    return Certified(int(whole), text, int(number.error).bit_length() - bits)
+
+
 def certify(
     attempt: Callable[[int], tuple[Fixed, int]],
     base: int,
     count: int,
     most_guard: int | None = None,
     guard: int | None = None,
-    crew: Crew | None = None,
+    settle: Settling = settled,
 ) -> Certified:
-    """The first `count` digits after the point, once a whole interval agrees on them.
+    """Those digits, from as many attempts as they take.
 
     `attempt(guard)` gives the number and its bits, aiming at `guard` bits more than the digits
     need. An irrational number ends the loop at some guard. For others there is `most_guard`.
     """
     guard = FIRST_GUARD if guard is None else guard
-    crew = crew or Crew()
-    twos = twos_in(base)
     while True:
-        number, bits = attempt(guard)
-        odd_power, point = mpz(base >> twos) ** count, bits - twos * count
-        whole = mpz(number.value) >> bits
-        scaled = (mpz(number.value) - (whole << bits)) * odd_power
-        spread = number.error * odd_power
-        digits = (scaled - spread) >> point
-        if digits == (scaled + spread) >> point:
-            del scaled, spread, odd_power
-            text = _write(digits, base, count, crew, {}) if count else ""
-            return Certified(int(whole), text, int(number.error).bit_length() - bits)
+        if found := settle(*attempt(guard), base, count):
+            return found
         if most_guard is not None and guard >= most_guard:
             raise UncertainError(
                 f"the value is within 2**-{guard} of a digit boundary, so its digits cannot be "

@@ -12,7 +12,8 @@ from gmpy2 import mpq, mpz
 from pinth.costs import table
 from pinth.costs.table import Demand
 from pinth.errors import UncertainError
-from pinth.formulas import Alternating, BBPFormula, Logarithm
+from pinth.formulas import Alternating, BBPFormula, Logarithm, Recipe
+from pinth.problem import recipes
 from pinth.reference import ENGINES, ERROR, Engine, _machin, _others
 from pinth.support.arguments import one_of
 from pinth.support.floats import plain_floats
@@ -31,6 +32,7 @@ class Constant:
     most_guard: int | None = None  # where to give up, for a user's formula
     negative: bool = False  # a user's formula has minus this value
     pi_times: int = 0  # what multiple of pi it is, if it is one
+    recipe: Recipe | None = None  # for "splitting"
 
 
 def _power(engine: Engine, power: int, bits: int, crew: Crew) -> mpz:
@@ -46,8 +48,8 @@ def _pi_to_the(power: int) -> dict[str, tuple[Engine, Demand]]:
     return {name: (partial(_power, run, power), demand) for name, (run, demand) in ENGINES.items()}
 
 
-def _splitting(engine: Engine, demand: Demand) -> dict[str, tuple[Engine, Demand]]:
-    """Binary splitting goes by the Chudnovskys' name, whatever series it sums."""
+def _by_its_series(engine: Engine, demand: Demand) -> dict[str, tuple[Engine, Demand]]:
+    """The reference by binary splitting goes by the Chudnovskys' name, whatever it sums."""
     return {"chudnovsky": (engine, demand)}
 
 
@@ -77,6 +79,7 @@ def _pi_times(name: str, twos: int) -> Constant:
         # Hutton's pi = 8 arctan(1/3) + 4 arctan(1/7).
         (Logarithm(1, 1, 2, 8 * factor), Logarithm(1, 1, 3, 4 * factor)),
         pi_times=factor,
+        recipe=recipes.PI._replace(times=recipes.PI.times * factor),
     )
 
 
@@ -87,34 +90,50 @@ CONSTANTS = {
         _pi_times("tau", 1),
         Constant(
             "ln2",
-            _splitting(_machin.ln2, table.LN2),
+            _by_its_series(_machin.ln2, table.LN2),
             Alternating(1, 1, Fraction(1)),
             {"bbp": BBPFormula(1, 2, (1,), Fraction(1, 2))},
             (Logarithm(1, 0, 1, 1),),
+            recipe=recipes.LN2,
         ),
         Constant(
             "pi^2",
             _pi_to_the(2),
             Alternating(1, 2, Fraction(12)),
             {"bbp": BBPFormula(2, 64, (16, -24, -8, -6, 1, 0), Fraction(9, 8))},
+            recipe=recipes.PI._replace(power=2),
         ),
-        Constant("pi^3", _pi_to_the(3), Alternating(2, 3, Fraction(32))),
-        Constant("pi^4", _pi_to_the(4), Alternating(1, 4, Fraction(720, 7))),
         Constant(
-            "zeta3", _splitting(_others.zeta3, table.ZETA3), Alternating(1, 3, Fraction(4, 3))
+            "pi^3",
+            _pi_to_the(3),
+            Alternating(2, 3, Fraction(32)),
+            recipe=recipes.PI._replace(power=3),
+        ),
+        Constant(
+            "pi^4",
+            _pi_to_the(4),
+            Alternating(1, 4, Fraction(720, 7)),
+            recipe=recipes.PI._replace(power=4),
+        ),
+        Constant(
+            "zeta3",
+            _by_its_series(_others.zeta3, table.ZETA3),
+            Alternating(1, 3, Fraction(4, 3)),
+            recipe=recipes.ZETA3,
         ),
         Constant(
             "catalan",
-            _splitting(_others.catalan, table.CATALAN),
+            _by_its_series(_others.catalan, table.CATALAN),
             Alternating(2, 2, Fraction(1)),
+            recipe=recipes.CATALAN,
         ),
-        Constant("e", _splitting(_others.e, table.E)),
-        Constant("sqrt2", _splitting(_others.sqrt2, table.SQUARE_ROOT)),
-        Constant("phi", _splitting(_others.phi, table.SQUARE_ROOT)),
+        Constant("e", _by_its_series(_others.e, table.E), recipe=recipes.E),
+        Constant("sqrt2", _by_its_series(_others.sqrt2, table.SQUARE_ROOT), recipe=recipes.SQRT2),
+        Constant("phi", _by_its_series(_others.phi, table.SQUARE_ROOT), recipe=recipes.PHI),
     )
 }
 PI = CONSTANTS["pi"]
-_LETTERS = str.maketrans({"π": "pi", "τ": "tau", "φ": "phi", "ϕ": "phi"})
+_LETTERS = str.maketrans({"π": "pi", "τ": "tau", "φ": "phi", "ϕ": "phi", "√": "sqrt"})
 
 
 def constant_for(argument: object) -> Constant:
@@ -153,5 +172,5 @@ def _from_formula(formula: BBPFormula) -> Constant:
         formula = BBPFormula(formula.degree, formula.base, formula.coefficients, -formula.scale)
     bulk = table.FORMULA_BULK * formula.degree / formula.drop
     demand = Demand(1 + len(parts) * bulk, table.CHUDNOVSKY.memory + table.FORMULA_COPIES * bulk)
-    engines = _splitting(partial(_others.bbp_value, formula), demand)
+    engines = _by_its_series(partial(_others.bbp_value, formula), demand)
     return Constant(name, engines, None, {"bbp": formula}, (), most_guard, value < 0)

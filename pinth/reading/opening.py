@@ -13,7 +13,7 @@ from gmpy2 import mpz
 from pinth.problem.constants import CONSTANTS, Constant
 from pinth.reading.claim import Hints
 from pinth.solving.by_expansion import window_of
-from pinth.solving.planner import EXPANDER
+from pinth.solving.planner import REFERENCE
 from pinth.solving.request import Request
 from pinth.support.digit_text import alphabet, first_difference
 from pinth.support.threads import Crew
@@ -37,7 +37,7 @@ class Reading(NamedTuple):
 def leading(constant: Constant, base: int) -> tuple[str, str]:
     """The constant's integer part, and its first digits after the point."""
     request = Request(1, _KNOWN, base, constant)
-    found = window_of(request, constant.engines[EXPANDER][0], Crew())
+    found = window_of(request, constant.engines[REFERENCE][0], Crew())
     return mpz(found.whole).digits(base), found.digits
 
 

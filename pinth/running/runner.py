@@ -10,6 +10,7 @@ from itertools import islice
 from math import inf
 from typing import TypeVar
 
+from pinth._core import Flag
 from pinth.costs.speeds import nominal
 from pinth.extractors.job import Job
 from pinth.numbers.fixed import Fixed
@@ -18,7 +19,6 @@ from pinth.running.pools import Landing, Pool, Threads
 from pinth.running.progress import Meter
 from pinth.running.relay import Relay
 from pinth.running.tasks import tasks_of
-from pinth.support.threads import Crew
 
 T = TypeVar("T")
 
@@ -85,18 +85,17 @@ def run(
     return Fixed(ledger.sum.value, ledger.sum.error + job.truncation)
 
 
-def run_whole(work: Callable[[Crew], T], workers: int, meter: Meter) -> T:
+def run_whole(work: Callable[[Flag], T], progress: Callable[[], float], meter: Meter) -> T:
     """Run a computation that is not a sum of tasks, such as an expansion."""
     with closing(Threads(1)) as pool:
-        crew = Crew(workers, stop=pool.stop)
-        pool.call(None, lambda: work(crew))
+        pool.call(None, lambda: work(pool.stop))
         # In CPython 3.12 and 3.13, Ctrl-C at the jump back of a `while condition` would leave this
         # block without closing the pool.
         while True:
             if landing := _next_landing(pool):
                 result: T = landing[1]()
                 return result
-            meter.update(crew.progress)
+            meter.update(progress())
 
 
 def _next_landing(pool: Pool) -> Landing | None:

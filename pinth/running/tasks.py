@@ -29,6 +29,7 @@ class _Cursor:
     def __init__(self, job: Job, index: int, ledger: Ledger, times: Times) -> None:
         stage = job.stages[index]
         self._index, self._stage, self._times, self._workers = index, stage, times, job.workers
+        self._adding = times.sum_bit * job.bits
         self.gaps, self._grains = deque(ledger.gaps(index, stage.size)), 1
         self._whole = stage.cost(stage.size, times) or 1.0
 
@@ -44,7 +45,7 @@ class _Cursor:
     def take(self, seconds: float) -> tuple[Task, float]:
         """The next task, of about that length if the stage allows, and its cost."""
         lo, end = self.gaps.popleft()
-        least = _SETTING_UP * self._stage.setting_up(lo, self._times)
+        least = _SETTING_UP * (self._stage.setting_up(lo, self._times) + self._adding)
         self._grains = self._grains_for(max(seconds, least), lo, end)
         hi = min(lo + self._grains * self._stage.grain, end)
         if hi < end:

@@ -28,7 +28,7 @@ def _with_budget(choice: Choice, memory: int) -> Choice:
     # A checkpoint has fixed the method and its parameters.
     resources = planner.resources_for(request)
     job = EXTRACTORS[choice.method].build(request, choice.job.parameters, resources)
-    return choice._replace(request=request, job=job, workers=job.workers, memory=job.memory)
+    return planner.extraction(request, choice.method, job, choice.left)
 
 
 def advice_for(choice: Choice) -> str | None:

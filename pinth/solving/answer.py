@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import time
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from gmpy2 import mpz
 
 from pinth.errors import UncertainError
 from pinth.numbers.fixed import Certified
+from pinth.problem.window import Window
 from pinth.running.executors import wait_for_workers
-from pinth.solving import advice, by_expansion, by_extraction, cache, planner, remembering
+from pinth.running.progress import Progress
+from pinth.solving import advice, by_expansion, by_extraction, cache, flights, planner, policy
 from pinth.solving.cache import Stretch
 from pinth.solving.planner import Choice
+from pinth.solving.policy import Decision
 from pinth.solving.request import Request
 from pinth.support.floats import plain_floats
 from pinth.support.threads import release_heaps
@@ -40,9 +45,10 @@ def _certified(request: Request) -> tuple[str, Certified]:
         return planner.choose(request).method, Certified(0, "", 0)
     if request.executor is not None:
         wait_for_workers(request.executor)
-    if remembering.remembers(request):
+    if cache.serves(request):
         try:
-            stretch = _remembered(request)
+            stretch = drawn(request)
+            assert isinstance(stretch, Stretch)
             return stretch.method, stretch.part(request)
         except UncertainError:  # a user's formula may have certain digits here, and not just past
             pass
@@ -54,26 +60,56 @@ def _certified(request: Request) -> tuple[str, Certified]:
         return run(journal.choice, journal)
 
 
-def _remembered(request: Request) -> Stretch:
+@plain_floats
+def drawn(
+    request: Request, limit: int | None = None, progress: Callable[[Window], Progress] | None = None
+) -> Stretch | Decision:
+    """Digits that cover a request of "auto": kept ones, another caller's, or the policy's choice.
+
+    A choice to stream is returned, for the caller to run. `progress` gives a window's option.
+    """
     if not (stretch := cache.find(request)):
-        return keep(*remembering.choose(request))
-    if callable(request.progress):
-        request.progress(1.0)
+        with flights.boarding(request, partial(_report, request, 0.0)) as flight:
+            if not (stretch := flight.result or cache.find(request)):
+                decision = policy.decide(request, cache.entry_for(request).debts, limit)
+                if is_streamed(decision.choice):
+                    return decision
+                flights.announce(flight, decision.choice.request)
+                flight.result = _bought(decision, request, progress)
+                return flight.result
+    _report(request, 1.0)
     return stretch
 
 
-@plain_floats
-def keep(choice: Choice, owed: float = 0.0) -> Stretch:
-    """Run a choice of "auto", and keep its digits. What is kept already makes room for it."""
-    window, budget = choice.request, remembering.budget_of(choice.request)
-    if cache.ENTRIES:
-        cache.shrink(budget - choice.memory)
-        if choice.memory > budget // 2:  # what earlier calls freed may still be resident
-            release_heaps(window.threads)
+def _report(request: Request, done: float) -> None:
+    if callable(request.progress):
+        request.progress(done)
+
+
+def is_streamed(choice: Choice) -> bool:
+    return bool(choice.splitting and choice.request.streamed)
+
+
+def make_room(choice: Choice, request: Request) -> None:
+    """Forget so much of what is kept that the choice fits the request's budget beside the rest."""
+    if cache.ENTRIES and cache.serves(request):
+        cache.shrink(request.budget - choice.memory)
+        if choice.memory > request.budget // 2:  # what earlier calls freed may still be resident
+            release_heaps(request.threads)
+
+
+def _bought(
+    decision: Decision, request: Request, progress: Callable[[Window], Progress] | None
+) -> Stretch:
+    choice, window = decision.choice, decision.choice.request
+    make_room(choice, request)
     # A stretch from the point on must know the integer part.
-    whole = choice._replace(request=window.moved(0, window.end + 1)) if not window.shift else choice
-    method, found = run(whole)
-    cache.add(window, stretch := Stretch(window.shift, found, method, owed), budget)
+    whole = window if window.shift else window.moved(0, window.end + 1)
+    if progress:
+        whole = whole.changed(progress=progress(window))
+    method, found = run(choice._replace(request=whole))
+    stretch = Stretch(window.end, window.shift, found, method, decision.debt())
+    cache.add(request, stretch.debt, decision.settled, stretch)
     return stretch
 
 
@@ -92,8 +128,8 @@ def run(choice: Choice, journal: by_extraction.Journal | None = None) -> tuple[s
 
 def foresee(request: Request) -> Choice:
     """What `compute` would run for digits that are not kept, or else raise what it would."""
-    if remembering.remembers(request) and request.count:
-        return remembering.choose(request)[0]
+    if cache.serves(request) and request.count:
+        return policy.decide(request, cache.entry_for(request).debts).choice
     if request.checkpoint is None:
         return planner.choose(request)
     from pinth.solving.resume import peeked  # heavy, as above

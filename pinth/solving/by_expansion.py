@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Generator
+from functools import partial
+from typing import TypeVar
+
 from gmpy2 import mpz
 
+from pinth._core import Flag
 from pinth.costs import table
 from pinth.numbers import fixed
 from pinth.numbers.fixed import Certified, Fixed
@@ -12,8 +17,11 @@ from pinth.running.progress import Meter
 from pinth.running.runner import run_whole
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
+from pinth.splitting.plan import Stream
 from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew, release_heaps
+
+T = TypeVar("T")
 
 _SMALL = 20_000  # positions up to here take less time than threads would save
 
@@ -33,18 +41,59 @@ def window_of(request: Request, engine: Engine, crew: Crew) -> Certified:
             number = fixed.total([number], bits)
         return number, bits
 
-    most_guard = request.constant.most_guard
-    return fixed.certify(attempt, request.base, request.places, most_guard, crew=crew.part(writing))
+    most_guard, settle = (
+        request.constant.most_guard,
+        partial(fixed.settled, crew=crew.part(writing)),
+    )
+    return fixed.certify(attempt, request.base, request.places, most_guard, settle=settle)
 
 
 @plain_floats
-def expand(choice: Choice, engine: Engine | None = None) -> Certified:
-    request = choice.request
-    engine = engine or request.constant.engines[choice.method][0]
-    with Meter(request.progress, choice.method) as meter:
-        if request.end <= _SMALL:
-            return window_of(request, engine, Crew())
-        found = run_whole(lambda crew: window_of(request, engine, crew), choice.workers, meter)
+def _run(
+    choice: Choice, work: Callable[[Flag], T], progress: Callable[[], float], meter: Meter
+) -> T:
+    return work(Flag()) if choice.request.end <= _SMALL else run_whole(work, progress, meter)
+
+
+def _by_engine(choice: Choice, engine: Engine, meter: Meter) -> Certified:
+    crew = Crew(choice.workers if choice.request.end > _SMALL else 1)
+
+    def work(stop: Flag) -> Certified:
+        crew.stop = stop
+        return window_of(choice.request, engine, crew)
+
+    found = _run(choice, work, lambda: crew.progress, meter)
     if choice.memory > table.LITTERING_MEMORY:
         release_heaps(choice.workers)
     return found
+
+
+def expand(choice: Choice, engine: Engine | None = None) -> Certified:
+    with Meter(choice.request.progress, choice.method) as meter:
+        if not choice.splitting:
+            return _by_engine(
+                choice, engine or choice.request.constant.engines[choice.method][0], meter
+            )
+        stream = Stream(choice.splitting)
+
+        def work(stop: Flag) -> str:
+            return "".join(iter(partial(stream.block, stop), None))
+
+        digits = _run(choice, work, lambda: stream.progress, meter)
+    if choice.memory > table.LITTERING_MEMORY:
+        release_heaps(1)
+    return Certified(stream.whole, digits, stream.log2_error)
+
+
+def blocks(choice: Choice) -> Generator[Certified, None, None]:
+    """The same as they come, where the method allows."""
+    if not choice.splitting:
+        yield expand(choice)
+        return
+    stream = Stream(choice.splitting)
+    with Meter(choice.request.progress, choice.method) as meter:
+        while True:
+            if (digits := _run(choice, stream.block, lambda: stream.progress, meter)) is None:
+                return
+            meter.update(stream.progress)
+            yield Certified(stream.whole, digits, stream.log2_error)

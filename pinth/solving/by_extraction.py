@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import Job
 from pinth.numbers import fixed
@@ -13,6 +15,7 @@ from pinth.running.progress import Meter
 from pinth.solving import planner
 from pinth.solving.planner import Choice
 from pinth.solving.request import Request
+from pinth.splitting import spelling
 
 
 class ExpandInstead(Exception):
@@ -61,8 +64,15 @@ def extract(choice: Choice, journal: Journal) -> Certified:
     def units(guard: int) -> tuple[Fixed, int]:
         return EXTRACTORS[choice.method].value(request, guard + 8), guard + 8
 
+    def spell(number: Fixed, bits: int, base: int, count: int) -> Certified | None:
+        work = partial(spelling.certified, number, bits, base, count, request.threads)
+        return runner.run_whole(work, lambda: 1.0, meter)
+
+    settle = spell if spelling.is_long(request) else fixed.settled
     with Meter(request.progress, choice.method) as meter:
-        found = fixed.certify(attempt, request.base, request.places, most_guard, first_guard)
+        found = fixed.certify(
+            attempt, request.base, request.places, most_guard, first_guard, settle
+        )
     if request.start:
         return found
     return found._replace(whole=fixed.certify(units, request.base, 0, most_guard).whole)

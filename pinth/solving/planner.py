@@ -17,14 +17,17 @@ from pinth.reference import _demands
 from pinth.reference._demands import USE_EXTRACTION
 from pinth.running.progress import bar_memory
 from pinth.solving.request import DEFAULT_MEMORY, METHODS, Request
+from pinth.splitting import spelling
+from pinth.splitting.plan import Splitting
 from pinth.support.floats import plain_floats
 from pinth.support.wording import size_text, time_text
 
 FAR = 100_000
 SHORT_WINDOW = 1_000
-EXPANDER = "chudnovsky"
+REFERENCE = "chudnovsky"
 _ENOUGH = 4 << 20
 _ABSURD = 30  # times as long, and a second more
+_AN_HOUR = 3600
 _AUTOMATIC = [name for name, extractor in EXTRACTORS.items() if extractor.automatic]
 
 
@@ -37,22 +40,29 @@ class Choice(NamedTuple):
     workers: int
     memory: int
     left: float = 1.0  # the part of the job that a checkpoint has not done
+    splitting: Splitting | None = None  # for that method
 
     def seconds(self, times: Times, cores: int | None = None) -> float:
+        request, threads = self.request, min(self.workers, cores or self.workers)
         if self.job:
-            return self.left * self.job.seconds(times, cores)
-        request = self.request
+            writing = spelling.seconds(request, threads, times) if spelling.is_long(request) else 0
+            return self.left * self.job.seconds(times, cores) + writing
+        if self.splitting:
+            return self.splitting.seconds(times, threads)
         bits = fixed.window_bits(request.base, request.end)
         demand = request.constant.engines[self.method][1]
         window = fixed.window_bits(request.base, request.count)
         halvings = table.WRITING_PRODUCTS * window.bit_length()
         writing = 0 if request.binary else product(bits) + product(window) * halvings
-        threads = min(self.workers, cores or self.workers)
         return _demands.seconds(demand, bits, threads, times) + times.gmp_product * writing
 
 
-@plain_floats
-def expansion_memory(request: Request, method: str, workers: int) -> int:
+def extraction(request: Request, method: str, job: Job, left: float = 1.0) -> Choice:
+    writing = spelling.memory(request) if spelling.is_long(request) and not job.remote else 0
+    return Choice(request, method, job, job.workers, max(job.memory, writing), left)
+
+
+def _engine_memory(request: Request, method: str, workers: int) -> int:
     bits = fixed.window_bits(request.base, request.end)
     demand = request.constant.engines[method][1]
     return _demands.size(demand, bits, workers) + table.DIGIT_BYTES * request.count
@@ -84,15 +94,27 @@ def consider(request: Request, method: str, guard: int | None = None) -> Choice:
         extractor.check(request)
         precision = fixed.window_bits(request.base, request.places) + (guard or fixed.FIRST_GUARD)
         job = extractor.design(request, precision, resources_for(request), request.unlike)
-        return Choice(request, method, job, job.workers, job.memory)
+        return extraction(request, method, job)
 
+    workers, memory, *_ = resources_for(request, extracting=False)
+    if method == "splitting":
+        plan = Splitting.within(request, workers, memory, request.streamed)
+        return Choice(request, method, None, plan.summing.threads, plan.memory, splitting=plan)
     if method not in request.constant.engines:
         raise CannotServe("it computes pi")
-    workers, memory, *_ = resources_for(request, extracting=False)
-    size = partial(expansion_memory, request, method)
+    size = partial(_engine_memory, request, method)
     while size(workers) > memory and workers > 1:
         workers //= 2
     return Choice(request, method, None, workers, size(workers))
+
+
+def expansion_for(request: Request) -> Choice:
+    """The fastest expansion that fits, or else the smallest."""
+    if not request.constant.recipe:
+        return consider(request, REFERENCE)
+    if fits(own := consider(request, "splitting")):
+        return own
+    return min(own, consider(request, REFERENCE), key=lambda choice: choice.memory)
 
 
 @plain_floats
@@ -116,7 +138,7 @@ def _too_long(request: Request, method: str) -> bool:
 
 def fits(choice: Choice) -> bool:
     request = choice.request
-    if not choice.job and _too_long(request, choice.method):
+    if not (choice.job or choice.splitting) and _too_long(request, choice.method):
         return False
     return choice.memory <= resources_for(request, extracting=bool(choice.job)).memory
 
@@ -140,7 +162,25 @@ def within_memory(choice: Choice) -> Choice:
             limit = "the memory_limit of a Dask worker leaves"
         limit += f" {size_text(allowed)}"
         text = f"{choice.method} needs at least {size_text(need)} here, and {limit}"
-    raise MemoryError(text if choice.job else f"{text}; {USE_EXTRACTION}")
+    raise MemoryError("; ".join([text, *_other_ways(choice)]))
+
+
+def _other_ways(choice: Choice) -> list[str]:
+    """For a choice that does not fit, the calls that do, and that end in a sensible time."""
+    request, times = choice.request, nominal()
+    longest = max(_ABSURD * choice.seconds(times), _AN_HOUR)
+
+    def works(other: Choice) -> bool:
+        return fits(other) and other.seconds(times) <= longest
+
+    if choice.job or request.streamed:
+        return []
+    default = request.changed(method="auto", executor=None, checkpoint=None)
+    last = default.moved(max(request.end - 9, request.start), min(request.count, 10))
+    ways = [USE_EXTRACTION] * any(map(works, options_for(last, _AUTOMATIC)))
+    if request.count > FAR and works(expansion_for(default.changed(streamed=True))):
+        ways.append("pinth.Digits().blocks(start, stop) gives them all, and holds few at a time")
+    return ways
 
 
 @plain_floats
@@ -172,20 +212,35 @@ def _named(request: Request, guard: int | None = None) -> Choice:
     return choice
 
 
+def is_far(request: Request) -> bool:
+    """Whether it is a short window of pi that is extracted, in little memory, when asked alone."""
+    return bool(request.constant.pi_times) and request.count <= SHORT_WINDOW and request.start > FAR
+
+
+def _least_sensible(choices: list[Choice]) -> Choice:
+    """Of some that do not fit, the smallest that would not take absurdly long."""
+    seconds = [choice.seconds(nominal()) for choice in choices]
+    longest = max(_ABSURD * min(seconds), _AN_HOUR)
+    sensible = (choice for choice, each in zip(choices, seconds, strict=True) if each <= longest)
+    return min(sensible, key=lambda choice: choice.memory)
+
+
 def _automatic(
     request: Request, methods: list[str] = _AUTOMATIC, guard: int | None = None
 ) -> Choice:
     """The fastest way that fits. But some requests are for an extraction, unless that is absurd."""
-    times, expansion = nominal(), consider(request, EXPANDER)
+    times, expansion = nominal(), expansion_for(request)
     distributed = request.checkpoint is not None or request.executor is not None
-    far_in_pi = request.constant.pi_times and request.count <= SHORT_WINDOW and request.start > FAR
-    extracting = distributed or far_in_pi or guard is not None
+    extracting = distributed or is_far(request) or guard is not None
     if not extracting and expansion.seconds(times) < times.job_start and fits(expansion):
         return expansion
-    candidates = [*options_for(request, methods, guard), expansion]
+    # Where it fits, no other extractor comes near this one, and each takes a while to plan.
+    primes = options_for(request, [name for name in methods if name == "bbp-primes"], guard)
+    ahead = primes and fits(primes[0])
+    candidates = [*(primes if ahead else options_for(request, methods, guard)), expansion]
     if not (fitting := list(filter(fits, candidates))):
         wanted = [choice for choice in candidates if choice.job or not extracting]
-        return min(wanted or candidates, key=lambda choice: choice.memory)
+        return _least_sensible(wanted or candidates)
 
     def merit(choice: Choice) -> float:
         seconds = choice.seconds(times)

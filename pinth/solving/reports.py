@@ -4,7 +4,7 @@ import math
 
 from pinth.costs.table import REFERENCE
 from pinth.results import Extraction, Plan
-from pinth.solving import cache, remembering
+from pinth.solving import cache
 from pinth.solving.advice import advice_for, predicted
 from pinth.solving.answer import Answer, foresee
 from pinth.solving.request import Request
@@ -28,11 +28,13 @@ def extraction_for(request: Request, answer: Answer) -> Extraction:
 @plain_floats
 def plan_for(request: Request) -> Plan:
     window = request.start, request.count, request.base, request.constant.name
-    if remembering.remembers(request) and (kept := cache.find(request)):
+    if cache.serves(request) and (kept := cache.find(request)):
         seconds = REFERENCE.lookup
         return Plan(kept.method, seconds, request.count, 1, {"cached": kept.end}, *window)
     choice = foresee(request)
     parameters = {**choice.job.parameters, **(choice.job.choices or {})} if choice.job else {}
+    if choice.splitting:
+        parameters = {"terms": choice.splitting.summing.terms}
     return Plan(
         choice.method,
         predicted(choice),

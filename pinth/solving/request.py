@@ -37,7 +37,8 @@ else:
 
 Integer: TypeAlias = SupportsIndex | float
 
-METHODS = (*EXTRACTORS, *ENGINES)
+EXPANDERS = ("splitting", *ENGINES)
+METHODS = (*EXTRACTORS, *EXPANDERS)
 DEFAULT_MEMORY = 256 << 20
 
 
@@ -76,12 +77,21 @@ class Request(Window):
     checkpoint: str | None = None
     progress: Progress = None
     unlike: Mapping[str, int] | None = None  # parameters to differ from, for a second opinion
+    streamed: bool = False  # its digits are used as they come, and not held
 
-    def moved(self, start: int, count: int) -> Request:
+    def moved(self, start: int, count: int, **changes: Any) -> Request:
         """For another window, with what the system has said already."""
         other = copy(self)
-        other.start, other.count = start, count
+        vars(other).update(start=start, count=count, **changes)
         return other
+
+    def changed(self, **changes: Any) -> Request:
+        return self.moved(self.start, self.count, **changes)
+
+    @property
+    def budget(self) -> int:
+        """Of "auto"."""
+        return self.memory or DEFAULT_MEMORY
 
     # Asked of the system once, so that all the choices for a request agree.
 

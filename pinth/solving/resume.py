@@ -46,7 +46,7 @@ def choice_for(request: Request, record: Record | None) -> Choice:
         raise CheckpointError(text) from None
     times = nominal()
     left = max(1 - record.ledger.cost(job.stages, times) / (job.cost(times) or 1), 0.0)
-    choice = Choice(request, record.method, job, job.workers, job.memory, left)
+    choice = planner.extraction(request, record.method, job, left)
     return planner.within_memory(choice) if record.ledger.lacks(job.stages) else choice
 
 

@@ -1,8 +1,9 @@
 """Long texts of digits: comparing them, and laying them out."""
 
 import string
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import chain
 
 _PIECE = 1 << 20
 
@@ -28,17 +29,27 @@ def count_differences(claimed: str, true: str) -> int:
     return count
 
 
-def layout(text: str, group: int = 0, line: int = 0) -> Iterator[str]:
-    """An expansion in pieces, `group` digits to a group and `line` to a line. 0 is no limit."""
-    point = text.find(".") + 1 or len(text)
-    yield text[:point] + "\n" * bool(line and point < len(text))
-    step = line or (group or 1) * _PIECE
-    for at in range(point, len(text), step):
-        piece = text[at : at + step]
-        if group:
-            piece = " ".join([piece[i : i + group] for i in range(0, len(piece), group)])
-        last = at + step >= len(text)
-        yield piece + ("" if last else "\n" if line else " " * bool(group))
+def layout(pieces: Iterable[str], group: int = 0, line: int = 0) -> Iterator[str]:
+    """An expansion, `group` digits to a group and `line` to a line. 0 is no limit.
+
+    The first piece has what comes before the digits, and the others may have any lengths.
+    """
+    pieces = iter(pieces)
+    yield next(pieces)
+    step, rest, gap = line or group, "", "\n" * bool(line)
+    for piece in chain(pieces, [None]):
+        if not step:
+            yield piece or ""
+            continue
+        rest += piece or ""
+        whole = len(rest) if piece is None else len(rest) - len(rest) % step
+        for at in range(0, whole, step):
+            row = rest[at : at + step]
+            if group and line:
+                row = " ".join([row[i : i + group] for i in range(0, len(row), group)])
+            yield gap + row
+            gap = "\n" if line else " "
+        rest = rest[whole:]
     yield "\n"
 
 

@@ -47,3 +47,29 @@ cdef tuple both(Columns first, Columns second, u64 terms):
     first.terms = second.terms = terms
     (one, one_error), (other, other_error) = first.total(), second.total()
     return (one + other) & ((<object>1 << <object>first.bits) - 1), max(one_error, other_error) + 1
+
+
+@cython.internal
+cdef class Pile:
+    """A long sum modulo 1, with `plan` = (limbs of workspace, limbs between two divisions)."""
+
+    cdef Workspace space
+    cdef Flag stop
+    cdef c.Pile pile
+    cdef size_t bits
+
+    def __cinit__(self, size_t bits, plan, Flag stop not None):
+        room, batch = plan
+        self.space, self.stop, self.bits = Workspace(8 * room), stop, bits
+        c.pile_open(&self.pile, &self.space.w, (bits + 63) // 64 or 1, batch, &stop.up)
+        succeed(self.pile.status)
+
+    cdef tuple total(self):
+        cdef int status
+        with nogil:
+            status = c.pile_close(&self.pile)
+        succeed(status)
+        self.space.shrink(0)
+        # Dropping the spare bits costs one unit, and rounding the error up another.
+        spare = <object>(64 * self.pile.total.size - self.bits)
+        return checked_integer(self.pile.total) >> spare, (<object>self.pile.error >> spare) + 2

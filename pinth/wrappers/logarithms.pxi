@@ -22,14 +22,21 @@ cdef bint in_range(series, base, n) except -1:
     return len(series) <= c.MOST_SERIES and base > 1 and spare < 2**62
 
 
-def logarithm_primes(series, u64 base, u64 n, u64 lo, u64 hi, size_t bits, Flag stop not None):
-    """The share of the odd primes lo <= p < hi in base^n times the series (a, b, w, weight, X)."""
+def logarithm_primes(series, u64 base, u64 n, u64 lo, u64 hi, size_t bits, Flag stop not None,
+                     piling=None):
+    """The share of the odd primes lo <= p < hi in base^n times the series (a, b, w, weight, X).
+
+    With `piling`, the plan of a Pile, the shares go to one.
+    """
     if not in_range(series, base, n):
         raise ValueError("the series are outside the range of the kernels")
     cdef c.LogSum total
     for i, (a, b, w, weight, X) in enumerate(series):
         total.series[i] = c.Logarithm(a, b, w, weight, X)
-    cdef Columns pieces = Columns(bits, c.PIECE_BITS), words = Columns(bits)
+    cdef Pile pile = Pile(bits, piling, stop) if piling else None
+    cdef size_t plain = 0 if piling else bits
+    cdef Columns pieces = Columns(plain, c.PIECE_BITS), words = Columns(plain)
+    total.pile = &pile.pile if piling else NULL
     total.count, total.base, total.n, total.terms = len(series), base, n, 0
     total.kernel, total.stop = chosen_kernel(), &stop.up
     total.pieces, total.piece_columns = pieces.size, pieces.at
@@ -44,4 +51,4 @@ def logarithm_primes(series, u64 base, u64 n, u64 lo, u64 hi, size_t bits, Flag 
         if edge < hi:
             c.add_large_primes(&total, large.start())
     stop.check()
-    return both(pieces, words, total.terms)
+    return pile.total() if piling else both(pieces, words, total.terms)

@@ -16,9 +16,15 @@ def use_gmp(bint wanted=True):
 use_gmp()
 
 
+class Uncertain(Exception):
+    """The guard is too short to tell a digit."""
+
+
 cdef int succeed(int status) except -1:
     if status == c.STOPPED:
         raise Stopped
+    if status == c.UNCERTAIN:
+        raise Uncertain
     if status == c.NO_MEMORY:
         raise MemoryError("a long product needs more memory than there is room for")
     if status != c.DONE:
@@ -73,13 +79,14 @@ cdef class Workspace:
 
     cdef c.Workspace w
     cdef c.Faults faults
+    cdef readonly u64 effort  # the limbs of its longer products so far
 
     def __cinit__(self, size_t size, int threads=1, *, bint finely=False, bint timed=False):
         if not 0 < threads <= c.MOST_THREADS:
             raise ValueError(f"a team has from 1 to {c.MOST_THREADS} threads")
         if c.workspace_open(&self.w, size, threads, chosen_kernel()):
             raise MemoryError(f"the system refuses {size:,} bytes for long products")
-        self.w.finely, self.w.timed = finely, timed
+        self.w.finely, self.w.timed, self.w.effort = finely, timed, &self.effort
 
     def __dealloc__(self):
         c.workspace_close(&self.w)
@@ -99,6 +106,10 @@ cdef class Workspace:
         """Seconds so far, if timed: of all the work, its critical path, and the calling thread."""
         return self.w.clocks.work / 1e9, self.w.clocks.path / 1e9, self.w.clocks.own / 1e9
 
+    def shrink(self, size_t size):
+        """Give back what is past that many bytes, and not in use."""
+        c.workspace_shrink(&self.w, size)
+
     def spoil(self, long countdown):
         """For tests: make one product wrong, that many from now."""
         self.faults.product, self.w.faults = countdown, &self.faults
@@ -111,6 +122,13 @@ cdef class Workspace:
         self.faults.flip, self.faults.where, self.w.faults = countdown, where, &self.faults
         return left
 
+    cdef int run(self, void (*work)(c.Workspace *, void *) noexcept nogil, void *context,
+                 Flag stop) except -1:
+        cdef int status
+        with nogil:
+            status = c.attempt(&self.w, &stop.up, work, context)
+        return succeed(status)
+
     cdef int push(self, c.Number *number, bytes data) except -1:
         cdef Incoming incoming = Incoming(data, len(data), number)
         return succeed(c.attempt(&self.w, NULL, unpack_number, &incoming))
@@ -121,14 +139,11 @@ cdef class Workspace:
             raise ValueError("there must be two, four or six factors")
         cdef Pairs pairs
         cdef char *mark = self.w.low
-        cdef int status
         pairs.terms = len(factors) // 2
         try:
             for i, factor in enumerate(factors):
                 self.push(&pairs.numbers[i], factor)
-            with nogil:
-                status = c.attempt(&self.w, &stop.up, add_pairs, &pairs)
-            succeed(status)
+            self.run(add_pairs, &pairs, stop)
             return packed(pairs.result)
         finally:
             c.release_low(&self.w, mark)

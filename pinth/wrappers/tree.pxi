@@ -54,18 +54,19 @@ def block_node(Workspace space not None, u64 N, u64 lo, u64 hi, Flag stop not No
 
 
 def chunk_node(Workspace space not None, correction, u64 scale, unsigned degree, u64 lo, u64 hi,
-               size_t leaf_room, bint lifted, size_t bits, Flag stop not None):
+               size_t leaf_room, bint lifted, size_t bits, Flag stop not None, bint piled=False):
     """All six numbers, for moduli scale m_k^degree.
 
     Halves are built side by side where there is `leaf_room` for each leaf. They are
-    `lifted` for a pass over the exact state, and not for a replay.
+    `lifted` for a pass over the exact state, and not for a replay. The part that needs no state
+    is `piled` up in the tree, or else divided out prime by prime.
     """
     cdef Node node = new_node(space, correction[0], lo, hi)
     cdef c.Chunk *chunk = &node.chunk
     cdef Columns total = Columns(bits)
     cdef int status
     chunk.c, chunk.scale, chunk.degree = unpack(correction), scale, degree
-    chunk.leaf_room = leaf_room
+    chunk.leaf_room, chunk.piled = leaf_room, piled
     largest = <object>scale * <object>(chunk.c.first + chunk.c.step * chunk.c.N) ** <object>degree
     chunk.limbs = (largest.bit_length() + 63) // 64
     if not (degree and (degree > 1 or scale == 1) and 0 < chunk.limbs <= c.WIDE_LIMBS

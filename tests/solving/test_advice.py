@@ -10,6 +10,8 @@ from oracles import python, window
 import pinth
 from pinth.costs import speeds
 from pinth.costs.table import REFERENCE
+from pinth.solving import policy
+from pinth.solving.request import make_request
 from pinth.support import machine
 
 
@@ -87,7 +89,7 @@ pinth.digits(10**12, progress=lambda done: exit())
 
 def test_auto_takes_no_absurd_way_for_a_checkpoint(tmp_path):
     options = {"constant": "ln2", "checkpoint": tmp_path / "c"}
-    assert pinth.plan(1000, 10_000, **options).method == "chudnovsky"
+    assert pinth.plan(1000, 10_000, **options).method == "splitting"
     with pytest.warns(RuntimeWarning, match="nothing is saved"):
         assert pinth.digits(1000, 10_000, **options) == window(1000, 10_000, 10, "ln2")
     assert pinth.plan(10**6, constant="zeta3", checkpoint=tmp_path / "c").method == "gourdon-tree"
@@ -99,3 +101,31 @@ def test_a_formulas_long_products_limit_its_expansion(monkeypatch):
     formula = pinth.BBPFormula(100, 2, (Fraction(1, 3),))
     with pytest.raises(MemoryError, match="GMP's numbers limit"):
         pinth.plan(10**8, constant=formula, method="chudnovsky")
+
+
+@pytest.mark.parametrize(
+    ("start", "count", "options"),
+    [
+        (10**9, 10, {"constant": "e"}),
+        (10**9, 10, {"constant": "phi"}),
+        (1, 10**9, {}),
+        (1, 10**8, {"base": 16}),
+        (10**8, 10**8, {"memory": "64MiB"}),
+        (10**9, 10, {"method": "splitting", "memory": "256MiB"}),
+        (10**8, 10, {"method": "agm", "memory": "64MiB", "constant": "pi^2"}),
+        (10**7, 10, {"memory": "100KiB"}),
+    ],
+)
+def test_doing_what_a_refusal_says_works_in_a_sensible_time(start, count, options):
+    with pytest.raises(MemoryError) as refusal:
+        pinth.plan(start, count, **options)
+    text = str(refusal.value)
+    budget = re.search(r"(?:at least |memory=')([\d.]+ \w+)", text)[1]
+    assert pinth.plan(start, count, **options | {"memory": budget}).seconds < 3 * 3600
+    rest = options | {"method": "auto"}
+    if "pinth.digits" in text:
+        assert pinth.plan(start + count - 10, **rest).seconds < 3 * 3600
+    assert "pinth.digits" not in text or options.get("constant") not in ("e", "phi")
+    if "blocks" in text:
+        request = make_request(start, count, rest)
+        assert policy.for_all(request).choice.request.count == count

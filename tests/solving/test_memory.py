@@ -26,7 +26,7 @@ before, began = machine.status("VmHWM"), time.monotonic()
 try:
     if size := options.pop("pool", 0):
         options["executor"] = ThreadPoolExecutor(size)
-    pinth.digits(start, progress=stop_in_time, **options)
+    pinth.digits(start, options.pop("count", 10), progress=stop_in_time, **options)
 except TimeoutError:
     pass
 print(machine.status("VmHWM") - before)
@@ -89,6 +89,10 @@ def grown(code, *arguments):
         (10**8, {"memory": 4 << 20, "method": "gourdon", "workers": 2}),
         (10**10, {"memory": 2 << 20, "base": 16}),
         (10**6, {"memory": 16 << 20, "method": "chudnovsky"}),
+        (3 * 10**6, {"memory": 8 << 20, "method": "splitting"}),
+        (1, {"memory": 12 << 20, "method": "splitting", "count": 3 * 10**6, "workers": 7}),
+        (10**6, {"memory": 6 << 20, "method": "bbp-primes", "base": 16, "count": 300_000}),
+        (10**6, {"memory": 8 << 20, "method": "gourdon-tree", "count": 300_000, "workers": 2}),
     ],
 )
 def test_the_process_grows_no_more_than_planned(start, options):
@@ -119,7 +123,7 @@ def test_a_dask_worker_keeps_its_budget_and_its_pages(monkeypatch):
     assert faulted < 5 * planned
 
 
-@pytest.mark.parametrize("method", ["auto", "gourdon", "gourdon-tree", "chudnovsky"])
+@pytest.mark.parametrize("method", ["auto", "gourdon", "gourdon-tree", "splitting", "chudnovsky"])
 @pytest.mark.parametrize("start", [10, 10**7])
 def test_a_small_budget_is_refused_with_the_least_that_would_do(method, start):
     with pytest.raises(MemoryError, match="the budget is 100 KiB") as refusal:
@@ -158,7 +162,7 @@ print(pinth.digits(300_000), pinth.expansion(300_009)[-10:])
 pinth.expansion(10**8)
 """)
     assert len(set(done.stdout.split())) == 1
-    assert "MemoryError: chudnovsky needs" in done.stderr
+    assert "MemoryError: splitting needs" in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def test_all_the_choices_of_a_call_see_the_same_free_memory(monkeypatch):
 
 def test_a_slow_extraction_gives_way_to_an_expansion():
     found = pinth.extract(200_000, constant="pi^4")
-    assert (found.method, found.digits) == ("chudnovsky", window(200_000, 10, 10, "pi^4"))
+    assert (found.method, found.digits) == ("splitting", window(200_000, 10, 10, "pi^4"))
 
 
 @pytest.mark.parametrize("order", ["scattered", "up", "down", "strides"])
@@ -63,7 +63,7 @@ def test_no_sequence_costs_much_more_than_one_expansion(runs, order):
     }[order]
     true = window(0, last + 1)
     assert all(pinth.decimal_digit(n) == int(true[n]) for n in positions)
-    alone = pinth.solving.planner.consider(runs[0].request.moved(1, last), "chudnovsky")
+    alone = pinth.solving.planner.consider(runs[0].request.moved(1, last), "splitting")
     assert spent(runs) < 8 * alone.seconds(nominal())
 
 
@@ -100,16 +100,17 @@ def test_what_is_kept_never_changes_a_digit():
 @pytest.fixture
 def poisoned():
     pinth.decimal_digit(50)
-    for key, (expansion, _) in cache.ENTRIES.items():
-        zeros = expansion.found._replace(digits="0" * 2000)
-        cache.ENTRIES[key] = cache.Entry(expansion._replace(found=zeros))
+    for key, entry in cache.ENTRIES.items():
+        (kept,) = entry.stretches
+        zeros = kept.found._replace(digits="0" * kept.end)
+        cache.ENTRIES[key] = entry._replace(stretches=(kept._replace(found=zeros),))
     assert pinth.digits(40) == "0" * 10
 
 
 @pytest.mark.usefixtures("poisoned")
 def test_whatever_must_compute_reads_nothing_that_is_kept(tmp_path):
     true = window(40, 10)
-    for method in ("gourdon", "gourdon-tree", "chudnovsky", "plouffe"):
+    for method in ("gourdon", "gourdon-tree", "splitting", "chudnovsky", "plouffe"):
         assert pinth.digits(40, method=method) == true
     assert pinth.digits(40, checkpoint=tmp_path / "c") == true
     with ThreadPoolExecutor(1) as pool:

@@ -35,9 +35,25 @@ def _tree(power: int, mebibytes: int, once: bool = False, workers: int = 2) -> C
     )
 
 
-def _expand(method: str, power: int, workers: int = 1) -> Case:
-    label = f"{method}, 10^{power} digits, {workers} thread{'s' * (workers > 1)}"
-    return Case(label, "expand", {"places": 10**power, "method": method, "workers": workers})
+def _expand(method: str | None, power: int, workers: int = 1, **options: Any) -> Case:
+    """With no method, each release takes its default."""
+    label = f"{method or 'expansion'}, 10^{power} digits, {workers} thread{'s' * (workers > 1)}"
+    options |= {"places": 10**power, "workers": workers} | ({"method": method} if method else {})
+    label += "".join(f", {options[name]}" for name in ("constant", "memory") if name in options)
+    return Case(label, "expand", options, once=power > 7)
+
+
+def _long(base: int, power: int, digits: int, memory: str = "64MiB") -> Case:
+    """It ends with the first digits at that power of ten, which are published."""
+    label = f"10^{digits} {'hex' if base == 16 else 'decimal'} digits at 10^{power} in {memory}"
+    options = {"base": base, "memory": memory, "workers": 2}
+    return _extract(
+        label, 10**power + 10 - 10**digits, 10**digits, base == 10 or power > 8, **options
+    )
+
+
+def _loop(label: str, start: int, stop: int, **options: Any) -> Case:
+    return Case(label, "positions", {"start": start, "stop": stop, **options})
 
 
 def _peer(name: str, module: str | None, power: int, threads: int = 1) -> Case:
@@ -59,6 +75,7 @@ _PRODUCT = Case("a product of 10^7 bits", "product", {"bits": 10**7, "own": True
 _VAST = {"start": 10**10, "memory": "8GiB", "after": 20}
 _GOURDON = _extract("gourdon 10^6, 1 thread", 10**6, method="gourdon", workers=1)
 _BUSY = {"start": 10**7, "method": "gourdon-tree", "memory": 16 << 20, "workers": 1}
+_BILLION = {"places": 10**9, "memory": "2.5GiB"}
 _SIXTEEN = {"start": 10**8, "memory": 64 << 20, "workers": 16}
 _TEAMS = {"start": 10**10, "cores": 1024, "threads": 64, "like": 10**9, "memory": "8GiB"}
 
@@ -88,22 +105,48 @@ GROUPS: dict[str, list[Case]] = {
         Case("SymPy pi_hex_digits 10^6", "sympy_hex", {"start": 10**6}, "sympy", once=True),
     ],
     "loops": [
-        _extract("one call at 10^6", 10**6, 1),
-        Case("50 neighbours at 10^6", "positions", {"start": 10**6, "stop": 10**6 + 50}),
-        _extract("one call at 10^7", 10**7, 1),
-        Case("50 neighbours at 10^7", "positions", {"start": 10**7, "stop": 10**7 + 50}),
-        _expand("chudnovsky", 6, workers=2),
-        Case("1,000 scattered positions under 10^6", "positions", {"stop": 10**6, "some": 1000}),
-        Case("decimal_digit(i) for i < 10^6", "positions", {"stop": 10**6}),
+        _expand(None, 6, workers=2),
+        _loop("1,000 scattered positions under 10^6", 0, 10**6, some=1000),
+        _loop("decimal_digit(i) for i < 10^6", 0, 10**6),
         Case("the first 10^6 items of Digits()", "items", {"count": 10**6}),
-        _expand("chudnovsky", 7, workers=2)._replace(once=True),
-        Case("find a string at 10^7", "search", {"pattern": "5348955897"}, once=True),
+        Case("find 300 numbers of five digits", "searches", {"count": 300, "length": 5}),
+        _extract("3 x 10^6 hex digits", 1, 3 * 10**6, base=16, method="splitting"),
+        _loop("400 scattered among the last 2 x 10^6", 10**6, 3 * 10**6, some=400, base=16),
+        _extract("5,000 hex digits at 10^7", 10**7, 5000, base=16, method="bbp-primes"),
+        _loop("the same one by one", 10**7, 10**7 + 5000, base=16),
+        _extract("2,000 at 10^6 in 4 MiB", 10**6, 2000, method="gourdon-tree", memory="4MiB"),
+        _loop("those one by one", 10**6, 10**6 + 2000, memory="4MiB"),
+        _extract("one call at 3 x 10^6", 3 * 10**6, 1),
+        Case("16 threads that ask for it", "together", {"start": 3 * 10**6, "threads": 16}),
+        _expand(None, 7, workers=2),
+        Case("find a string at 10^7", "search", {"pattern": "5348955897"}),
     ],
+    "expansions": [
+        *(_compared(_expand(None, power, workers=2)) for power in (6, 7)),
+        *(_peer("python-flint", "flint", power, threads=2) for power in (6, 7)),
+        _peer("mpmath", "mpmath", 6),
+        _peer("gmpy2.const_pi", None, 6),
+        *(_compared(_expand(None, 6, 2, constant=name)) for name in list(CONSTANTS)[1:]),
+    ],
+    "long-expansions": [
+        _expand(None, 8, workers=2),
+        _expand(None, 8, workers=2, memory="512MiB"),
+        Case("find a string at 10^8", "search", {"pattern": "0187751592"}, once=True),
+        Case("10^9 digits to a file in 2.5 GiB", "expand_to_file", _BILLION, once=True),
+    ],
+    "windows": [
+        *(
+            case
+            for base in (16, 10)
+            for case in (_long(base, 8, 1), _compared(_long(base, 8, 5)), _long(base, 8, 6))
+        ),
+    ],
+    "far-windows": [_long(16, 9, 6), _long(16, 10, 6)],
     "auto": [
         _extract(f"{name} 10^{power}, {method}", 10**power, constant=name, method=method)
         for power in (5, 6)
         for name, constant in CONSTANTS.items()
-        for method in ("auto", "chudnovsky", "gourdon-tree")[: 2 + bool(constant.series)]
+        for method in ("auto", "splitting", "gourdon-tree")[: 2 + bool(constant.series)]
     ],
     "products": [
         _PRODUCT,
@@ -151,7 +194,7 @@ GROUPS: dict[str, list[Case]] = {
         Case("read 10^7 digits in groups", "read", {"count": 10**7, "grouped": True}),
         Case("read 10^8 digits in groups", "read", {"count": 10**8, "grouped": True}),
         Case("verify 10^7 digits, 2 threads", "verify", {"count": 10**7}),
-        _expand("chudnovsky", 7, workers=2),
+        _expand(None, 7, workers=2),
     ],
     "cluster": [
         _extract("hex 10^9, 2 threads", 10**9, base=16, workers=2),

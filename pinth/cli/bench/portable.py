@@ -6,11 +6,13 @@ Run as a script by another environment's Python, it measures that environment's 
 from __future__ import annotations
 
 import json
+import random
 import re
 import resource
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -44,7 +46,35 @@ def extract(start: int, count: int = 10, **options: Any) -> Result:
     digits, result = timed(lambda: pinth.digits(start, count, progress=False, **options))
     getattr(pinth, "clear_cache", int)()  # the first release has none
     plan = pinth.plan(start, count, **options)
-    return result | {"predicted": plan.seconds} | window(start, digits, plan.base, plan.constant)
+    last = digits[-100:]  # of a long window
+    checked = window(start + count - len(last), last, plan.base, plan.constant)
+    return result | {"predicted": plan.seconds} | checked
+
+
+def expand(places: int, **options: Any) -> Result:
+    text, result = timed(lambda: pinth.expansion(places, progress=False, **options))
+    return result | window(places - 9, text[-10:], constant=options.get("constant", "pi"))
+
+
+def positions(
+    start: int, stop: int, some: int | None = None, base: int = 10, **options: Any
+) -> Result:
+    wanted = random.Random(1).sample(range(start, stop), some) if some else range(start, stop)
+    digit = pinth.decimal_digit if base == 10 else pinth.hex_digit
+    found, result = timed(lambda: [digit(n, **options) for n in wanted])
+    return result | window(wanted[-1], f"{found[-1]:x}", base)
+
+
+def searches(count: int, length: int) -> Result:
+    patterns = list(map(str, random.Random(1).sample(range(10 ** (length - 1), 10**length), count)))
+    found, result = timed(lambda: list(map(pinth.find, patterns)))
+    return result | window(found[-1], patterns[-1])
+
+
+def together(start: int, threads: int) -> Result:
+    with ThreadPoolExecutor(threads) as pool:
+        found, result = timed(lambda: list(pool.map(pinth.decimal_digit, [start] * threads)))
+    return result | window(start, str(found[-1]))
 
 
 def dask(start: int, **options: Any) -> Result:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import random
 import signal
 import subprocess
 import sys
@@ -21,13 +20,33 @@ import gmpy2
 
 import pinth
 from pinth._core import Flag, Workspace
-from pinth.cli.bench.portable import Result, dask, extract, timed, window
+from pinth.cli import main
+from pinth.cli.bench.portable import (
+    Result,
+    dask,
+    expand,
+    extract,
+    positions,
+    searches,
+    timed,
+    together,
+    window,
+)
 from pinth.cli.bench.scaling import critical_path, projection, teams_projection
 from pinth.numbers.fixed import window_bits
 from pinth.reading.reader import read_file
 from pinth.support.digit_text import layout
 
-__all__ = ["critical_path", "dask", "projection", "teams_projection"]
+__all__ = [
+    "critical_path",
+    "dask",
+    "expand",
+    "positions",
+    "projection",
+    "searches",
+    "teams_projection",
+    "together",
+]
 
 
 def yardstick() -> Result:
@@ -61,9 +80,16 @@ def product(bits: int, own: bool) -> Result:
     return {"seconds": median(runs)}
 
 
-def expand(places: int, **options: Any) -> Result:
-    text, result = timed(lambda: pinth.expansion(places, progress=False, **options))
-    return result | window(places - 9, text[-10:])
+def expand_to_file(places: int, memory: str) -> Result:
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "digits")
+        words = ["expand", str(places), "-o", path, "--memory", memory, "--no-progress"]
+        status, result = timed(lambda: main(words))
+        if status:
+            raise RuntimeError("the command failed")
+        with open(path, "rb") as file:
+            file.seek(-11, os.SEEK_END)
+            return result | window(places - 9, file.read(10).decode())
 
 
 def peer(peer: str, start: int, threads: int) -> Result:
@@ -90,11 +116,6 @@ def sympy_hex(start: int) -> Result:
 
     text, result = timed(lambda: pi_hex_digits(start, 10))
     return result | window(start, text, 16)
-
-
-def positions(stop: int, start: int = 0, some: int | None = None) -> Result:
-    wanted = random.sample(range(start, stop), some) if some else range(start, stop)
-    return timed(lambda: [pinth.decimal_digit(n) for n in wanted])[1]
 
 
 def items(count: int) -> Result:
@@ -130,7 +151,7 @@ def interrupt(start: int, after: float = 2, **options: Any) -> Result:
 
 def read(count: int, grouped: bool) -> Result:
     """Reading does not depend on the digits being right, so they repeat."""
-    text = "3." + pinth.expansion(10**4)[2:] * (count // 10**4)
+    text = ["3.", *[pinth.expansion(10**4)[2:]] * (count // 10**4)]
     with tempfile.TemporaryFile("w+b") as file:
         file.writelines(map(str.encode, layout(text, 10 * grouped, 50 * grouped)))
         file.seek(0)
@@ -143,7 +164,7 @@ def read(count: int, grouped: bool) -> Result:
 
 def verify(count: int) -> Result:
     with tempfile.NamedTemporaryFile("w") as file:
-        file.writelines(layout(pinth.expansion(count, progress=False), 10, 50))
+        file.writelines(layout(["3.", pinth.expansion(count, progress=False)[2:]], 10, 50))
         file.flush()
         verdict, result = timed(lambda: pinth.verify_file(file.name, workers=2, progress=False))
     if not verdict:

@@ -1,24 +1,40 @@
 """`bbp-primes`: the bits of a sum of logarithms, with one modular power for each prime.
 
 Times 2**shift, the terms up to some X have integer numerators, which leaves them to be summed prime
-by prime. The few later ones are divided out directly.
+by prime. The later ones are divided out directly, or for a long window summed as series.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+from math import inf
 
-from pinth._core import Flag
+from pinth._core import Flag, Fraction, Workspace
+from pinth.costs import table
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.binary import check_base, shift_of
-from pinth.extractors.job import Extractor, Job, Parameters, Resources, Stage, bits_for, word_job
+from pinth.extractors.job import (
+    Extractor,
+    Job,
+    Parameters,
+    Resources,
+    Stage,
+    bits_for,
+    piling_for,
+    word_job,
+)
 from pinth.extractors.logarithms import PrimeShares
-from pinth.formulas import Logarithm
+from pinth.extractors.piles import Piling
+from pinth.formulas import Hypergeometric, Logarithm, Recipe
 from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
+from pinth.splitting.series import Summing
 
 _SPARE = 64  # twos that term X keeps, to cancel those of any m < 2**62
+_LEAST_SERIES = 256  # terms that repay the divisions of their series
 _LAST_BIT = (1 << 62) - 1  # X is at most the shift, and the sieve ends at 2**62
 
 
@@ -30,17 +46,67 @@ class LastTerms(Stage):
     X: int
     shift: int
     bits: int
+    piling: Piling | None = None  # its room serves the series
+    _rates: dict[Times, float] = field(default_factory=dict)
 
     @property
     def size(self) -> int:
         """A weight is at most 16 and terms at least halve, so later ones add under a unit."""
         return self.series.terms_to(self.shift + self.bits + 5) + 1 - self.X
 
+    def _summing(self, m: int, terms: int, piling: Piling) -> Summing:
+        """Terms m, m + 4, ... over the first. x**4 is real, and a power of two."""
+        s = self.series
+        ratios = ((4, m - 4),), ((4, m), (0, 1 << s.twos(4)))
+        series = Hypergeometric(*ratios, alternating=s.sign(m + 4) != s.sign(m))
+        limbs = max(self.shift + self.bits - s.twos(m), 0) // 64 + 2
+        return Summing(Recipe(series), limbs, piling.room, only=terms)
+
+    @cached_property
+    def _classes(self) -> int:
+        return sum(map(abs, map(self.series.sign, range(4))))
+
+    def _series_seconds(self, times: Times) -> float:
+        """For a term, on average."""
+        if not self.piling:
+            return inf
+        if times not in self._rates:
+            summing = self._summing(self.X + 1, self.size // 4 + 2, self.piling)
+            products = sum(each.seconds(times, 1) for each in summing.products())
+            whole = products + times.series_limb * summing.leaf_limbs
+            self._rates[times] = self._classes * whole / self.size
+        return self._rates[times]
+
     def cost(self, x: int, times: Times) -> float:
-        return x * (times.python_term + times.python_bit * self.bits)
+        return x * min(
+            times.python_term + times.python_bit * self.bits, self._series_seconds(times)
+        )
+
+    def setting_up(self, x: int, times: Times) -> float:
+        each = self.piling.division(self.bits, times) if self.piling else 0.0
+        return self._classes * each * table.DIVISION_START
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
-        return total((self.term(self.X + 1 + i, stop) for i in range(lo, hi)), self.bits)
+        first = self.X + 1 + lo
+        # An even number of terms for each series.
+        many = (hi - lo) // 8 * 8 if self.piling and hi - lo >= _LEAST_SERIES else 0
+        starts = (m for m in range(first, first + 4) if many and self.series.sign(m))
+        sums = (self._every_fourth(m, many // 4, stop) for m in starts)
+        return total(
+            chain(sums, (self.term(m, stop) for m in range(first + many, first + hi - lo))),
+            self.bits,
+        )
+
+    def _every_fourth(self, m: int, terms: int, stop: Flag) -> Fixed:
+        """The series is short by under 2**error. A weight is at most 16, and cuts lose 2 units."""
+        assert self.piling
+        summing, s = self._summing(m, terms, self.piling), self.series
+        space = Workspace(8 * summing.room)
+        whole, error = summing.run(fraction := Fraction(space), stop)
+        space.shrink(0)
+        point, exponent = 64 * summing.limbs, self.shift + self.bits - s.twos(m)
+        scaled = s.weight * s.sign(m) * (whole << point | fraction.value()) >> point - exponent
+        return Fixed(scaled // m, (1 << max(error + exponent + 4, 0)) + 2)
 
     def term(self, m: int, stop: Flag) -> Fixed:
         stop.check()
@@ -67,8 +133,9 @@ def _design(window: Window, precision: int, resources: Resources, unlike: Parame
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     shift, bits = shift_of(window), parameters["bits"]
     series = tuple((each, each.terms_to(shift - _SPARE)) for each in window.constant.logarithms)
-    primes = PrimeShares(series, 2, shift, bits)
-    stages = [primes, *(LastTerms(each, X, shift, bits) for each, X in series)]
+    piling = piling_for(bits, [PrimeShares(series, 2, shift, bits)], resources)
+    primes = PrimeShares(series, 2, shift, bits, piling)
+    stages = [primes, *(LastTerms(each, X, shift, bits, piling) for each, X in series)]
     return word_job(parameters, stages, len(series), resources)
 
 

@@ -46,6 +46,11 @@ class Chunking:
         return self.formula.series.degree == 1
 
     @property
+    def piled(self) -> bool:
+        """Whether the parts that need no state are added up in the tree."""
+        return self._primes and self.formula.bits >= table.LEAST_PILED
+
+    @property
     def leaf(self) -> int:
         return LEAF_STEPS if self._primes else POWER_LEAF_STEPS
 
@@ -124,9 +129,11 @@ class Chunking:
             using = self._copies(table.PASS_COPIES, self.unit)
         else:
             using = self._copies(table.REPLAY_COPIES, first)
-        joining = self._copies(table.JOIN_COPIES, first)
+        joining = self._copies(table.JOIN_COPIES, first) + self._copies((2 * self.piled, 0), first)
         leaves = table.LEAF_MEMORY + self._copies(table.NODE_COPIES, first)
-        return max(joining, using, leaves) + table.GUARD_BYTES * self.formula.bits + self.spare
+        return (
+            max(joining, using, leaves) + table.GUARD_COPIES * self.formula.bits // 8 + self.spare
+        )
 
     @property
     def leaf_room(self) -> int:
@@ -157,7 +164,8 @@ class Chunking:
         f, a = self.formula, self._own_block_bits
         q = self._modulus_bits(f.N / 2)
         # The counts of kernels/tree/node.c, at the mean length.
-        transforms = min(19 * max(a, q) + 7 * (a + q), 27 * a + 13 * q) * 2 / (a + q)
+        transforms = min(19 * max(a, q) + 7 * (a + q), 27 * a + 13 * q) + 3 * q * self.piled
+        transforms *= 2 / (a + q)
         joins = transforms * _levels(self.leaf, self.chunk, (a + q) / 2, times)
         if not self._primes:
             return joins + times.power_step * f.series.degree**2
@@ -165,7 +173,10 @@ class Chunking:
         sieving = (
             times.root_number * root / max(min(self.chunk / 2 / self.threads, root / 3), self.leaf)
         )
-        jobs = (times.leaf_job + times.leaf_word * f.words_per_step + times.job_bit * f.bits) * q
+        known = times.job_bit * min(f.bits, table.LEAST_PILED / 2 if self.piled else f.bits)
+        jobs = (times.leaf_job + times.leaf_word * f.words_per_step + known) * q
+        # A long share lengthens each pass, takes a division, and goes through Python's integers.
+        joins += table.SHARE_TRANSFORMS * transform(f.bits, times) * self.piled / self.chunk
         within = 9 * _levels(BLOCK_STEPS, LEAF_STEPS, q, times) + self._leaf_blocks(times)
         return joins + sieving + jobs / log2(f.modulus(0)) + within
 

@@ -24,6 +24,7 @@ from pinth.errors import CannotServe
 from pinth.extractors.gourdon.head import Head, choose_merging
 from pinth.extractors.job import Job, Parameters, Resources, Stage, bits_for
 from pinth.extractors.logarithms import PrimeShares
+from pinth.extractors.piles import Piling
 from pinth.formulas import Alternating, Logarithm
 from pinth.numbers.fixed import Fixed, fraction_bits, total, twos_in
 from pinth.problem.window import LAST_POSITION, Window
@@ -123,14 +124,14 @@ class Formula:
             chosen["D"] = choose_merging(self.series, self.base, last)
         return chosen
 
-    def head(self, parameters: Parameters, terms_past: int) -> Stage:
+    def head(self, parameters: Parameters, terms_past: int, piling: Piling | None = None) -> Stage:
         """The head, as far as that many terms past number M N."""
         (step, degree, factor), last = self.series, self.modulus(terms_past - 1)
         if "D" in parameters or degree > 1:
-            return Head(self.series, self.base, self.n, last, parameters["D"], self.bits)
+            return Head(self.series, self.base, self.n, last, parameters["D"], self.bits, piling)
         # Leibniz's series is the imaginary part for x = i, and ln 2 minus the series for x = -1.
         x = Logarithm(0, 1, 0, int(factor)) if step == 2 else Logarithm(-1, 0, 0, -int(factor))
-        return PrimeShares(((x, last),), self.base, self.n, self.bits)
+        return PrimeShares(((x, last),), self.base, self.n, self.bits, piling)
 
     def corrected(self, share: tuple[int, int]) -> Fixed:
         """A share of the correction, as it counts in the sum.
@@ -215,7 +216,11 @@ class HardPrimes(Stage):
         small, large = min(max(x, 2), root), max(x, root)
         periods = math.log(math.log(small) / math.log(2))
         offsets = (small**2 / (2 * N) + math.log(large / root)) / math.log(root)
-        return N * (times.hard_period * periods + times.hard_offset * offsets) + times.hard_scan * x
+        passes = N * (times.hard_period * periods + times.hard_offset * offsets)
+        shares = (
+            times.word_bit * self.formula.bits * (small + N / root - N / large) / math.log(root)
+        )
+        return passes + shares + times.hard_scan * x
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         formula = self.formula

@@ -13,12 +13,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, combinations
-from math import gcd, lcm, prod
+from math import gcd, inf, lcm, prod
 from typing import NamedTuple
 
 from pinth._core import Flag
+from pinth.costs import table
+from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
 from pinth.extractors.job import Stage
+from pinth.extractors.piles import Piling
 from pinth.extractors.powers import limbs_for, term_seconds, weighted_sum, wheel
 from pinth.formulas import Alternating
 from pinth.numbers.fixed import Fixed, total
@@ -100,20 +103,42 @@ class Head(Stage):
     last: int
     D: int
     bits: int
+    piling: Piling | None = None
 
     @property
     def size(self) -> int:
         return self.last
 
+    def _ways(self, times: Times) -> tuple[float, float]:
+        """Seconds for a term, word by word and in a pile."""
+        modulus = self.series.factor.denominator * self.last**self.series.degree
+        limbs = limbs_for(modulus, self.base)
+        plain = term_seconds(limbs, self.base, self.n, self.bits, times)
+        if not self.piling:
+            return plain, inf
+        power = term_seconds(max(limbs, 1), self.base, self.n, 0, times)
+        return plain, power + self.piling.rate(self.bits, times) * modulus.bit_length()
+
     def cost(self, x: int, times: Times) -> float:
-        limbs = limbs_for(self.series.factor.denominator * self.last**self.series.degree, self.base)
-        each = term_seconds(limbs, self.base, self.n, self.bits, times)
-        return x * _merging(self.D, self.series.step).density * each
+        return x * _merging(self.D, self.series.step).density * min(self._ways(times))
+
+    def setting_up(self, x: int, times: Times) -> float:
+        return self.piling.division(self.bits, times) * table.DIVISION_START if self.piling else 0.0
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
-        degree, bits = self.series.degree, self.bits
+        degree, bits, times = self.series.degree, self.bits, nominal()
+        plain, piled = self._ways(times)
+
+        def piling(signs: bytes, roots: range) -> Piling | None:
+            saved = len(roots) * (1 - signs.count(0) / len(signs)) * (plain - piled)
+            return (
+                self.piling if self.piling and saved > self.piling.division(bits, times) else None
+            )
+
         sums = (
-            weighted_sum(weight, signs, roots, degree, self.base, self.n, 0, bits, stop)
+            weighted_sum(
+                weight, signs, roots, degree, self.base, self.n, 0, bits, stop, piling(signs, roots)
+            )
             for weight, signs, roots in self._ranges(lo, hi)
             if roots
         )

@@ -20,7 +20,18 @@ from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula, HardPrimes
 from pinth.extractors.gourdon.replay import replayed_share
 from pinth.extractors.gourdon.state import Carrier, way_to
-from pinth.extractors.job import Extractor, Job, Parameters, Resources, TeamStage, word_memory
+from pinth.extractors.job import (
+    Extractor,
+    Job,
+    Parameters,
+    Resources,
+    Stage,
+    TeamStage,
+    piling_for,
+    shared_memory,
+    word_memory,
+)
+from pinth.extractors.piles import Piling
 from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
 from pinth.support.threads import gil_released
@@ -96,7 +107,7 @@ class Chunks(TeamStage):
         c, f = self.chunking, self.chunking.formula
         scale, degree = f.series.factor.denominator, f.series.degree
         return chunk_node(
-            space, f.correction, scale, degree, lo, hi, c.leaf_room, c.exact, f.bits, stop
+            space, f.correction, scale, degree, lo, hi, c.leaf_room, c.exact, f.bits, stop, c.piled
         )
 
     def _rates(self, times: Times) -> _Rates:
@@ -153,14 +164,25 @@ def _job(
 ) -> Job:
     size, sharing, here = formula.N // 2, resources.sharing, 1 if resources.remote else teams
     sizes = Chunking(formula, 1, exact, min(threads, MOST_THREADS))
-    if formula.series.degree == 1:
-        others = [formula.head(parameters, formula.N), HardPrimes(formula)]
-    else:
-        others = [formula.head(parameters, size)]
+    primes = formula.series.degree == 1
+
+    def stages_with(piling: Piling | None) -> list[Stage]:
+        head = formula.head(parameters, formula.N if primes else size, piling)
+        return [head, HardPrimes(formula)] if primes else [head]
+
+    # Piles that must share the budget with the teams' chunks get a third of it.
+    alone = teams == 1 and not resources.remote
+    helpers = threads * table.HELPER_MEMORY
+    part = (resources.memory - helpers) // (1 if alone else 3)
+    within = resources._replace(memory=part, workers=here * threads)
+    others = stages_with(piling_for(formula.bits, stages_with(None), within))
     # A lone team has freed its memory before the other stages start.
     words = here * threads * word_memory(formula.bits, others)
-    beside = word_memory(formula.bits, []) if teams == 1 and not resources.remote else words
-    common = table.SHARED_MEMORY + table.TREE_MEMORY + here * threads * table.HELPER_MEMORY
+    beside = word_memory(formula.bits, []) if alone else words
+    common = (
+        max(shared_memory(formula.bits), table.SHARED_MEMORY + table.TREE_MEMORY) + here * helpers
+    )
+    common += table.ADVICE_MEMORY * (formula.N > table.ADVISED_FROM and not resources.remote)
     each = (resources.memory * sharing - common - beside) // here
     chunking = sizes.within(each - sizes.state_memory, size // teams)
     memory = common + max(beside + here * (sizes.state_memory + chunking.workspace), words)

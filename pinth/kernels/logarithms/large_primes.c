@@ -78,8 +78,40 @@ static void start_band(const LogSum *sum, Band *r, u64 p) {
     r->on_lanes = chain_for(&r->chain, sum->kernel, sum->base, r->e, p, r->last);
 }
 
+static u64 multiplier_of(const Band *r, size_t index, u64 p) {
+    if (r->by.own) return r->by.own[index];
+    const i128 size = r->N < 0 ? -r->N : r->N;
+    if (size >> 64) return signed_mod(r->N, p);
+    const u64 rest = remainder_of((u64)size, p);
+    return r->N < 0 ? sub_mod(0, rest, p) : rest;
+}
+
+/* The pile needs each share's numerator, and not its digits. The inverse of D is Fermat's. */
+static void pile_shares(LogSum *sum, const Band *r, const u64 *primes, size_t count) {
+    const Kernel *kernel = kernel_for(sum->kernel, primes[count - 1]);
+    u64 y[BATCH], x[BATCH], e[BATCH], p[BATCH];
+    for (size_t at = 0; at < count; at += BATCH) {
+        for (size_t i = 0; i < BATCH; i++) {
+            const size_t index = smaller(at + i, count - 1);
+            p[i] = primes[index], y[i] = multiplier_of(r, index, p[i]);
+            x[i] = sum->base < p[i] ? sum->base : sum->base % p[i],
+            e[i] = at + i < count ? r->e : 0;
+        }
+        kernel->powers(y, x, e, p);
+        for (size_t i = 0; r->by.D > 1 && i < BATCH; i++)
+            x[i] = remainder_of(r->by.D, p[i]), e[i] = at + i < count ? p[i] - 2 : 0;
+        if (r->by.D > 1) kernel->powers(y, x, e, p);
+        for (size_t i = 0; i < smaller(count - at, BATCH); i++)
+            pile_add(sum->pile, r->by.twisted && p[i] & 2 ? sub_mod(0, y[i], p[i]) : y[i], p[i]);
+    }
+}
+
 /* The shares of up to TERMS primes. Their array has room to be padded to a multiple of 64. */
 static void add_shares(LogSum *sum, const Band *r, u64 *primes, size_t count) {
+    if (sum->pile) {
+        pile_shares(sum, r, primes, count);
+        return;
+    }
     if (r->on_lanes) {
         u64 later[64];
         const size_t spare = -count % 64;

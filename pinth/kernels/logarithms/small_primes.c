@@ -15,7 +15,7 @@ static Gaussian plus(Gaussian x, Gaussian y, const Modulus *d) {
     return (Gaussian){add_mod(x.re, y.re, d->m), add_mod(x.im, y.im, d->m)};
 }
 
-static Gaussian times(Gaussian x, Gaussian y, const Modulus *d) {
+static Gaussian gaussian_product(Gaussian x, Gaussian y, const Modulus *d) {
     return (Gaussian){sub_mod(mul_mod(x.re, y.re, d), mul_mod(x.im, y.im, d), d->m),
                       add_mod(mul_mod(x.re, y.im, d), mul_mod(x.im, y.re, d), d->m)};
 }
@@ -25,8 +25,8 @@ static Gaussian power(Gaussian x, u64 e, u64 p, const Modulus *d) {
     if (e == p && d->m == p) return (Gaussian){x.re, p & 2 ? sub_mod(0, x.im, p) : x.im};
     Gaussian result = {1, 0};
     for (int bit = bit_length(e); bit--;) {
-        result = times(result, result, d);
-        if (e >> bit & 1) result = times(result, x, d);
+        result = gaussian_product(result, result, d);
+        if (e >> bit & 1) result = gaussian_product(result, x, d);
     }
     return result;
 }
@@ -75,8 +75,8 @@ static void flush(Queue *queue) {
         for (size_t i = 0; i < count; i++) {
             const Modulus d = modulus_of(s.q[i]);
             const Gaussian top =
-                times((Gaussian){s.re[i], s.im[i]}, queue->pending[at + i].factor, &d);
-            add_part(sum, times(top, (Gaussian){invert_mod(s.den[i], d.m), 0}, &d), &d);
+                gaussian_product((Gaussian){s.re[i], s.im[i]}, queue->pending[at + i].factor, &d);
+            add_part(sum, gaussian_product(top, (Gaussian){invert_mod(s.den[i], d.m), 0}, &d), &d);
         }
     }
     queue->count = 0;
@@ -99,7 +99,8 @@ static void add_power(Queue *queue, const Logarithm *series, u64 p, u64 q) {
     LogSum *sum = queue->sum;
     const Modulus d = modulus_of(q);
     const Gaussian unscaled = {signed_mod(series->a, q), signed_mod(series->b, q)};
-    const Gaussian x = times(unscaled, (Gaussian){pow_mod((q + 1) / 2, (u64)series->w, &d), 0}, &d);
+    const Gaussian x =
+        gaussian_product(unscaled, (Gaussian){pow_mod((q + 1) / 2, (u64)series->w, &d), 0}, &d);
     const Gaussian y = power(x, q, p, &d);
     const u64 scale =
         mul_mod(pow_mod(sum->base % q, sum->n, &d), signed_mod(series->weight, q), &d);
@@ -109,14 +110,16 @@ static void add_power(Queue *queue, const Logarithm *series, u64 p, u64 q) {
     Gaussian after = {1, 0}, before = {0, 0};
     const Gaussian ratio = periods ? power(y, q, p, &d) : y;
     for (int bit = bit_length(periods); bit--;) {
-        before = plus(before, times(before, after, &d), &d), after = times(after, after, &d);
-        if (periods >> bit & 1) before = plus(before, after, &d), after = times(after, ratio, &d);
+        before = plus(before, gaussian_product(before, after, &d), &d),
+        after = gaussian_product(after, after, &d);
+        if (periods >> bit & 1)
+            before = plus(before, after, &d), after = gaussian_product(after, ratio, &d);
     }
-    enqueue(queue, (Pending){p, q, last % q, y, times(after, (Gaussian){scale, 0}, &d)});
+    enqueue(queue, (Pending){p, q, last % q, y, gaussian_product(after, (Gaussian){scale, 0}, &d)});
     if (!periods) return;
-    before = times(before, (Gaussian){scale, 0}, &d);
+    before = gaussian_product(before, (Gaussian){scale, 0}, &d);
     if (q == p)
-        add_part(sum, times(before, whole_period(y, p), &d), &d);
+        add_part(sum, gaussian_product(before, whole_period(y, p), &d), &d);
     else
         enqueue(queue, (Pending){p, q, q - 1, y, before});
 }

@@ -6,6 +6,8 @@
  * every call. The digits of the excess are the rows of `lift`. */
 #include "powers/power_sum.h"
 
+#include "products/pile.h"
+
 /* base^e, for a result that a double holds exactly. */
 static double exact_power(u64 base, u64 e) {
     double result = 1, square = (double)base;
@@ -121,4 +123,24 @@ int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t word
     sum->lanes->power_sum(terms, &chain, pieces, piece_columns);
     set_float_mode(mode);
     return 0;
+}
+
+_Static_assert(2 * WIDE_LIMBS <= PILE_LEAF, "a heap holds the longest modulus");
+
+void pile_terms(Pile *pile, const Terms *terms, int limbs) {
+    enum { SOME = 16 };
+    const PowerOver what = {terms->base, terms->exponent, terms->scale, 0, terms->degree};
+    Residue residues[SOME];
+    for (size_t at = 0; at < terms->count; at += SOME) {
+        const size_t some = smaller(terms->count - at, SOME);
+        for (size_t i = 0; i < some; i++) residues[i].root = terms->first + terms->offset[at + i];
+        wide_residues(residues, some, &what, limbs);
+        for (Residue *r = residues; r < residues + some; r++) {
+            if (terms->sign[at + (size_t)(r - residues)] < 0) mpn.sub_n(r->x, r->m, r->x, limbs);
+            if (limbs == 1)
+                pile_add(pile, r->x[0], r->m[0]);
+            else
+                pile_add_wide(pile, r->x, r->m, (size_t)limbs);
+        }
+    }
 }

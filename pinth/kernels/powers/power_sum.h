@@ -4,6 +4,8 @@
 
 #include "lanes/kernel.h"
 
+typedef struct Pile Pile;
+
 enum { WIDE_LIMBS = 16 /* moduli go up to 2^1024 */ };
 
 /* The excess is under 2 drop TERMS, and a row has at least one of its bits. */
@@ -33,6 +35,9 @@ void power_sum_prepare(PowerSum *, const Kernel *, u64 largest, int limbs);
  * Only the last call may have fewer terms. Returns nonzero as wide_sum does. */
 int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t words,
                   i128 *word_columns);
+
+/* Or else add the terms to a pile. Their exponents do not fall, and cancel their moduli's twos. */
+void pile_terms(Pile *, const Terms *, int limbs);
 
 /* The chain for base^e, modulo numbers from `least` to `largest`; or zero, if they need integers.
  */

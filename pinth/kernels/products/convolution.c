@@ -136,7 +136,9 @@ static void divide_up(Workspace *w, Transform *t, int loose) {
         t->primes = primes;
 
     const size_t width = (size_t)w->kernel->width, most = MOST_PARTS / (size_t)t->primes;
-    const size_t all = parts_for(w, t->shape.length * (size_t)t->primes, LEAST_POINTS);
+    const size_t threads = (size_t)threads_for(w);
+    const size_t all =
+        smaller(parts_for(w, t->shape.length * (size_t)t->primes, LEAST_POINTS), 3 * threads);
     const size_t wanted = smaller(pieces_in(all, (size_t)t->primes), most);
     while (t->shape.length / t->shape.block < wanted && t->shape.block > TILE_VECTORS * width)
         t->shape.block = block_below(t->shape.block, width);
@@ -204,6 +206,7 @@ Number convolution(Workspace *w, Shape shape, int terms, Factor *const *factors)
         overlap += smaller(a.size, b.size);
         expected = residue_plus(expected, residue_times(a.residue, b.residue));
     }
+    if (w->effort && limbs >= 256) __atomic_fetch_add(w->effort, limbs, __ATOMIC_RELAXED);
     Number result;
     if (!shape.length || !limbs) {
         result = view(w, by_gmp(w, limbs + 1, terms, factors), limbs + 1);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { LEAST_PART = 6000 /* limbs: a few microseconds */ };
+enum { LEAST_PART = 8000 /* limbs: a few microseconds */ };
 
 static Modulus check;
 static u64 weight[CHECK_PERIOD + 1]; /* 2^(64 i) */

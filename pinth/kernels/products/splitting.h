@@ -8,9 +8,10 @@
 #include "products/product.h"
 
 /* A range of a series is a block: its ratios multiply to A / B, and its terms add up to T / B. A
- * range of fractions has two sums, U / Q and V / Q. Numbers that a tree does not use are zero. */
+ * range of fractions has up to three sums, U / Q, V / Q and K / Q. Numbers that a tree does not use
+ * are zero. */
 typedef struct {
-    Number A, B, T, Q, U, V;
+    Number A, B, T, Q, U, V, K;
 } Node;
 
 /* Each sets `left` to the two together. They are all that lies on the low stack past `mark`, and
@@ -23,14 +24,16 @@ Join join_blocks, join_fractions;
 void add_fractions(Workspace *, Node *left, const Node *right);
 
 static inline void keep_node(Workspace *w, char *mark, Node *x) {
-    keep(w, mark, (Number *[]){&x->A, &x->B, &x->T, &x->Q, &x->U, &x->V}, 6);
+    keep(w, mark, (Number *[]){&x->A, &x->B, &x->T, &x->Q, &x->U, &x->V, &x->K}, 7);
 }
 
 static inline size_t block_size(const Node *x) {
     return larger(larger(x->A.size, x->B.size), x->T.size);
 }
 
-static inline size_t fraction_size(const Node *x) { return larger(x->Q.size, x->U.size); }
+static inline size_t fraction_size(const Node *x) {
+    return larger(larger(x->Q.size, x->U.size), x->K.size);
+}
 
 typedef struct {
     /* The node of the leaves lo <= i < hi: of one, or on a single thread, of up to `together`. */

@@ -1,6 +1,7 @@
 #include "products/team.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <time.h>
 
 enum {
@@ -58,13 +59,17 @@ static void unlock(Team *t) { pthread_mutex_unlock(&t->lock); }
 static void announce(Team *t) { __atomic_fetch_add(&t->news, 1, __ATOMIC_RELAXED); }
 static void count_free(Team *t, int more) { __atomic_fetch_add(&t->free, more, __ATOMIC_RELAXED); }
 
-/* Whether there was news in time. The lock is free meanwhile. */
-static int spin(Team *t) {
+/* Whether there was news in time. The lock is free meanwhile, and an idle helper gives way to any
+ * thread that is waiting for its core. */
+static int spin(Team *t, int idle) {
     const unsigned seen = t->news;
     unlock(t);
     const u64 end = nanoseconds(CLOCK_MONOTONIC) + PATIENCE;
-    for (int i = 1; __atomic_load_n(&t->news, __ATOMIC_RELAXED) == seen; i++, relax())
-        if (i % 32 == 0 && nanoseconds(CLOCK_MONOTONIC) > end) break;
+    for (int i = 1; __atomic_load_n(&t->news, __ATOMIC_RELAXED) == seen; i++, relax()) {
+        if (i % 32) continue;
+        if (idle) sched_yield();
+        if (nanoseconds(CLOCK_MONOTONIC) > end) break;
+    }
     lock(t);
     return t->news != seen;
 }
@@ -125,7 +130,7 @@ static void serve(Team *t, const Meeting *own) {
             if (!--m->guests) announce(t), pthread_cond_broadcast(&t->ended);
             patient = 1, count_free(t, 1);
         } else if (patient) {
-            t->spinning += !own, patient = spin(t) && willing, t->spinning -= !own;
+            t->spinning += !own, patient = spin(t, !own) && willing, t->spinning -= !own;
         } else {
             t->asleep += !own;
             pthread_cond_wait(own ? &t->ended : &t->posted, &t->lock);

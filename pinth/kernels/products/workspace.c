@@ -1,6 +1,7 @@
 #include "products/workspace.h"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 /* The address sanitizer is told which bytes are taken, and gets a gap after each piece. */
 #ifdef __SANITIZE_ADDRESS__
@@ -44,6 +45,14 @@ int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel)
 void workspace_close(Workspace *w) {
     if (w->start) unmap_pages(w->start, (size_t)(w->end - w->start));
     w->start = w->end = w->low = w->high = NULL;
+}
+
+void workspace_shrink(Workspace *w, size_t size) {
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE), used = (size_t)(w->low - w->start);
+    size = ((size > used ? size : used) / page + 1) * page;
+    if (size >= (size_t)(w->end - w->start)) return;
+    unmap_pages(w->start + size, (size_t)(w->end - w->start) - size);
+    w->end = w->high = w->start + size, w->least_free = room_in(w);
 }
 
 void fail(Workspace *w, int status) {

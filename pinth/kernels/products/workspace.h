@@ -10,7 +10,7 @@
 
 #include "lanes/kernel.h"
 
-enum { DONE, STOPPED, NO_MEMORY, WRONG_PRODUCT };
+enum { DONE, STOPPED, NO_MEMORY, UNCERTAIN, WRONG_PRODUCT };
 
 typedef struct Team Team;
 
@@ -35,7 +35,8 @@ typedef struct {
     const int *stop;
     Team *team;
     int threads, most_used;
-    int timed; /* for the benchmark: keep the clocks */
+    u64 *effort; /* if not null, counts the limbs of the longer products, for progress */
+    int timed;   /* for the benchmark: keep the clocks */
     Clocks clocks;
     int finely; /* for tests: share out even the shortest work */
     Faults *faults;
@@ -47,6 +48,9 @@ typedef struct {
  * race with each other. */
 int workspace_open(Workspace *, size_t size, int threads, const Kernel *);
 void workspace_close(Workspace *);
+
+/* Give back what lies past `size` bytes and the low stack. The high one is empty. */
+void workspace_shrink(Workspace *, size_t size);
 
 /* Zeroed pages from the system, or null; and their return. */
 void *map_pages(size_t size);

@@ -18,7 +18,8 @@ typedef struct {
     size_t leaf_room; /* bytes for each leaf, with which halves may be built side by side */
 
     /* The part of the share that needs neither C nor S is added here, with no lift. Each of the
-     * `terms` fractions is short by under a unit. */
+     * `terms` fractions is off by under a unit. If `piled`, they are first added up in the tree. */
+    int piled;
     i128 *columns;
     size_t words;
     u64 terms;

@@ -10,6 +10,7 @@ static void join_alike(Workspace *w, char *mark, Shape shape, Node *left, const 
     pairs[5] = product(w, shape, &y, &B2);
     left->Q = product(w, shape, &Q1, &x);
     left->U = sum_of_products(w, shape, 2, (Factor *[]){(Factor[]){once(left->U)}, &x, &y, &Q1});
+    if (left->K.size || right->K.size) left->K = combine(w, shape, &x, left->K, &Q1, right->K);
 
     hold_instead(&x, left->A), hold_instead(&y, left->T);
     pairs[3] = product(w, shape, &x, &Q1), pairs[4] = product(w, shape, &y, &Q1);
@@ -19,9 +20,9 @@ static void join_alike(Workspace *w, char *mark, Shape shape, Node *left, const 
     release_high(w, high);
     if (16 * points_bytes(shape, 1) + 4096 > room_in(w))
         keep(w, mark,
-             (Number *[]){&left->A, &left->B, &left->T, &left->Q, &left->U, pairs, pairs + 1,
-                          pairs + 2, pairs + 3, pairs + 4, pairs + 5},
-             11);
+             (Number *[]){&left->A, &left->B, &left->T, &left->Q, &left->U, &left->K, pairs,
+                          pairs + 1, pairs + 2, pairs + 3, pairs + 4, pairs + 5},
+             12);
     left->V = sum_of_pairs(w, 3, pairs);
 }
 
@@ -38,19 +39,20 @@ static void join_unlike(Workspace *w, char *mark, Node *left, Node right) {
     left->B = times(w, shape, &B2, left->B);
     release_high(w, high);
 
-    Number *live[] = {&left->A, &left->B, &left->T, &left->Q, &left->U, &left->V,
-                      &right.Q, &right.U, &right.V, &right.B, &first_A, &TB};
-    keep(w, mark, live, 12);
+    Number *live[] = {&left->A, &left->B, &left->T, &left->Q, &left->U, &left->V, &left->K,
+                      &right.Q, &right.U, &right.V, &right.K, &right.B, &first_A, &TB};
+    keep(w, mark, live, 14);
     left->V = multiply(w, left->V, right.B);
     right.V = sum_of_pairs(w, 2, (Number[]){first_A, right.V, TB, right.U});
-    keep(w, mark, live, 9);
+    keep(w, mark, live, 11);
     add_fractions(w, left, &right);
 }
 
 void join_nodes(Workspace *w, char *mark, Node *left, const Node *right) {
     const size_t longest = larger(larger(block_size(left), fraction_size(left)),
                                   larger(block_size(right), fraction_size(right)));
-    const Shape shape = shape_to_hold(w, 2 * longest, longest, 4, 9);
+    const Shape shape =
+        shape_to_hold(w, 2 * longest, longest, 4, 9 + (left->K.size || right->K.size));
     if (2 * left->Q.size > 3 * block_size(left) || !shape.length)
         join_unlike(w, mark, left, *right);
     else

@@ -6,6 +6,7 @@
 #include "correction/limbs.h"
 #include "correction/lucas.h"
 #include "correction/prefix.h"
+#include "products/pile.h"
 #include "tree/chunk.h"
 
 typedef struct {
@@ -26,7 +27,7 @@ typedef struct {
 
 /* The weights of a leaf's jobs, and how many of them are added up. */
 typedef struct {
-    u64 *u, *v, *p;
+    u64 *u, *v, *p, *c; /* c is null unless it goes into K */
     size_t count, parts;
 } Fractions;
 
@@ -52,8 +53,8 @@ static size_t sum_jobs(Workspace *w, Leaves *l, u64 lo, u64 hi, const Block *blo
 
 static Fractions weigh(Workspace *w, Leaves *l, const Job *jobs, size_t count) {
     const Chunk *chunk = l->chunk;
-    u64 *all = take_high(w, 3 * 8 * count);
-    Fractions f = {all, all + count, all + 2 * count, 0, 1};
+    u64 *all = take_high(w, 4 * 8 * count);
+    Fractions f = {all, all + count, all + 2 * count, chunk->piled ? all + 3 * count : NULL, 0, 1};
     Shares *shares = take_high(w, sizeof(Shares));
     for (size_t at = 0; at < count; at += BATCH) {
         const size_t some = smaller(count - at, BATCH);
@@ -61,8 +62,10 @@ static Fractions weigh(Workspace *w, Leaves *l, const Job *jobs, size_t count) {
         poll_stop(w);
         for (size_t i = 0; i < some; i++) {
             f.u[f.count] = shares->u[i], f.v[f.count] = shares->v[i], f.p[f.count] = shares->p[i];
-            f.count += shares->u[i] || shares->v[i]; /* or else Q need not have this prime */
-            if (!shares->c[i]) continue;
+            if (f.c) f.c[f.count] = shares->c[i];
+            /* Q need not have a prime that none of its sums has. */
+            f.count += shares->u[i] || shares->v[i] || (f.c && shares->c[i]);
+            if (f.c || !shares->c[i]) continue;
             const Modulus p = modulus_of(shares->p[i]);
             add_fraction(l->columns, chunk->words, shares->c[i], &p);
             l->terms++;
@@ -79,6 +82,10 @@ static Node some_fractions(Workspace *w, void *context, u64 index, u64 end) {
     fractions_add(&sum, f->u + lo, f->v + lo, f->p + lo, hi - lo);
     Node x = {.U = copy_of(w, sum.A, sum.size)};
     x.Q = copy_of(w, sum.B, sum.size), x.V = copy_of(w, sum.T, sum.size);
+    if (f->c) {
+        fractions_add(&sum, f->c + lo, f->c + lo, f->p + lo, hi - lo);
+        x.K = copy_of(w, sum.A, sum.size);
+    }
     return x;
 }
 
@@ -97,7 +104,7 @@ static Node prime_leaf(Workspace *w, void *context, u64 index, u64 end) {
     const Node sums =
         split(w, &(Tree){some_fractions, join_fractions, &fractions}, 0, fractions.parts);
     release_high(w, high);
-    node.Q = sums.Q, node.U = sums.U, node.V = multiply(w, sums.V, node.B);
+    node.Q = sums.Q, node.U = sums.U, node.K = sums.K, node.V = multiply(w, sums.V, node.B);
     keep_node(w, mark, &node);
     return node;
 }
@@ -122,6 +129,19 @@ static Job *jobs_in_room(Workspace *w, const Correction *c, u64 lo, u64 hi, size
     return NULL;
 }
 
+/* That a thread adds its known parts to. */
+static size_t column_bytes(const Chunk *chunk) {
+    return chunk->piled ? 0 : chunk->words * sizeof(i128);
+}
+
+static void divide_known(Workspace *w, Chunk *chunk) {
+    Sum known = new_sum(w, chunk->words);
+    add_quotient(w, w->low, &known, chunk->node.K, chunk->node.Q);
+    verify(w, known);
+    for (size_t i = 0; i < chunk->words; i++) chunk->columns[i] += known.limbs[i];
+    chunk->terms += 2, chunk->node.K = (Number){0};
+}
+
 static Node segment(Workspace *w, void *context, u64 first, u64 end) {
     Whole *whole = context;
     Chunk *chunk = whole->chunk;
@@ -134,11 +154,12 @@ static Node segment(Workspace *w, void *context, u64 first, u64 end) {
         if (!spare) fail(w, NO_MEMORY);
         return split(w, &(Tree){segment, join_nodes, whole, (end - first + 1) / 2}, first, end);
     }
-    l.columns = memset(take_high(w, chunk->words * sizeof(i128)), 0, chunk->words * sizeof(i128));
+    l.columns = memset(take_high(w, column_bytes(chunk)), 0, column_bytes(chunk));
     const Node node = split(w, &(Tree){prime_leaf, join_nodes, &l}, first, end);
 
     pthread_mutex_lock(&whole->lock);
-    for (size_t i = 0; i < chunk->words; i++) chunk->columns[i] += l.columns[i];
+    for (size_t i = 0; i < column_bytes(chunk) / sizeof(i128); i++)
+        chunk->columns[i] += l.columns[i];
     chunk->terms += l.terms;
     pthread_mutex_unlock(&whole->lock);
     release_high(w, high);
@@ -153,9 +174,10 @@ static void build(Workspace *w, void *context) {
     /* Enough leaves to repay finding the primes up to the root. */
     const u64 together = root_of(chunk->c.first) / 2 / LEAF_STEPS + 1;
     const size_t scratch = larger(LEAF_SCRATCH, job_scratch_bytes(&chunk->c, LEAF_STEPS)) +
-                           2 * LEAF_STEPS * sizeof(Job) + chunk->words * sizeof(i128);
+                           2 * LEAF_STEPS * sizeof(Job) + column_bytes(chunk);
     const Tree tree = {segment, join_nodes, whole, together, scratch, chunk->leaf_room};
     chunk->node = split(w, &tree, 0, leaves_in(&whole->steps));
+    if (chunk->piled) divide_known(w, chunk);
     keep_node(w, mark, &chunk->node);
 }
 

@@ -1,0 +1,42 @@
+/* A hypergeometric series, summed by binary splitting in ranges, from the last to the first.
+ *
+ * Its tail from term k on, over the ratios before that, is
+ *
+ *     R(k) = a(k) +- R(k + 1) p(k + 1) / q(k + 1),
+ *
+ * and its sum is R(0). A range lo <= k < hi is a block, with R(lo) = (T + A R(hi)) / B. Only a
+ * ratio x / y for R is kept between ranges, and only to the limbs that still matter. */
+#ifndef PINTH_HYPERGEOMETRIC_H
+#define PINTH_HYPERGEOMETRIC_H
+
+#include "products/real.h"
+
+enum { MOST_FACTORS = 8 };
+
+/* The product of slope k + offset over its factors. Each is positive and under 2^63 where used. */
+typedef struct {
+    int count;
+    int64_t slope[MOST_FACTORS], offset[MOST_FACTORS];
+} Factors;
+
+/* If the signs alternate, the terms must fall, and every range has an even number of them. Then
+ * each number is positive. a(k) is under 2^128. */
+typedef struct {
+    Factors p, q;
+    u64 a[3]; /* the constant term first */
+    int alternating;
+} Series;
+
+typedef struct {
+    Real x, y;
+    ptrdiff_t error; /* x / y is within 2^error of R */
+    char *mark;      /* x and y are all that lies on the low stack past this */
+} Tail;
+
+/* Zero, for a tail that is at most 2^bits. */
+Tail tail_beyond(Workspace *, ptrdiff_t bits);
+
+/* From R(hi) to R(lo), with x and y each to that many limbs. `leaf` terms are taken by words. */
+void extend_tail(Workspace *, Tail *, const Series *, u64 lo, u64 hi, u64 leaf, size_t limbs);
+
+#endif

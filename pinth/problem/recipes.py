@@ -1,0 +1,37 @@
+"""How `splitting` finds each constant. A new one needs only its recipe."""
+
+from pinth.formulas import Hypergeometric, Recipe
+
+_K = (1, 0)
+
+# The Chudnovskys': 47 bits a term.
+_CHUDNOVSKY = Hypergeometric(
+    p=((6, -5), (2, -1), (6, -1)),
+    q=(_K, _K, _K, (0, 640320**3 // 24)),
+    a=(13591409, 545140134, 0),
+    alternating=True,
+)
+PI = Recipe(_CHUDNOVSKY, inverted=True, times=426880 * 10005, under=10005)
+
+# Jorge Zuniga's: each ratio is under 1 / 3888.
+LN2 = Recipe(
+    Hypergeometric(p=(_K, (2, -1)), q=((0, 216), (6, 5), (6, 1)), a=(1497, 1794, 0)), over=2160
+)
+
+# Amdeberhan and Zeilberger's: under 1 / 1024.
+ZETA3 = Recipe(
+    Hypergeometric(p=(_K,) * 5, q=((0, 32), *[(2, 1)] * 5), a=(77, 250, 205), alternating=True),
+    twos=6,
+)
+
+# K. and T. Hessami Pilehrood's: under 4 / 729.
+CATALAN = Recipe(
+    Hypergeometric(
+        p=((0, 32), _K, _K, _K, (2, -1)), q=((0, 9), *[(6, 5), (6, 1)] * 2), a=(411, 976, 580)
+    ),
+    over=450,
+)
+
+E = Recipe(Hypergeometric(p=(), q=(_K,)))
+SQRT2 = Recipe(times=2, under=2)
+PHI = Recipe(times=5, under=5, plus=1, twos=1)

@@ -1,0 +1,197 @@
+"""The rule of "auto" over many calls: what to compute for digits that are not kept.
+
+It is the rule for renting skis. Short calls pay for themselves alone, until those near each other
+have cost about as much as one computation that would have served them all: an expansion, or a long
+window. Then it buys that, and as much more as their credit allows. Credit comes only from digits
+that were wanted. So no sequence of calls costs over a few times the best choice in hindsight.
+
+The planner gives the prices. Nothing here computes, or changes what is kept.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count, islice
+from typing import NamedTuple
+
+from pinth.costs import table
+from pinth.costs.speeds import nominal
+from pinth.solving import cache, planner
+from pinth.solving.cache import Debt
+from pinth.solving.planner import Choice
+from pinth.solving.request import Request, last_position
+from pinth.support.floats import plain_floats
+
+_SHORTEST = 1024  # digits of an expansion that is kept
+_INTEREST = 1.3  # a purchase may cost this many times the credit
+_RUNNING_ON = 2.0  # or this many, for a loop that runs off the end of its digits
+
+
+class Decision(NamedTuple):
+    choice: Choice
+    price: float
+    unit: float = 0.0  # the price of a short call there, if it is known
+    settled: Sequence[Debt] = ()
+
+    def debt(self) -> Debt:
+        window, earlier = self.choice.request, sum(debt.credit for debt in self.settled)
+        return Debt(window.shift + 1, max(window.end, 1), self.price, self.unit, earlier)
+
+
+def _priced(choice: Choice) -> Decision:
+    return Decision(choice, choice.seconds(nominal()))
+
+
+def _window(request: Request, start: int, end: int) -> Decision | None:
+    """By the fastest way that fits, if there is one."""
+    with suppress(MemoryError):
+        return _priced(planner.choose(request.moved(start, end - start + 1)))
+    return None
+
+
+def streamed(request: Request, start: int, end: int) -> Choice:
+    """An expansion as far as `end`, which is written from `start` on. It may not fit."""
+    return planner.expansion_for(request.moved(start, end - start + 1, streamed=True))
+
+
+@plain_floats
+def reach(request: Request) -> int:
+    """How far an expansion can go in the budget."""
+
+    def too_long(places: int) -> bool:
+        return not planner.fits(streamed(request, 1, places))
+
+    request.ask_system()
+    most = min(8 * request.free_memory, last_position(request))
+    return bisect_left(range(most + 1), True, 1, key=too_long) - 1
+
+
+def ladder(past: int) -> Iterator[int]:
+    """Three lengths to a decade. Each third one is just past a power of ten."""
+    lengths = ((1150, 2470, 5330)[step % 3] * 10 ** (step // 3) for step in count())
+    return (places for places in lengths if places > past)
+
+
+def _some(items: Sequence[Debt]) -> Iterator[Sequence[Debt]]:
+    """All of them, and then ever fewer of the first."""
+    size = len(items)
+    while size:
+        yield items[:size]
+        size = size // 4 or int(size > 1)
+
+
+def _kept_expansion(request: Request, places: int) -> Decision | None:
+    """With room left for the code and objects of a loop."""
+    if places > cache.room(request) * 15 // 16:
+        return None
+    room = request.budget - min(table.EARLIER_MEMORY, request.budget // 6)
+    choice = planner.expansion_for(request.moved(1, places, memory=room, streamed=False))
+    return _priced(choice) if planner.fits(choice) else None
+
+
+def _expansion(request: Request, debts: Sequence[Debt], own: float, limit: int) -> Decision | None:
+    """From the point on, if the debts that it would cover have earned it."""
+    below = [debt for debt in debts if debt.end <= request.end]
+    above = sorted((debt for debt in debts if debt.end > request.end), key=lambda debt: debt.end)
+    runs_on = any(debt.distance(request) <= request.end // 16 + 1 for debt in below) and not above
+    if planner.is_far(request) and not (runs_on or any(d.end > planner.FAR for d in debts)):
+        return None
+    for covered in (*_some(above), ()):
+        settled, end = [*below, *covered], covered[-1].end if covered else request.end
+        credit, least = own + sum(debt.credit for debt in settled), end + end // 10 + _SHORTEST
+        offers = [(least, _INTEREST), (end + _SHORTEST, _INTEREST)]
+        if runs_on:
+            offers[:0] = [(places, _RUNNING_ON) for places in islice(ladder(least), 2)][::-1]
+        for places, interest in offers:
+            found = _kept_expansion(request, max(min(places, limit), end))
+            if found and found.price <= interest * credit + table.TRIFLE * (places <= least):
+                return found._replace(settled=settled)
+            if found and places == least:  # the last offer is only for where this does not fit
+                break
+    return None
+
+
+def _short_call(request: Request) -> Decision:
+    """A third of the digits that cost next to nothing go before the window, and the rest after."""
+    binary = bool(request.binary and request.constant.binary)
+    spare = table.NEIGHBOUR_BITS[binary] * 100 // (request.base**100).bit_length()
+    start = max(request.start - spare // 3 * cache.serves(request), 0)
+    end = min(request.end + spare - spare // 3, last_position(request))
+    if request.start > planner.FAR:  # the window stays as far and as short as it was
+        start = max(start, planner.FAR + 1)
+    if request.count <= planner.SHORT_WINDOW:
+        end = max(min(end, start + planner.SHORT_WINDOW - 1), request.end)
+        start = max(start, end - planner.SHORT_WINDOW + 1)
+    return _window(request, start, end) or _priced(planner.choose(request))
+
+
+def _long_window(
+    request: Request, debts: Sequence[Debt], short: Decision, limit: int
+) -> Decision | None:
+    """On the side away from those debts, or on both. It is of use only if it spans their gaps."""
+    before = any(debt.end > request.end for debt in debts)
+    after = any(debt.start < request.start for debt in debts)
+    allowance = _INTEREST * max(sum(debt.credit for debt in debts), short.price)
+    most = limit if request.streamed else cache.room(request) // 4
+    least = max(2 * debts[-1].distance(request), 2 * short.choice.request.count)
+
+    def affordable(length: int) -> Decision | None:
+        start = max(request.start - length * before, 0 if before else request.start)
+        end = request.end + length * after
+        # One that would leave only a little to the next goes all the way.
+        if after and 2 * limit < 2 * end + length and (found := _window(request, start, limit)):
+            return found if found.price <= 1.5 * allowance else None
+        found = _window(request, start, min(end, limit)) if length <= most else None
+        return found if found and found.price <= allowance else None
+
+    if least > most or not (before or after):
+        return None
+    length = max(min(debts[0].end - debts[0].start, most), least)
+    while not (best := affordable(length)):
+        if length <= least:
+            return None
+        length = max(length // 2, least)
+    for factor in (6, 2, 1.4):
+        while best.choice.request.end < limit or before:
+            if length > request.start + limit or not (longer := affordable(int(length * factor))):
+                break
+            best, length = longer, int(length * factor)
+    return best._replace(settled=debts)
+
+
+@plain_floats
+def decide(request: Request, debts: Sequence[Debt], limit: int | None = None) -> Decision:
+    """What to compute for a request, after those debts. Nothing past `limit` will be wanted.
+
+    For a `streamed` request it may be an expansion that is too long to keep.
+    """
+    request.ask_system()
+    limit = max(last_position(request) if limit is None else limit, request.end)
+    keeps = cache.serves(request)
+    if keeps and (found := _expansion(request, debts, 0.0, limit)):
+        return found
+    short = _short_call(request)
+    found = _expansion(request, debts, short.price, limit) if keeps else None
+    for near in _some(sorted(debts, key=lambda debt: debt.distance(request))):
+        found = found or _long_window(request, near, short, limit)
+    return (found or short)._replace(
+        unit=short.price if request.count <= planner.SHORT_WINDOW else 0
+    )
+
+
+@plain_floats
+def for_all(request: Request) -> Decision:
+    """The first step for digits that will all be wanted: the least price for each that fits."""
+    request.ask_system()
+    request, start, best = request.changed(streamed=True), request.start, None
+    lengths = {request.count >> halvings for halvings in range(request.count.bit_length())}
+    if request.count > planner.FAR and request.method == "auto":
+        lengths.add(min(max(reach(request) - start + 1, 1), request.count))
+    for length in sorted(lengths, reverse=True):
+        if found := _window(request, start, start + length - 1):
+            if best and found.price * best.choice.request.count >= best.price * length:
+                break
+            best = found
+    return best or _priced(planner.choose(request.moved(start, 1)))

@@ -1,0 +1,183 @@
+"""Consecutive digits for iterators, searches and `verify`: what is kept, or else what is bought."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from pinth.costs import table
+from pinth.problem.window import Window
+from pinth.running.executors import wait_for_workers
+from pinth.running.progress import Progress
+from pinth.solving import advice, answer, by_expansion, cache, planner, policy
+from pinth.solving.cache import Debt, Stretch
+from pinth.solving.policy import Decision
+from pinth.solving.policy import streamed as streamed
+from pinth.solving.request import Request, last_position, within_limits
+from pinth.support.floats import plain_floats
+
+_PATIENCE = 60.0  # seconds of windows, for a search without an end that starts far out
+_FIRST_PIECE = 1 << 13
+
+
+class Block(NamedTuple):
+    digits: str
+    method: str
+
+
+class OutOfReach(Exception):
+    """An endless search has come to where it is not worth going on."""
+
+
+def refuse_checkpoint(request: Request, what: str) -> None:
+    if request.checkpoint is not None:
+        raise ValueError(f"a checkpoint holds one window, so {what} cannot use checkpoint=")
+
+
+class _Walk:
+    def __init__(
+        self,
+        request: Request,
+        end: int,
+        whole: bool,
+        endless: bool,
+        report: Callable[[float], None] | None,
+    ) -> None:
+        self.request, self.end, self.whole, self.endless, self.report = (
+            request,
+            end,
+            whole,
+            endless,
+            report,
+        )
+        self.at, self.spent, self.keeps = max(request.start, 1), 0.0, cache.serves(request)
+        self.debts: list[Debt] = []  # where the cache does not hold them
+
+    @cached_property
+    def limit(self) -> int:
+        """A search without an end stops where expansions do, unless it starts near or past that."""
+        if self.endless and self.request.method == "auto":
+            reach = policy.reach(self.request)
+            return reach if 2 * self.request.end <= reach else self.end
+        return self.end
+
+    def progress(self, window: Window) -> Progress:
+        report, at = self.report, self.at
+        return (
+            (lambda done: report(at + done * (window.end + 1 - at)))
+            if report
+            else self.request.progress
+        )
+
+    @plain_floats
+    def next(self) -> Iterator[Block]:
+        request, left = self.request, self.end - self.at + 1
+        if self.keeps and (stretch := cache.find(request.moved(self.at, 1))):
+            return self.pieces(stretch)
+        if self.at > self.limit or (
+            self.endless and self.limit == self.end and self.spent > _PATIENCE
+        ):
+            raise OutOfReach
+        if request.executor is not None:
+            wait_for_workers(request.executor)
+        request.ask_system()
+        wanted = left if self.whole else max(min(request.end - self.at + 1, left), 1)
+        window = request.moved(self.at, wanted, streamed=True)
+        window.progress = self.progress(window.moved(self.at, 0)) if self.report else False
+        found: Stretch | Decision | None = None
+        if self.keeps and wanted <= cache.room(request) // 8:
+            with suppress(MemoryError):  # then shorter windows may fit, or the error comes again
+                found = answer.drawn(window, None if self.whole else self.limit, self.progress)
+        found = found or (
+            policy.for_all(window) if self.whole else policy.decide(window, self.debts, self.limit)
+        )
+        self.spent += found.debt.price if isinstance(found, Stretch) else found.price
+        return self.pieces(found) if isinstance(found, Stretch) else self.run(found)
+
+    def pieces(self, stretch: Stretch) -> Iterator[Block]:
+        """They start short, for a caller who wants only a few."""
+        count, longest = _FIRST_PIECE, min(table.LONGEST_BLOCK, self.request.budget // 64)
+        while self.at <= (end := min(self.end, stretch.end)):
+            piece = stretch.part(self.request.moved(self.at, min(count, end - self.at + 1)))
+            yield Block(piece.digits, stretch.method)
+            count = min(3 * count, longest)
+
+    def run(self, decision: Decision) -> Iterator[Block]:
+        """Digits that are not kept."""
+        choice, debt = decision.choice, decision.debt()
+        window = choice.request.changed(progress=self.progress(choice.request))
+        choice, at = choice._replace(request=window), window.shift + 1
+        answer.make_room(choice, self.request)
+        if self.keeps:
+            cache.add(self.request, debt, decision.settled, None)
+        self.debts = [debt, *(other for other in self.debts if other not in decision.settled)]
+        if answer.is_streamed(choice):
+            advice.announce(choice)
+            blocks = ((choice.method, each) for each in by_expansion.blocks(choice))
+        else:
+            blocks = (plain_floats(answer.run)(each) for each in [choice])
+        with closing(blocks):
+            for method, (_, digits, _) in blocks:
+                debt.use(at, at + len(digits) - 1)
+                if wanted := digits[max(self.at - at, 0) : max(self.end - at + 1, 0)]:
+                    yield Block(wanted, method)
+                at += len(digits)
+
+
+def blocks(
+    request: Request,
+    end: int | None = None,
+    *,
+    whole: bool = False,
+    endless: bool = False,
+    report: Callable[[float], None] | None = None,
+) -> Generator[Block, None, None]:
+    """The digits from request.start on, as far as position `end` or the limit of positions.
+
+    The caller wants at least request.count of them, and all if `whole`. An `endless` search raises
+    OutOfReach where it is not worth going on. `report` takes the place of request.progress, and
+    gets about the position that the work has come to.
+    """
+    last = last_position(request)
+    walk = _Walk(request, last if end is None else min(end, last), whole, endless, report)
+    if request.start == 0 <= walk.end:
+        units = answer.compute(request.moved(0, 1, progress=False))
+        yield Block(units.digits, units.method)
+    while walk.at <= walk.end:
+        for block in walk.next():
+            walk.at += len(block.digits)
+            yield block
+    if end is None or end > last:
+        within_limits(request.moved(walk.at, 1))
+
+
+def digits_at(request: Request, positions: Sequence[int]) -> Iterator[str]:
+    """The digit at each of these positions, which rise.
+
+    They come from one pass where that is cheaper than a call for each. If not, the widest gap parts
+    them.
+    """
+    groups = [positions]
+    while groups:
+        group = groups.pop()
+        start, end = group[0], group[-1]
+        window = request.moved(start, end - start + 1)
+        if len(group) > 1 and not _one_pass(window, len(group)):
+            cut = max(range(1, len(group)), key=lambda index: group[index] - group[index - 1])
+            groups += [group[cut:], group[:cut]]
+            continue
+        index = 0
+        for digits, _ in blocks(window, end, whole=True):
+            done, index = index, bisect_left(group, start + len(digits), index)
+            yield "".join([digits[position - start] for position in group[done:index]])
+            start += len(digits)
+
+
+def _one_pass(window: Request, calls: int) -> bool:
+    if window.count <= planner.SHORT_WINDOW or (cache.serves(window) and cache.find(window)):
+        return True
+    first, last = policy.for_all(window), policy.for_all(window.moved(window.end, 1))
+    return first.price * window.count / first.choice.request.count <= calls * last.price

@@ -1,0 +1,1 @@
+"""The method "splitting": full expansions on our own products. kernels/expansion/ has its sums."""

@@ -1,0 +1,142 @@
+# Full expansions: a series and a root to a fraction, and a fraction to digits.
+
+cdef struct Summing:
+    c.Series series
+    c.Recipe recipe
+    c.Tail tail
+    c.Expansion result
+    u64 lo, hi, leaf
+    size_t limbs
+    ptrdiff_t beyond
+
+
+cdef void start_tail(c.Workspace *w, void *context) noexcept nogil:
+    cdef Summing *s = <Summing *>context
+    s.tail = c.tail_beyond(w, s.beyond)
+
+
+cdef void add_range(c.Workspace *w, void *context) noexcept nogil:
+    cdef Summing *s = <Summing *>context
+    c.extend_tail(w, &s.tail, &s.series, s.lo, s.hi, s.leaf, s.limbs)
+
+
+cdef void end_constant(c.Workspace *w, void *context) noexcept nogil:
+    cdef Summing *s = <Summing *>context
+    s.result = c.constant_from(w, &s.recipe, s.tail, s.limbs)
+
+
+cdef int set_factors(c.Factors *out, factors, terms) except -1:
+    if len(factors) > c.MOST_FACTORS or not all(
+        slope >= 0 and 0 < slope + offset and slope * terms + max(offset, 0) < 2**63
+        for slope, offset in factors
+    ):
+        raise ValueError("the series is outside the range of the kernels")
+    out.count = len(factors)
+    for i, (slope, offset) in enumerate(factors):
+        out.slope[i], out.offset[i] = slope, offset
+    return 0
+
+
+cdef class Fraction:
+    """A number from 0 to 1 in `limbs` limbs, which takes up a workspace."""
+
+    cdef Workspace space
+    cdef c.Number number
+
+    def __cinit__(self, Workspace space not None):
+        self.space = space
+
+    def load(self, bytes data not None):
+        """From little-endian bytes, 8 for each limb."""
+        self.space.push(&self.number, data)
+        self.number.size = len(data) // 8
+
+    def value(self):
+        return checked_integer(self.number)
+
+    def compute(self, recipe, ranges, ptrdiff_t beyond, u64 leaf, size_t limbs, Flag stop not None):
+        """Become the fraction of a constant. Returns its whole part, and the log2 of a bound on how
+        far the constant is above the two.
+
+        The series goes by `ranges` (lo, hi, limbs) from its last term down to 0. The tail past
+        them, over the ratios before it, is at most 2**beyond.
+        """
+        cdef Summing s
+        series, inverted, times, over, under, plus, twos, power = recipe
+        ends = [lo for lo, _, _ in ranges]
+        if not (
+            times and over and under and 0 <= twos < 64 and 0 < power <= 4 and leaf and limbs
+            and ends == [hi for _, hi, _ in ranges[1:]] + [0] * bool(series)
+            and all(lo < hi < 2**48 and own for lo, hi, own in ranges)
+            and not (series and series[3] and any((hi | leaf) & 1 for _, hi, _ in ranges))
+        ):
+            raise ValueError("the recipe or its ranges are outside the range of the kernels")
+        s.recipe = c.Recipe(times, over, under, plus, bool(series) * (1 - 2 * inverted), twos, power)
+        if series:
+            p, q, a, s.series.alternating = series
+            set_factors(&s.series.p, p, ranges[0][1])
+            set_factors(&s.series.q, q, ranges[0][1])
+            if (a[2] * ranges[0][1] + a[1]) * ranges[0][1] + a[0] >> 128:
+                raise ValueError("the series is outside the range of the kernels")
+            s.series.a[0], s.series.a[1], s.series.a[2] = a
+        s.beyond, s.leaf = beyond, leaf
+        self.space.run(start_tail, &s, stop)
+        for s.lo, s.hi, s.limbs in ranges:
+            self.space.run(add_range, &s, stop)
+        s.limbs = limbs
+        self.space.run(end_constant, &s, stop)
+        self.number = s.result.fraction
+        return s.result.whole, s.result.error
+
+
+def limbs_for_digits(u64 base, u64 count, u64 guard):
+    return c.limbs_for_digits(base, count, guard)
+
+
+cdef struct Spelling:
+    c.Digits digits
+    c.Number fraction
+    char *text
+    u64 count
+
+
+cdef void start_digits(c.Workspace *w, void *context) noexcept nogil:
+    cdef Spelling *s = <Spelling *>context
+    c.digits_start(w, &s.digits, s.fraction)
+
+
+cdef void next_digits(c.Workspace *w, void *context) noexcept nogil:
+    cdef Spelling *s = <Spelling *>context
+    s.count = c.digits_next(w, &s.digits, s.text, s.count)
+
+
+cdef class Speller:
+    """The `count` digits of a fraction but the first `skip`, in blocks. It uses the fraction up.
+
+    The true number is above the fraction by under 2**-(guard + 1) of the last digit.
+    """
+
+    cdef Workspace space
+    cdef Spelling s
+
+    def __cinit__(self, Fraction fraction not None, u64 base, u64 count, u64 skip, u64 guard,
+                  u64 leaf, Flag stop not None):
+        if not (2 <= base <= 36 and leaf and (skip < count or not skip)
+                and fraction.number.size == c.limbs_for_digits(base, count, guard)):
+            raise ValueError("the fraction is not for these digits")
+        cdef c.Digits *d = &self.s.digits
+        d.base, d.count, d.skip, d.guard, d.leaf = base, count, skip, guard, leaf
+        self.space, self.s.fraction, fraction.number.size = fraction.space, fraction.number, 0
+        self.space.run(start_digits, &self.s, stop)
+
+    def block(self, u64 most, Flag stop not None):
+        """The next digits, at most that many or a leaf. None at the end, or after a failure."""
+        cdef Workspace space = self.space
+        if space is None:
+            return None
+        cdef Memory text = own(malloc(min(max(most, self.s.digits.leaf), self.s.digits.count) + 1))
+        self.space, self.s.text, self.s.count = None, <char *>text.at, most
+        space.run(next_digits, &self.s, stop)
+        if self.s.digits.depth:
+            self.space = space
+        return self.s.text[:self.s.count].decode("ascii")
