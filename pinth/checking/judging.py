@@ -9,8 +9,9 @@ from pinth.checking.verdict import Verification
 from pinth.errors import DigitFileError
 from pinth.problem.constants import Constant
 from pinth.reading.claim import Claim
-from pinth.reading.opening import leading, other_constant
+from pinth.reading.opening import SAMPLE, leading, other_constant
 from pinth.reading.prose import LONG_RUN
+from pinth.reading.spool import Text
 from pinth.support.digit_text import count_differences, first_difference
 
 CONTEXT = 8  # true digits past a claim's end, to tell a rounding or a slip
@@ -18,30 +19,69 @@ SHOWN = 20
 _EVIDENCE = 48  # bits that must match after a slip, where the claim has that many left
 _LONGEST_SLIP = 200
 _LONGEST_NOTE = 12
+_STEP = 1 << 17  # digits that are compared at once
 _SLIPS = ("dropped", "doubled", "inserted", "gap")
 
 
-def diagnose(claimed: str, true: str, at: int, base: int) -> str | None:
+class Excerpt:
+    """`count` digits of a run from index `first` on, and then `ending`. Only slices are fetched."""
+
+    __slots__ = "_count", "_ending", "_first", "_run"
+
+    def __init__(self, run: Claim, first: int, count: int, ending: str = "") -> None:
+        self._run, self._first, self._count, self._ending = run, first, count, ending
+
+    def __len__(self) -> int:
+        return self._count + len(self._ending)
+
+    def __getitem__(self, span: slice) -> str:
+        lo, hi, _ = span.indices(len(self))
+        digits = self._run.digits(self._first + lo, self._first + min(hi, self._count))
+        return digits + self._ending[max(lo - self._count, 0) : max(hi - self._count, 0)]
+
+    def ended(self, count: int, ending: str) -> Excerpt:
+        """With another ending in place of its last `count` digits."""
+        return Excerpt(self._run, self._first, max(self._count - count, 0), ending)
+
+
+def _differences(claimed: Text, true: Text) -> tuple[int | None, int]:
+    """The index of the first, and how many there are."""
+    first, count = None, 0
+    for lo in range(0, len(claimed), _STEP):
+        ours, theirs = claimed[lo : lo + _STEP], true[lo : lo + _STEP]
+        if (at := first_difference(ours, theirs)) is not None:
+            first = lo + at if first is None else first
+            count += count_differences(ours, theirs)
+    return first, count
+
+
+def _only(digit: str, text: Text, lo: int, hi: int) -> bool:
+    return not any(text[at : min(at + _STEP, hi)].strip(digit) for at in range(lo, hi, _STEP))
+
+
+def diagnose(claimed: Text, true: Text, at: int, base: int) -> str | None:
     """What kind of fault starts at index `at`. `true` goes on for CONTEXT more digits."""
-    count = len(claimed)
+    count, reach = len(claimed), at + _LONGEST_SLIP + _EVIDENCE
+    found, expected = claimed[at:reach], true[at : min(reach, count + CONTEXT)]
     highest = "0123456789abcdefghijklmnopqrstuvwxyz"[base - 1]
     if (
-        int(claimed[at], base) == int(true[at], base) + 1
-        and claimed.count("0", at + 1) == true.count(highest, at + 1, count) == count - at - 1
-        and 2 * int(true[count:], base) >= base ** (len(true) - count)
+        int(found[0], base) == int(expected[0], base) + 1
+        and _only("0", claimed, at + 1, count)
+        and _only(highest, true, at + 1, count)
+        and 2 * int(true[count : count + CONTEXT], base) >= base**CONTEXT
     ):
         return "rounded"
 
     def resumes(ours: int, theirs: int, least_bits: int) -> bool:
-        length = min(int(_EVIDENCE / log2(base)), count - ours, len(true) - theirs)
-        same = claimed[ours : ours + length] == true[theirs : theirs + length]
+        length = min(int(_EVIDENCE / log2(base)), len(found) - ours, len(expected) - theirs)
+        same = found[ours : ours + length] == expected[theirs : theirs + length]
         return same and length * log2(base) >= least_bits
 
-    if resumes(at, at + 1, 9):
+    if resumes(0, 1, 9):
         return "dropped"
-    if resumes(at + 1, at, 9):
-        return "doubled" if at and claimed[at] == claimed[at - 1] else "inserted"
-    if any(resumes(at, at + gap, 30) for gap in range(2, _LONGEST_SLIP)):
+    if resumes(1, 0, 9):
+        return "doubled" if at and found[0] == claimed[at - 1 : at] else "inserted"
+    if any(resumes(0, gap, 30) for gap in range(2, _LONGEST_SLIP)):
         return "gap"
     return None
 
@@ -54,7 +94,7 @@ def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool) -> No
             cause = f"two readings: the digits stop here, but line {line} seems to go on"
             raise DigitFileError(cause, above)
     # A year or a count may stand alone below them.
-    note = claim.pieces[-1].text.rstrip("\n").rpartition("\n")[2]
+    note = claim.pieces[-1].text[:].rstrip("\n").rpartition("\n")[2]
     if (
         slipped
         or len(note) > _LONGEST_NOTE
@@ -63,34 +103,31 @@ def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool) -> No
         return
     end = claim.start + claim.count - 1
     last, before = claim.line_of(end), claim.line_of(end - len(note))
-    spaced = any(re.search(r"\w\n\n+\w+\n+\w", piece.text) for piece in list(claim.pieces)[-2:])
+    spaced = any(re.search(r"\w\n\n+\w+\n+\w", piece.text[:]) for piece in list(claim.pieces)[-2:])
     if last and before and last - before > 1 and not spaced:
         cause = f"two readings: {note!r} stands apart, so it may be a note, or else wrong digits"
         raise DigitFileError(cause, last)
 
 
-def _fault(claimed: str, true: str) -> int:
-    at = first_difference(claimed, true)
-    return len(true) if at is None else at
-
-
 def judge(
-    claim: Claim, claimed: str, true: str, method: str, constant: Constant, units_only: bool
+    claim: Claim, claimed: Excerpt, true: Text, method: str, constant: Constant, units_only: bool
 ) -> Verification:
     """`claimed` is the end of the claim, and `true` goes on for CONTEXT more digits."""
     first = claim.start + claim.count - len(claimed)
     zeros, width = claim.padding
-    plain = claimed[:-width] + claimed[len(claimed) - width + zeros :]
-    if zeros > 0 and not true.startswith(claimed) and _fault(plain, true) >= _fault(claimed, true):
-        claimed, claim.count = plain, claim.count - zeros  # a last group may just be short
+    at, wrong = _differences(claimed, true)
+    if zeros > 0 and at is not None:  # a last group may just be short
+        plain = claimed.ended(width, claimed[len(claimed) - width + zeros :])
+        later, count = _differences(plain, true)
+        if later is None or later >= at:
+            claimed, claim.count, at, wrong = plain, claim.count - zeros, later, count
 
     position, diagnosis, found, expected, other = None, None, "", "", None
-    wrong, at = 0, first_difference(claimed, true)
     if at is not None:
         position, found = first + at, claimed[at : at + SHOWN]
-        expected, wrong = true[at : at + len(found)], count_differences(claimed, true)
+        expected = true[at : at + len(found)]
         if wrong > 1 or len(claimed) - at <= CONTEXT:
-            diagnosis = diagnose(claimed, true[: len(claimed) + CONTEXT], at, claim.base)
+            diagnosis = diagnose(claimed, true, at, claim.base)
         _refuse_what_may_be_no_digits(claim, position - claim.start, diagnosis is not None)
     slipped = diagnosis in _SLIPS
 
@@ -99,7 +136,7 @@ def judge(
     if whole and claim.whole and claim.whole.lstrip("0") != whole.lstrip("0"):
         position, found, expected, wrong, diagnosis = 0, claim.whole, whole, wrong + 1, None
     if position is not None and position < CONTEXT and not diagnosis:
-        other = other_constant(claim.whole, claimed)
+        other = other_constant(claim.whole, claimed[:SAMPLE])
         other = None if other == constant.name else other
     if position is not None and not diagnosis and (other or not (claim.anchored or claim.anchor)):
         diagnosis = "another constant" if other else "unplaced"

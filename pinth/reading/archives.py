@@ -15,11 +15,12 @@ from itertools import chain
 from typing import Any, BinaryIO
 
 from pinth.errors import DigitFileError
+from pinth.reading.spool import Spool
 from pinth.support.wording import size_text
 
 BLOCK = 1 << 18
 _DEEPEST = 3  # archives within each other
-_READING = 20 * BLOCK  # what reading holds beside a decoder: blocks, in their several forms
+READING = 20 * BLOCK  # what reading holds beside a decoder: blocks, in their several forms
 _SMALL = 2 * BLOCK  # a decoder that holds no more is not worth a refusal
 _HEADERS = 12 + 1024  # of an xz stream and its first block, at most
 
@@ -52,20 +53,23 @@ def _damaged(cause: object) -> DigitFileError:
 class _Allowance:
     """The memory of the decoders, of which there are several where archives are nested."""
 
-    def __init__(self, room: int) -> None:
-        self._room = room
+    def __init__(self, room: int, spool: Spool | None) -> None:
+        self._room, self._spool = room, spool or Spool(0)
         self._shares: dict[object, tuple[int, int]] = {}
 
     @property
     def spare(self) -> int:
-        return self._room - _READING - sum(held for held, _ in self._shares.values())
+        kept = max(self._spool.held - BLOCK, 0)  # one block of it is a part of reading
+        return self._room - READING - kept - sum(held for held, _ in self._shares.values())
 
     def take(self, decoder: object, held: int, most: int) -> None:
         """A decoder is about to hold that much, and may come to hold `most`."""
         self._shares[decoder] = held, most
+        need = READING + sum(most for _, most in self._shares.values())
+        self._spool.narrow(self._room - need)
         if held > _SMALL and self.spare < 0:
-            need = _READING + sum(most for _, most in self._shares.values())
-            raise self.refusal(size_text(need))
+            # What was kept before a later stream showed its need would grow with the budget.
+            raise self.refusal(size_text(need + need // 15 * (self._spool.held > BLOCK)))
 
     def refusal(self, need: str) -> MemoryError:
         return MemoryError(
@@ -110,7 +114,7 @@ def _streams(blocks: Iterator[bytes], name: str, allowance: _Allowance) -> Itera
                 unpacked = unpacker.decompress(data, BLOCK)
             except (OSError, getattr(module, "LZMAError", zlib.error)) as cause:
                 if "Memory usage limit" in str(cause):
-                    raise allowance.refusal(f"over {size_text(limit + _READING)}") from None
+                    raise allowance.refusal(f"over {size_text(limit + READING)}") from None
                 raise _damaged(cause) from None
             data, given = getattr(unpacker, "unconsumed_tail", b""), given + len(unpacked)
             if unpacked:
@@ -151,15 +155,15 @@ class Source:
     Raises MemoryError before unpacking takes more than `room`.
     """
 
-    def __init__(self, file: BinaryIO, room: int) -> None:
-        self._file, self._length, self._taken, self.given = file, 0, 0, 0
+    def __init__(self, file: BinaryIO, room: int, spool: Spool | None) -> None:
+        self._file, self._length, self._taken = file, 0, 0
         with suppress(OSError, AttributeError):
             if file.seekable():
                 origin = file.tell()
                 self._length = file.seek(0, io.SEEK_END) - origin
                 file.seek(origin)
         self._blocks, self._unread, self.packed = self._raw(), b"", False
-        allowance = _Allowance(room)
+        allowance = _Allowance(room, spool)
         for depth in range(_DEEPEST + 1):
             self._unread = self.first = self.read(BLOCK) + self._unread
             name = next((n for magic, n in _PACKERS.items() if self.first.startswith(magic)), None)
@@ -170,7 +174,6 @@ class Source:
                 _streams(blocks, name, allowance) if name else _only_member(blocks, seekable)
             )
             self._unread, self.packed, self._length = b"", True, self._length if name else 0
-        self.given = 0
         if name := _foreign(self.first):
             raise DigitFileError(f"this is {name}; take the digits out of it as text first")
 
@@ -196,7 +199,6 @@ class Source:
         while len(self._unread) < size and (more := next(self._blocks, b"")):
             self._unread += more
         data, self._unread = self._unread[:size], self._unread[size:]
-        self.given += len(data)
         return data
 
     def skip(self, count: int) -> None:

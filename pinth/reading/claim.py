@@ -3,12 +3,26 @@
 from __future__ import annotations
 
 import sys
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from pinth.problem.constants import PI, Constant
+from pinth.reading.spool import Spool, Text
+
+_END = attrgetter("end")
+
+
+class Sight(NamedTuple):
+    """How large a file shows itself to be, while it is read."""
+
+    expected: int  # the digits that the claim will have, guessed low
+    read: int  # characters so far
+    ahead: int | None  # at most, where that is known
+    beside: int  # bytes of the objects for the runs so far
 
 
 class Hints(NamedTuple):
@@ -18,16 +32,17 @@ class Hints(NamedTuple):
     start: int | None = None
     constant: Constant = PI
     tail: int | None = None  # keep only about this many of the last digits
-    # Gets the claim as it grows, a guess at its final count, and the bytes held beside it; or, for
-    # an archive, all that are unpacked. It may raise MemoryError.
-    watch: Callable[[Claim, int, int], None] = lambda claim, expected, beside: None
+    # Gets the claim as it grows. It may raise, to refuse the file.
+    watch: Callable[[Claim, Sight], None] = lambda claim, seen: None
     room: int = sys.maxsize  # the bytes that unpacking may take
+    spool: Spool | None = None  # without one, all digits stay in memory
 
 
 class Piece(NamedTuple):
     line: int | None  # where the text starts
-    text: str  # lower-case digits, and the line ends between them
-    size: int  # of the digits alone
+    text: Text  # lower-case digits, and the line ends between them
+    start: int  # the index of its first digit in the run
+    end: int
 
 
 class Anchor(NamedTuple):
@@ -49,7 +64,6 @@ class Claim:
     anchored: bool = True  # the file or the caller says where the digits start
     count: int = 0
     dropped: int = 0  # leading digits that were counted but not kept
-    held: int = 0  # characters in `pieces`
     pieces: deque[Piece] = field(default_factory=deque)
     anchor: Anchor | None = None  # where its counters put it, in place of `start`
     after_gap: bool = False  # it follows an ellipsis
@@ -60,32 +74,31 @@ class Claim:
 
     def add(self, line: int | None, text: str, hints: Hints) -> None:
         if count := len(text) - text.count("\n"):
-            self.pieces.append(Piece(line, text, count))
+            kept = hints.spool.keep(text) if hints.spool else text
+            self.pieces.append(Piece(line, kept, self.count, self.count + count))
             self.count += count
-            self.held += len(text)
-        while (
-            hints.tail
-            and self.pieces
-            and self.count - self.dropped - self.pieces[0].size >= hints.tail
-        ):
-            _, text, count = self.pieces.popleft()
-            self.dropped += count
-            self.held -= len(text)
+        while hints.tail and self.pieces and self.count - self.pieces[0].end >= hints.tail:
+            self.dropped = self.pieces.popleft().end
 
-    def digits(self) -> str:
-        """All that were kept."""
-        return "".join([piece.text.replace("\n", "") for piece in self.pieces])
+    def digits(self, lo: int = 0, hi: int = sys.maxsize) -> str:
+        """Those that were kept, from index `lo` to before `hi`."""
+        parts = []
+        for index in range(bisect_right(self.pieces, lo, key=_END), len(self.pieces)):
+            _, text, start, end = self.pieces[index]
+            if start >= hi:
+                break
+            digits = text if len(text) == end - start else text[:].replace("\n", "")
+            parts.append(digits[max(lo - start, 0) : hi - start])
+        return "".join(parts)
 
     def line_of(self, position: int) -> int | None:
-        index = position - self.start - self.dropped
-        if index < 0:
+        if (index := position - self.start) < self.dropped:
             return self.first_line
-        for line, text, count in self.pieces:
-            if index < count and line is not None:
-                for number, digits in enumerate(text.split("\n"), line):
-                    if (index := index - len(digits)) < 0:
-                        return number
-            index -= count
+        line, text, start, _ = self.pieces[bisect_right(self.pieces, index, key=_END)]
+        if line is not None:
+            for number, digits in enumerate(text[:].split("\n"), line):
+                if (start := start + len(digits)) > index:
+                    return number
         return None
 
 

@@ -14,7 +14,7 @@ from pinth.errors import DigitFileError
 from pinth.reading import ycd
 from pinth.reading.archives import BLOCK, Source
 from pinth.reading.body import Body
-from pinth.reading.claim import Claim, Contents, Hints
+from pinth.reading.claim import Claim, Contents, Hints, Sight
 from pinth.reading.glue import glue_for
 from pinth.reading.opening import Reading, leading, other_constant
 from pinth.reading.prose import HASH, LONG_RUN, Prose
@@ -25,28 +25,31 @@ from pinth.support.digit_text import alphabet
 _VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
 _AHEAD = 1 << 14  # characters that a start is judged by, at most
 _HEADING = 25  # digits that may stand alone just above a run: a year, a count, "3.14159"
-_CLAIM_BYTES = 1000  # for a run's own objects
+_CLAIM_BYTES, _NOTE_BYTES = 2400, 800  # of objects: a run's and its verdict's; a sequel's or note's
 
 
 def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
-    source = Source(file, hints.room)
+    source = Source(file, hints.room, hints.spool)
     if source.first.startswith(ycd.MAGIC):
         return Contents([ycd.read_ycd(source, hints)])
     ycd.refuse_bare_words(source.first, hints)
-    return _Reader(decoded(source, hints.base or 16), hints, source).read()
+    return _Reader(decoded(source, hints.base or 16), hints, source.size, source).read()
 
 
 def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
-    return _Reader((text[at : at + BLOCK] for at in range(0, len(text), BLOCK)), hints).read()
+    texts = (text[at : at + BLOCK] for at in range(0, len(text), BLOCK))
+    return _Reader(texts, hints, len(text)).read()
 
 
 class _Reader:
-    def __init__(self, texts: Iterable[str], hints: Hints, source: Source | None = None) -> None:
+    def __init__(
+        self, texts: Iterable[str], hints: Hints, size: int | None, source: Source | None = None
+    ) -> None:
         self._cursor, self._hints, self._source = Cursor(texts), hints, source
         self._prose = Prose(hints.base, "".join(leading(hints.constant, hints.base or 10)))
         self._claims: list[Claim] = []
         self._aside: tuple[tuple[bool, ...], Claim] | None = None  # the best one, after its merit
-        self._held = 0
+        self._size, self._sequels = size, 0
 
     def read(self) -> Contents:
         cursor, digits = self._cursor, alphabet(self._hints.base or 16)
@@ -68,12 +71,14 @@ class _Reader:
         if self._source and self._source.packed:
             self._watch(Claim(10, 1))
 
-    def _watch(self, claim: Claim) -> None:
+    def _watch(self, claim: Claim, runs: int = 0) -> None:
         source, expected = self._source, claim.count
         if source and claim.count > 4 * BLOCK:  # their share of the file tells how many will come
             expected = max(int(claim.count / source.fraction_read * 0.8), expected)
-        unpacked = source.given // 2 if source and source.packed else 0
-        self._hints.watch(claim, expected, max(self._held, unpacked))
+        read, notes = self._cursor.passed, self._sequels + len(self._prose.unchecked)
+        ahead = None if self._size is None else max(self._size - read, 0)
+        beside = _CLAIM_BYTES * (len(self._claims) + runs) + _NOTE_BYTES * notes
+        self._hints.watch(claim, Sight(expected, read, ahead, beside))
 
     def _look(self, lead: str, skip: int = 0) -> Start:
         text = self._cursor.peek(skip + 200)[skip:]
@@ -143,7 +148,7 @@ class _Reader:
         body = Body(start, claim, self._hints)
         try:
             for growing in body.read(cursor, lead, lines):
-                self._watch(growing)
+                self._watch(growing, len(body.claims))
         except DigitFileError as error:
             if role == _VALUE or start.long or not cursor.line == error.line == line:
                 raise
@@ -151,6 +156,7 @@ class _Reader:
 
         if role == _SEQUEL:
             claim.joints.append(joint)
+            self._sequels += 1
             self._claims += body.claims[1:]
         elif (role == _VALUE and claim.count) or body.claims[1:]:
             self._accept(body.claims, start.stands == ALONE or claim.last_line > line)
@@ -184,7 +190,6 @@ class _Reader:
                 lines = self._prose.lines
                 lines[:] = [(min(lines[0][0], earlier.pop().last_line), lines[-1][1])]
         earlier += claims
-        self._held += sum(_CLAIM_BYTES + claim.held for claim in claims)
 
     def _contents(self) -> Contents:
         prose, start = self._prose, self._hints.start

@@ -7,7 +7,7 @@ import struct
 
 from pinth.errors import DigitFileError
 from pinth.reading.archives import BLOCK, Source
-from pinth.reading.claim import Claim, Hints
+from pinth.reading.claim import Claim, Hints, Sight
 from pinth.reading.opening import leading
 
 MAGIC = b"#Compressed Digit File"
@@ -68,7 +68,7 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
     skipped = max(count - hints.tail, 0) // per_word if hints.tail else 0
     source.skip(8 * skipped)
     claim = Claim(base, before + 1, count=skipped * per_word, dropped=skipped * per_word)
-    hints.watch(claim, count, 0)
+    hints.watch(claim, Sight(count, count, 0, 0))
     for at in range(skipped, words, BLOCK // 8):
         length = min(BLOCK // 8, words - at)
         if len(data := source.read(8 * length)) < 8 * length:

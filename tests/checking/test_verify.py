@@ -11,6 +11,7 @@ from oracles import text, window
 
 import pinth
 from pinth.reference import _sine
+from pinth.support import machine
 
 DIGITS = window(1, 900)
 
@@ -24,7 +25,7 @@ def changed(position, by=1, digits=DIGITS):
 def test_the_first_wrong_position(method, position):
     verdict = pinth.verify("3." + (changed(position, 5) if position else DIGITS), method=method)
     assert (bool(verdict), verdict.first_wrong, verdict.count) == (not position, position, 900)
-    assert verdict.method == method.replace("auto", "chudnovsky")
+    assert verdict.method == method.replace("auto", "splitting")
     if position:
         assert verdict.expected == DIGITS[position - 1 : position + 19]
         assert verdict.found == changed(position, 5)[position - 1 : position + 19]
@@ -99,8 +100,8 @@ def test_spot_says_what_it_checked():
 
 def test_spot_keeps_only_the_end_of_a_file_too_large_to_check():
     data = gzip.compress(("3.243f6a8885" + "0" * (10**7 - 11) + "17af5863efed8d").encode(), 1)
-    with pytest.raises(MemoryError, match="spot"):
-        pinth.verify(data, memory="8MiB")
+    with pytest.raises(MemoryError, match=r"if the file goes on.*spot"):
+        pinth.verify(data, memory="8MiB", method="splitting")
     verdict = pinth.verify(data, memory="8MiB", method="spot")
     assert (verdict.read_count, verdict.found[-2:], verdict.expected[-2:]) == (
         10**7 + 13,
@@ -109,7 +110,7 @@ def test_spot_keeps_only_the_end_of_a_file_too_large_to_check():
     )
 
 
-def test_a_vast_file_is_refused_long_before_its_end():
+def test_a_vast_file_is_refused_long_before_its_end(monkeypatch):
     class Vast(io.RawIOBase):
         """A terabyte of digits."""
 
@@ -125,7 +126,8 @@ def test_a_vast_file_is_refused_long_before_its_end():
             self.at += size
             return b"1" * size
 
-    with pytest.raises(MemoryError, match="spot"):
+    monkeypatch.setattr(machine, "free_memory", lambda threads: 64 << 20)
+    with pytest.raises(MemoryError, match=r"since an expansion needs .*spot"):
         pinth.verify_file(file := Vast())
     assert file.at < 10**7
 

@@ -1,0 +1,129 @@
+"""The true digits for the runs that were read. They are kept as those are, in memory or on disk."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing
+from math import log2
+from typing import NamedTuple
+
+from gmpy2 import mpz
+
+from pinth.checking.budget import Budget, in_one_window
+from pinth.checking.judging import CONTEXT, Excerpt
+from pinth.problem.constants import PI
+from pinth.reading.archives import BLOCK
+from pinth.reading.claim import Claim, Hints
+from pinth.reading.spool import Text
+from pinth.reference._sine import sine_from
+from pinth.running.progress import Meter
+from pinth.solving import by_expansion, planner, streams
+from pinth.solving.answer import compute
+from pinth.solving.request import Request, within_limits
+from pinth.solving.streams import Block
+from pinth.support.digit_text import count_differences
+from pinth.support.threads import Crew
+
+_NEAR = 2000  # runs that are closer than this share one computation
+# A counter is the position of its line's first digit or its last, and may count the units digit or
+# stand before the line. Each is (whether it is the last, what to add for the first).
+_CONVENTIONS = (False, 0), (True, 1), (False, 1), (True, 0), (False, -1)
+
+
+class Truth(NamedTuple):
+    run: Claim
+    method: str
+
+    def of(self, claim: Claim, text: Text) -> Excerpt:
+        """The true digits for a text that ends the claim, and CONTEXT more."""
+        at = claim.start + claim.count - len(text) - self.run.start
+        return Excerpt(self.run, at, len(text) + CONTEXT)
+
+
+def _starts(claim: Claim) -> list[int]:
+    """Where the claim starts, by each of the conventions."""
+    if not claim.anchor:
+        return [claim.start]
+    position, size = claim.anchor
+    return [max(position + more - size * last, 1) for last, more in _CONVENTIONS]
+
+
+def truths_for(
+    settings: Request, claims: list[Claim], texts: list[Excerpt], budget: Budget | None
+) -> list[Truth]:
+    """For each claim, digits that cover it wherever it starts. A spot check has no `budget`."""
+    windows = sorted(
+        (
+            claim.base,
+            min(starts) + claim.count - len(text),
+            max(starts) + claim.count + CONTEXT,
+            index,
+        )
+        for index, (claim, text) in enumerate(zip(claims, texts, strict=True))
+        for starts in [_starts(claim)]
+    )
+    groups: list[tuple[int, int, int, list[int]]] = []
+    for base, lo, hi, index in windows:
+        members = [index]
+        if groups and groups[-1][0] == base and lo <= groups[-1][2] + _NEAR * bool(budget):
+            _, lo, end, members = groups.pop()
+            hi = max(hi, end)
+            members.append(index)
+        groups.append((base, lo, hi, members))
+    requests = [within_limits(settings.moved(lo, hi - lo, base=base)) for base, lo, hi, _ in groups]
+    if budget and sum(map(len, texts)) > planner.SHORT_WINDOW:
+        requests = budget.admit(requests)
+
+    truths, hints = {}, Hints(spool=budget.spool if budget else None)
+    for request, (*_, members) in zip(requests, groups, strict=True):
+        run, methods = Claim(request.base, request.start), []
+        for block in _blocks(request, texts[members[0]], spot=not budget):
+            methods += [block.method] * (block.method not in methods)
+            for at in range(0, len(block.digits), BLOCK):
+                run.add(None, block.digits[at : at + BLOCK], hints)
+            del block  # the next one needs its memory
+        if run.count != request.count:
+            raise RuntimeError("the true digits do not cover the run, so no verdict is given")
+        truths.update(dict.fromkeys(members, Truth(run, ", ".join(methods))))
+    return [truths[index] for index in range(len(claims))]
+
+
+def place(claims: list[Claim], texts: list[Excerpt], truths: list[Truth]) -> None:
+    """A file keeps to one convention, so take the one that most of its digits bear out."""
+    placed = [each for each in zip(claims, texts, truths, strict=True) if each[0].anchor]
+
+    def misses(convention: int) -> int:
+        for claim, _, _ in placed:
+            claim.start = _starts(claim)[convention]
+        return sum(
+            count_differences(text[:64], truth.of(claim, text)[:64])
+            for claim, text, truth in placed
+        )
+
+    misses(min(range(len(_CONVENTIONS)), key=misses))
+
+
+def _blocks(request: Request, claimed: Text, spot: bool) -> Iterator[Block]:
+    if spot:
+        found = compute(request.changed(method=planner.fastest_extractor(request)))
+        yield Block(found.digits, f"spot ({found.method})")
+    elif request.method == "sine" and request.start == 1 and request.constant is PI:
+
+        def from_the_claim(bits: int, crew: Crew) -> mpz:
+            third = claimed[: int((bits / 3 + 8) / log2(request.base)) + 1]
+            fraction = (mpz(third, request.base) << bits) // mpz(request.base) ** len(third)
+            return sine_from((mpz(3) << bits) + fraction, bits, crew)
+
+        yield Block(by_expansion.expand(planner.choose(request), from_the_claim).digits, "sine")
+    elif in_one_window(request):
+        found = compute(request)
+        yield Block(found.digits, found.method)
+    else:
+        with Meter(request.progress, "verify") as meter:
+
+            def report(position: float) -> None:
+                meter.update((position - request.start) / request.count)
+
+            first = request.moved(request.start, 1)
+            with closing(streams.blocks(first, request.end, whole=True, report=report)) as blocks:
+                yield from blocks

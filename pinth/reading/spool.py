@@ -1,0 +1,92 @@
+"""Keeps digits: in memory up to a share of the budget, and the rest in a temporary file."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import FileIO
+from typing import Protocol
+
+from pinth.support.wording import size_text
+
+_LEAST = 1 << 16  # bytes that stay in memory in any budget
+
+
+class Text(Protocol):
+    """A string, or what gives the slices of one."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> str: ...
+
+
+def share_of(spare: int) -> int:
+    return max(spare // 16, _LEAST)
+
+
+@contextmanager
+def _on_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OSError(
+            error.errno,
+            f"these digits need a temporary file: {error.strerror}; set TMPDIR to a folder with "
+            'room, or use the method "spot"',
+        ) from None
+
+
+class _Stored:
+    __slots__ = "_at", "_file", "_length"
+
+    def __init__(self, file: FileIO, at: int, length: int) -> None:
+        self._file, self._at, self._length = file, at, length
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, span: slice) -> str:
+        wanted = range(self._at, self._at + self._length)[span]
+        with _on_disk():
+            if len(data := os.pread(self._file.fileno(), len(wanted), wanted.start)) < len(wanted):
+                raise OSError(errno.EIO, "it has been cut short")
+        return data.decode("ascii")
+
+
+class Spool:
+    """`spare` is the memory that nothing else is known to need."""
+
+    def __init__(self, spare: int) -> None:
+        self._most, self.held = share_of(spare), 0
+        self._file: FileIO | None = None
+
+    def narrow(self, spare: int) -> None:
+        self._most = min(self._most, share_of(spare))
+
+    def keep(self, text: str) -> Text:
+        if self.held + len(text) <= self._most:
+            self.held += len(text)
+            return text
+        with _on_disk():
+            self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+            at, data = self._file.tell(), text.encode("ascii", "replace")
+            while data:
+                data = data[self._file.write(data) :]
+        return _Stored(self._file, at, len(text))
+
+    def expect(self, size: int) -> None:
+        """Fail now if the disk has no room for so many more characters."""
+        if (size := size - max(self._most - self.held, 0)) > 0:
+            with _on_disk():
+                total, _, free = shutil.disk_usage(folder := tempfile.gettempdir())
+                if total and size > free:  # some file systems do not tell
+                    cause = f"it takes {size_text(size)}, and {folder} has {size_text(free)} free"
+                    raise OSError(errno.ENOSPC, cause)
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
