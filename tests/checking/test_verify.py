@@ -127,7 +127,7 @@ def test_a_vast_file_is_refused_long_before_its_end(monkeypatch):
             return b"1" * size
 
     monkeypatch.setattr(machine, "free_memory", lambda threads: 64 << 20)
-    with pytest.raises(MemoryError, match=r"since an expansion needs .*spot"):
+    with pytest.raises(MemoryError, match="spot"):
         pinth.verify_file(file := Vast())
     assert file.at < 10**7
 

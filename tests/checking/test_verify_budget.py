@@ -19,6 +19,7 @@ import pinth
 from pinth.checking import judging
 from pinth.reading import body, spool
 from pinth.solving import streams
+from pinth.support import machine
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc or /dev")
 
@@ -199,6 +200,13 @@ def test_a_ycd_is_refused_by_its_header():
     data = gzip.compress(ycd(0, "0" * 16).replace(b"size:\t16", b"size:\t1000000000"))
     with pytest.raises(MemoryError, match=r"needs [\d.]+ GiB, and there is 64 MiB"):
         pinth.verify(data, method="splitting", memory="64MiB")
+
+
+def test_years_of_windows_must_be_asked_for(monkeypatch):
+    monkeypatch.setattr(machine, "free_memory", lambda threads: 64 << 20)
+    data = ycd(0, "0" * 16).replace(b"16\nBlocksize:\t16", b"10\nBlocksize:\t1000000000")
+    with pytest.raises(MemoryError, match=r"an expansion needs [\d.]+ GiB; give memory="):
+        pinth.verify(gzip.compress(data))
 
 
 def test_a_disk_without_room_is_named_early(monkeypatch):
