@@ -54,7 +54,7 @@ def test_bad_positions(n):
         (
             {"method": "plouffe", "constant": "catalan"},
             ValueError,
-            "These can: gourdon-tree, chudnovsky$",
+            "These can: gourdon-tree, splitting, chudnovsky$",
         ),
         ({"method": "agm", "constant": "ln2"}, ValueError, "These can: .*chudnovsky"),
         ({"method": "agm", "checkpoint": "x"}, ValueError, "cannot use checkpoint"),
@@ -104,17 +104,17 @@ def test_sizes(text, size):
 @pytest.mark.parametrize(
     ("start", "count", "options", "method"),
     [
-        (2_000, 10, {}, "chudnovsky"),
+        (2_000, 10, {}, "splitting"),
         (100_001, 1, {"memory": "1.9MiB"}, "gourdon"),
         (10**6, 1000, {}, "gourdon-tree"),
         (10**7, 10, {"memory": "2MiB"}, "gourdon"),
-        (10**6, 10**5, {}, "chudnovsky"),
-        (10**6, 2000, {"memory": "6MiB"}, "gourdon-tree"),
+        (10**6, 10**5, {}, "splitting"),
+        (10**7, 2000, {"memory": "6MiB"}, "gourdon-tree"),
         (10**6, 10, {"base": 16}, "bbp-primes"),
         (10**6, 10, {"base": 2, "constant": "ln2"}, "bbp-primes"),
         (10**6, 10, {"base": 16, "constant": "pi^2"}, "bbp"),
-        (10**6, 10, {"base": 16, "constant": "zeta3", "memory": "8MiB"}, "gourdon-tree"),
-        (10**6, 10, {"constant": "pi^4"}, "chudnovsky"),
+        (10**7, 10, {"base": 16, "constant": "zeta3", "memory": "8MiB"}, "gourdon-tree"),
+        (10**6, 10, {"constant": "pi^4"}, "splitting"),
     ],
 )
 def test_the_rule_of_auto(monkeypatch, start, count, options, method):

@@ -69,7 +69,7 @@ def test_every_occurrence(pattern, base, options):
 
 
 def test_find_all_is_lazy_but_checks_at_once():
-    assert list(islice(find_all("14"), 3)) == [1, 103, 295]
+    assert list(islice(find_all("14"), 3)) == [at for at in range(300) if window(at, 2) == "14"][:3]
     with pytest.raises(ValueError, match="digits of base 10"):
         find_all("x")
     with pytest.raises(MemoryError, match="those are all the matches from position 1 to"):

@@ -72,9 +72,9 @@ def _fits(request: Request) -> bool:
 def _windows(request: Request) -> tuple[Choice, float]:
     """The last of the cheapest windows for what no expansion reaches, and how many there are."""
     left = max(request.end - max(request.shift, policy.reach(request)), _SHORTEST)
-    window = policy.for_all(_last(request, left)).choice
+    window = policy.for_all(_last(request, left))[0].choice
     if window.request.count < left:
-        window = policy.for_all(_last(request, window.request.count)).choice
+        window = policy.for_all(_last(request, window.request.count))[0].choice
     return window, left / window.request.count
 
 

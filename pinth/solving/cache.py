@@ -46,7 +46,9 @@ class Debt:
 
     @property
     def credit(self) -> float:
-        return self.earlier + min(self.price, self.unit * self.used.count(1))
+        """Earlier credit was spent on it, and comes back only as far as it is used."""
+        wanted = min(self.unit * self.used.count(1) / self.price, 1.0) if self.price else 1.0
+        return wanted * (self.earlier + self.price)
 
     def distance(self, window: Window) -> int:
         return max(self.start - window.end, window.start - self.end, 0)

@@ -14,6 +14,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import count, islice
+from math import inf
 from typing import NamedTuple
 
 from pinth.costs import table
@@ -91,21 +92,27 @@ def _kept_expansion(request: Request, places: int) -> Decision | None:
     return _priced(choice) if planner.fits(choice) else None
 
 
+def _runs_off(debt: Debt, request: Request) -> bool:
+    return debt.distance(request) <= request.end // 16 + 1
+
+
 def _expansion(request: Request, debts: Sequence[Debt], own: float, limit: int) -> Decision | None:
     """From the point on, if the debts that it would cover have earned it."""
     below = [debt for debt in debts if debt.end <= request.end]
     above = sorted((debt for debt in debts if debt.end > request.end), key=lambda debt: debt.end)
-    runs_on = any(debt.distance(request) <= request.end // 16 + 1 for debt in below) and not above
-    if planner.is_far(request) and not (runs_on or any(d.end > planner.FAR for d in debts)):
-        return None
+    runs_on = any(_runs_off(debt, request) for debt in below) and (request.streamed or not above)
+    # Each repeats all the work of the one before, so it must be well worth that.
+    shortest = max((debt.end for debt in below if debt.start == 1), default=0) * 8 // 5
     for covered in (*_some(above), ()):
         settled, end = [*below, *covered], covered[-1].end if covered else request.end
         credit, least = own + sum(debt.credit for debt in settled), end + end // 10 + _SHORTEST
         offers = [(least, _INTEREST), (end + _SHORTEST, _INTEREST)]
         if runs_on:
-            offers[:0] = [(places, _RUNNING_ON) for places in islice(ladder(least), 2)][::-1]
+            offers[:0] = [(places, _RUNNING_ON) for places in (least, *islice(ladder(least), 2))][
+                ::-1
+            ]
         for places, interest in offers:
-            found = _kept_expansion(request, max(min(places, limit), end))
+            found = _kept_expansion(request, max(min(places, limit), end, shortest))
             if found and found.price <= interest * credit + table.TRIFLE * (places <= least):
                 return found._replace(settled=settled)
             if found and places == least:  # the last offer is only for where this does not fit
@@ -131,11 +138,12 @@ def _long_window(
     request: Request, debts: Sequence[Debt], short: Decision, limit: int
 ) -> Decision | None:
     """On the side away from those debts, or on both. It is of use only if it spans their gaps."""
-    before = any(debt.end > request.end for debt in debts)
-    after = any(debt.start < request.start for debt in debts)
+    before = not request.streamed and any(debt.end > request.end for debt in debts)
+    after = request.streamed or any(debt.start < request.start for debt in debts)
     allowance = _INTEREST * max(sum(debt.credit for debt in debts), short.price)
     most = limit if request.streamed else cache.room(request) // 4
-    least = max(2 * debts[-1].distance(request), 2 * short.choice.request.count)
+    gap = 0 if request.streamed else debts[-1].distance(request)  # a stream has none ahead
+    least = 2 * max(gap, short.choice.request.count)
 
     def affordable(length: int) -> Decision | None:
         start = max(request.start - length * before, 0 if before else request.start)
@@ -170,6 +178,10 @@ def decide(request: Request, debts: Sequence[Debt], limit: int | None = None) ->
     request.ask_system()
     limit = max(last_position(request) if limit is None else limit, request.end)
     keeps = cache.serves(request)
+    if planner.is_far(request) and not any(
+        d.end > planner.FAR or _runs_off(d, request) for d in debts
+    ):
+        return (short := _short_call(request))._replace(unit=short.price)
     if keeps and (found := _expansion(request, debts, 0.0, limit)):
         return found
     short = _short_call(request)
@@ -182,16 +194,30 @@ def decide(request: Request, debts: Sequence[Debt], limit: int | None = None) ->
 
 
 @plain_floats
-def for_all(request: Request) -> Decision:
-    """The first step for digits that will all be wanted: the least price for each that fits."""
+def for_all(request: Request) -> tuple[Decision, float]:
+    """The first step for digits that will all be wanted, and about the price of them all.
+
+    They come by windows of the best length, but for those that an expansion gives for less.
+    """
     request.ask_system()
-    request, start, best = request.changed(streamed=True), request.start, None
-    lengths = {request.count >> halvings for halvings in range(request.count.bit_length())}
-    if request.count > planner.FAR and request.method == "auto":
-        lengths.add(min(max(reach(request) - start + 1, 1), request.count))
-    for length in sorted(lengths, reverse=True):
-        if found := _window(request, start, start + length - 1):
-            if best and found.price * best.choice.request.count >= best.price * length:
+    request, start, end = request.changed(streamed=True), request.start, request.end
+    length, best, rate = min(request.count, request.budget // 8 + 1), 0, inf
+    while length:  # the last window is the dearest
+        if found := _window(request, end - length + 1, end):
+            if found.price / length >= rate:
                 break
-            best = found
-    return best or _priced(planner.choose(request.moved(start, 1)))
+            best, rate = length, found.price / length
+        length //= 2
+    if (
+        best < request.count
+        and request.executor is None
+        and request.method in ("auto", "splitting")
+    ):
+        covered = min(reach(request), end) - start + 1
+        found = _priced(streamed(request, start, start + covered - 1)) if covered > 0 else None
+        if found and found.price < rate * covered:
+            return found, found.price + (
+                rate * (request.count - covered) if covered < request.count else 0
+            )
+    first = _window(request, start, start + best - 1) if best else None
+    return first or _priced(planner.choose(request.moved(start, 1))), rate * request.count

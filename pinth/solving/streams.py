@@ -92,7 +92,9 @@ class _Walk:
             with suppress(MemoryError):  # then shorter windows may fit, or the error comes again
                 found = answer.drawn(window, None if self.whole else self.limit, self.progress)
         found = found or (
-            policy.for_all(window) if self.whole else policy.decide(window, self.debts, self.limit)
+            policy.for_all(window)[0]
+            if self.whole
+            else policy.decide(window, self.debts, self.limit)
         )
         self.spent += found.debt.price if isinstance(found, Stretch) else found.price
         return self.pieces(found) if isinstance(found, Stretch) else self.run(found)
@@ -179,5 +181,4 @@ def digits_at(request: Request, positions: Sequence[int]) -> Iterator[str]:
 def _one_pass(window: Request, calls: int) -> bool:
     if window.count <= planner.SHORT_WINDOW or (cache.serves(window) and cache.find(window)):
         return True
-    first, last = policy.for_all(window), policy.for_all(window.moved(window.end, 1))
-    return first.price * window.count / first.choice.request.count <= calls * last.price
+    return policy.for_all(window)[1] <= calls * policy.for_all(window.moved(window.end, 1))[1]

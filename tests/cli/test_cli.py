@@ -126,12 +126,26 @@ def test_expand(run):
     assert json.loads(run("expand", 2, "--json")[1])["expansion"] == "3.14"
 
 
+def test_expand_streams_what_the_budget_could_not_hold(run, tmp_path):
+    assert run("expand", 10**6, "--memory", "4MiB", "--group", "-o", tmp_path / "pi")[0] == 0
+    rows = (tmp_path / "pi").read_text().splitlines()
+    assert (set(map(len, rows[1:])), rows[-1][-10:]) == ({54}, "5779458151")
+
+
+def test_find_all(run):
+    assert run("find", "99-999", "--all", "--stop", 1000)[:2] == (0, "762\n763\n")
+    lines = run("find", "99999", "--all", "--stop", 1000, "--json")[1].splitlines()
+    assert [json.loads(line)["position"] for line in lines] == [762, 763]
+    assert run("find", "99999", "--all", "--stop", 700)[:2] == (1, "")
+
+
 def test_a_failed_expansion_leaves_the_old_file(run, tmp_path, monkeypatch):
-    def interrupted(*arguments, **options):
+    def interrupted(choice):
+        yield pinth.solving.by_expansion.expand(choice)
         raise KeyboardInterrupt
 
     (path := tmp_path / "pi.txt").write_text("precious")
-    monkeypatch.setattr(pinth, "expansion", interrupted)
+    monkeypatch.setattr(pinth.solving.by_expansion, "blocks", interrupted)
     assert run("expand", 5, "-o", path)[0] == 130
     assert (path.read_text(), os.listdir(tmp_path)) == ("precious", ["pi.txt"])
 

@@ -128,4 +128,4 @@ def test_doing_what_a_refusal_says_works_in_a_sensible_time(start, count, option
     assert "pinth.digits" not in text or options.get("constant") not in ("e", "phi")
     if "blocks" in text:
         request = make_request(start, count, rest)
-        assert policy.for_all(request).choice.request.count == count
+        assert policy.for_all(request)[0].choice.request.count == count

@@ -136,8 +136,8 @@ def test_a_small_budget_is_refused_with_the_least_that_would_do(method, start):
 
 def test_an_expansion_past_the_machine_points_to_extraction():
     for call in (
-        lambda: pinth.expansion(10**12),
-        lambda: pinth.digits(10**12, method="agm"),
+        lambda: pinth.expansion(10**11, base=16),
+        lambda: pinth.digits(10**11, base=16, method="agm"),
         lambda: pinth.reference.chudnovsky(10**13),
     ):
         with pytest.raises(MemoryError, match="extracts digits in bounded memory"):
