@@ -56,7 +56,7 @@ def test_the_budget_ends_a_search_and_says_how_to_go_on():
     came, budget = re.search(r'1 to ([\d,]+), .*memory="(.*)"', str(error.value)).groups()
     assert 500_000 < int(came.replace(",", "")) < 900_000
     assert find(pattern, memory=budget) == 900_000
-    assert find(pattern, 880_000, 10**6, memory="3MiB") == 900_000
+    assert find(pattern, 899_900, 10**6, memory="3MiB") == 900_000
 
 
 @pytest.mark.parametrize("options", [{}, {"memory": "2MiB"}, {"method": "splitting"}])

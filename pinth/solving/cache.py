@@ -6,8 +6,9 @@ some work is repeated.
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,6 +44,12 @@ class Debt:
     def use(self, start: int, end: int) -> None:
         first, last = (max(at - self.start, 0) >> self.scale for at in (start, end))
         self.used[first : last + 1] = b"\1" * (last + 1 - first)
+
+    def wanted(self) -> Iterator[tuple[int, int]]:
+        """The first and last position of each run of parts that were used."""
+        for run in re.finditer(b"\1+", self.used):
+            first, past = (self.start + (part << self.scale) for part in run.span())
+            yield first, min(past - 1, self.end)
 
     @property
     def credit(self) -> float:

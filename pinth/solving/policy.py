@@ -38,7 +38,11 @@ class Decision(NamedTuple):
 
     def debt(self) -> Debt:
         window, earlier = self.choice.request, sum(debt.credit for debt in self.settled)
-        return Debt(window.shift + 1, max(window.end, 1), self.price, self.unit, earlier)
+        debt = Debt(window.shift + 1, max(window.end, 1), self.price, self.unit, earlier)
+        for start, end in (span for old in self.settled for span in old.wanted()):
+            if start <= debt.end and debt.start <= end:
+                debt.use(start, min(end, debt.end))
+        return debt
 
 
 def _priced(choice: Choice) -> Decision:
@@ -142,7 +146,7 @@ def _long_window(
     after = request.streamed or any(debt.start < request.start for debt in debts)
     allowance = _INTEREST * max(sum(debt.credit for debt in debts), short.price)
     most = limit if request.streamed else cache.room(request) // 4
-    gap = 0 if request.streamed else debts[-1].distance(request)  # a stream has none ahead
+    gap = debts[0 if request.streamed else -1].distance(request)  # a stream leaves none
     least = 2 * max(gap, short.choice.request.count)
 
     def affordable(length: int) -> Decision | None:

@@ -61,18 +61,25 @@ class Summing:
         """Its terms. In longer ones a further join would cost more than the range that it saves."""
         best = max(table.RANGE_OVER_RESULT * self.limbs, table.SHORTEST_RANGE)
         longest = min(best, (self.room - 2 * self.limbs) / table.RANGE_COPIES)
-        return 2 * ceil(self.terms / 2 / ceil(self.terms * self._step / longest))
+        # Just under 5, 6, 7 or 8 times a power of two, so that its joins fill their transforms.
+        grain = 1 << max(int(longest).bit_length() - 3, 0)
+        return min(
+            2 * ceil(0.98 * (longest // grain * grain) / self._step / 2),
+            self.terms + self.terms % 2,
+        )
 
     def run(self, fraction: Fraction, stop: Flag) -> tuple[int, int]:
         """The whole part, and the log2 of a bound on how far the value is above what it leaves."""
-        ranges, beyond, leaf = [], 0, 2 * ceil(table.SERIES_LEAF / self._step / 2)
+        ranges, beyond, leaf = [], 0, 2
         if series := self.recipe.series:
-            starts = range(0, self.terms, self._range)
+            halvings = int(self._range * self._step / table.SERIES_LEAF).bit_length()
+            leaf = 2 * ceil(self._range / 2 ** max(halvings - 1, 0) / 2)
+            ends = range(self.terms, 0, -self._range)
             # Each range can cost the bound three bits, and a(k) two limbs.
-            most = self.limbs + table.SERIES_GUARD + len(starts) // 16
-            for lo in reversed(starts):
-                limbs = max(most - int(gained(series, lo)), table.SERIES_GUARD)
-                ranges.append((lo, min(lo + self._range, self.terms), limbs))
+            most = self.limbs + table.SERIES_GUARD + len(ends) // 16
+            for hi in ends:
+                lo = max(hi - self._range, 0)
+                ranges.append((lo, hi, max(most - int(gained(series, lo)), table.SERIES_GUARD)))
             # Past number 16, a(k) grows by under 3/2. So each term is under 3/4 of the one before.
             a0, a1, a2 = series.a
             tail = 4 * ((a2 * self.terms + a1) * self.terms + a0)

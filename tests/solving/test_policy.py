@@ -141,9 +141,7 @@ def test_a_search_from_far_out_ends_after_about_a_minute(charges):
     assert 40 < sum(charges) < 180
 
 
-@pytest.mark.parametrize(
-    "name", ["scatter", "hex scatter", "far strides", "strides too wide to gain"]
-)
+@pytest.mark.parametrize("name", ["scatter", "hex scatter", "far strides", "two far calls"])
 def test_take_knows_all_its_positions(charges, name):
     positions, options = SEQUENCES[name]
     assert pinth.Digits(**options).take(positions) == [0] * len(positions)
