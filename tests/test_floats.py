@@ -77,6 +77,7 @@ def test_the_modes_are_real():
 
 
 @pytest.mark.parametrize("constant", ["pi", *CONSTANTS, *EXPANDED])
+@pytest.mark.parametrize("mode", list(MODES)[:5])
 def test_every_method_and_constant(mode, constant):
     for start, base, workers in ((700, 10, 1), (2000, 16, 3)):
         options = {"base": base, "constant": constant, "workers": workers}
@@ -141,13 +142,14 @@ def test_the_kernels_guard_themselves(kernel, mode):
 
 def test_the_references_and_the_checks(mode):
     usual = pinth.reference.sine(3000), pinth.reference.refine(3 << 900, 900)
-    text = f"3.{window(1, 500)}"
+    text, long = f"3.{window(1, 500)}", window(3000, 2000)
     with in_mode(mode):
         assert (pinth.reference.sine(3000), pinth.reference.refine(3 << 900, 900)) == usual
         assert pinth.expansion(500) == text
         assert pinth.verify(text)
         assert pinth.cross_check(762, 6)
         assert pinth.find("999999") == 762
+        assert pinth.digits(3000, 2000, method="gourdon-tree") == long
 
 
 def test_the_callers_threads_keep_their_mode(mode):

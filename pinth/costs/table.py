@@ -42,7 +42,7 @@ class Times(NamedTuple):
     middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5.4e-8
     series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 1.4e-10
     small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 1.2e-6
-    piled_prime: Annotated[float, WORDS, "prime whose share is piled"] = 5e-8
+    piled_prime: Annotated[float, WORDS, "prime whose share is piled"] = 5.1e-8
     heap_limb: Annotated[float, WORDS, "limb of the denominators of a pile"] = 1.2e-7
     partial_step: Annotated[float, LANES, "step for such a prime"] = 6.5e-9
 
@@ -57,13 +57,13 @@ class Times(NamedTuple):
     job_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 1.9e-10
 
     # Theorem 2.
-    transform_limb: Annotated[float, LANES, "limb of a transform"] = 1.4e-8
+    transform_limb: Annotated[float, LANES, "limb of a transform"] = 1.6e-8
     transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 1.4e-9
-    transform_start: Annotated[float, WORDS, "transform"] = 1.8e-7
-    block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 1.5e-7
-    leaf_job: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 1.1e-6
-    leaf_word: Annotated[float, LANES, "word of a step, for a job of a leaf"] = 2.6e-7
-    power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 4.1e-7
+    transform_start: Annotated[float, WORDS, "transform"] = 2.7e-7
+    block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 6.4e-8
+    leaf_job: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 9.1e-7
+    leaf_word: Annotated[float, LANES, "word of a step, for a job of a leaf"] = 2.3e-7
+    power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 2e-7
 
     # The plain methods.
     paper_term: Annotated[float, WORDS, "term of the head"] = 1.2e-7
@@ -74,8 +74,8 @@ class Times(NamedTuple):
 
     # Expansions on our own products.
     splitting_start: Annotated[float, WORDS, "expansion"] = 0.0005
-    series_limb: Annotated[float, WORDS, "limb of a series' leaves"] = 2.2e-7
-    spelt_digit: Annotated[float, WORDS, "digit that is written"] = 9e-9
+    series_limb: Annotated[float, WORDS, "limb of a series' leaves"] = 6.4e-7
+    spelt_digit: Annotated[float, WORDS, "digit that is written"] = 2.2e-8
 
     # The reference engines.
     gmp_product: Annotated[float, GMP, "second of GMP_PRODUCT"] = 1.0

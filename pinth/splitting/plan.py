@@ -43,7 +43,9 @@ class Splitting:
         least, ample = (
             int(copies * limbs) + table.SPLITTING_LIMBS for copies in table.SPLITTING_COPIES
         )
-        block = min(max(limbs // 2, table.SHORTEST_BLOCK), table.LONGEST_BLOCK)
+        # Threads share long blocks better, so those get a part of any memory that is to spare.
+        block = max(limbs // 2, table.SHORTEST_BLOCK, (budget - 8 * ample - window.count) // 16)
+        block = min(block, table.LONGEST_BLOCK)
         text = 0 if streamed else window.count
         beside = (
             table.SHARED_MEMORY + table.TREE_MEMORY + table.BLOCK_COPIES * min(block, window.count)
