@@ -102,8 +102,9 @@ def _positions(
     if once and found >= 0:
         yield first + found
     elif end is None or end > limit:
+        again = "" if once else "again "
         raise ValueError(
-            f"the pattern does not occur {'' if once else 'again '}up to the limit of positions, {limit:,}"
+            f"the pattern does not occur {again}up to the limit of positions, {limit:,}"
         )
 
 

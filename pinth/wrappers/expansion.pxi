@@ -71,7 +71,8 @@ cdef class Fraction:
             and not (series and series[3] and any((hi | leaf) & 1 for _, hi, _ in ranges))
         ):
             raise ValueError("the recipe or its ranges are outside the range of the kernels")
-        s.recipe = c.Recipe(times, over, under, plus, bool(series) * (1 - 2 * inverted), twos, power)
+        exponent = bool(series) * (1 - 2 * inverted)
+        s.recipe = c.Recipe(times, over, under, plus, exponent, twos, power)
         if series:
             p, q, a, s.series.alternating = series
             set_factors(&s.series.p, p, ranges[0][1])
