@@ -71,7 +71,7 @@ CHECK := -std=gnu11 -ffp-contract=off -Wall -Wextra -Wno-missing-field-initializ
 	-DPINTH_NO_GMP -Ipinth/kernels tests/kernels/*.c pinth/kernels/*/*.c -lm -pthread
 races:
 	@mkdir -p build
-	gcc -O2 -g -fsanitize=thread $(CHECK) -o build/check-races
+	gcc -O1 -fsanitize=thread $(CHECK) -o build/check-races
 	TSAN_OPTIONS=halt_on_error=1 setarch -R build/check-races
 
 # Builds and tests a copy, in an environment of its own, on the lowest version that pyproject.toml

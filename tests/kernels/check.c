@@ -24,12 +24,12 @@ u64 draw(void) {
     return state ^ state >> 29;
 }
 
-static u64 times(u64 a, u64 b, u64 m) { return (u64)((u128)a * b % m); }
+static u64 times_mod(u64 a, u64 b, u64 m) { return (u64)((u128)a * b % m); }
 
 static u64 power(u64 a, u64 e, u64 m) {
     u64 result = 1 % m;
-    for (; e; e >>= 1, a = times(a, a, m))
-        if (e & 1) result = times(result, a, m);
+    for (; e; e >>= 1, a = times_mod(a, a, m))
+        if (e & 1) result = times_mod(result, a, m);
     return result;
 }
 
@@ -60,7 +60,7 @@ static void check_batches(const Kernel *kernel, u64 largest) {
     for (size_t i = 0; i < BATCH; i++) {
         m[i] = largest - 2 * i, x[i] = i ? draw() % m[i] : m[i] - 1, y[i] = draw() % m[i],
         e[i] = draw() >> i % 64;
-        want[i] = times(y[i], power(x[i], e[i], m[i]), m[i]);
+        want[i] = times_mod(y[i], power(x[i], e[i], m[i]), m[i]);
     }
     kernel->powers(y, x, e, m);
     for (size_t i = 0; i < BATCH; i++) expect(y[i] == want[i], kernel, "powers", m[i]);
@@ -84,8 +84,8 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
     for (Job *job = jobs; job < jobs + count; job++) {
         u64 P = 1, Q = 1, p = job->p;
         for (u64 j = job->k; j > origin; j--)
-            Q = times(Q, j, p), P = (times(P, N - j + 1, p) + Q) % p;
-        expect(job->Q && times(P, job->Q, p) == times(Q, job->P, p), kernel, "prefix", p);
+            Q = times_mod(Q, j, p), P = (times_mod(P, N - j + 1, p) + Q) % p;
+        expect(job->Q && times_mod(P, job->Q, p) == times_mod(Q, job->P, p), kernel, "prefix", p);
     }
     free(scratch), free(run);
 }
@@ -96,16 +96,16 @@ static void check_hard(const Kernel *kernel, u64 N, u64 M, u64 p) {
     u64 q, unit = 1, part = 1, S = 0, want = 0;
     const u64 share = hard_share(kernel, &c, p, &q, &never);
     for (u64 k = 0; k < N; k++) {
-        S = (S + times(unit, part, q)) % q;
+        S = (S + times_mod(unit, part, q)) % q;
         u64 m = c.first + 2 * k, over = q, a = N - k, b = k + 1;
         while (m % p == 0) m /= p, over /= p;
-        const u64 term = times(times(S, over, q), invert_mod(m % q, q), q);
+        const u64 term = times_mod(times_mod(S, over, q), invert_mod(m % q, q), q);
         want = (want + (k & 1 ? q - term : term)) % q;
         while (a % p == 0) a /= p, part *= p;
         while (b % p == 0) b /= p, part /= p;
-        unit = times(times(unit, a, q), invert_mod(b % q, q), q);
+        unit = times_mod(times_mod(unit, a, q), invert_mod(b % q, q), q);
     }
-    want = times(want, times(power(10, 1000, q), power((q + 1) / 2, N, q), q), q);
+    want = times_mod(want, times_mod(power(10, 1000, q), power((q + 1) / 2, N, q), q), q);
     expect(share == want, kernel, "hard_share", p);
 }
 
