@@ -5,8 +5,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from pinth import plot
-from pinth.problem.constants import PI
-from pinth.solving.request import METHODS
+from pinth.solving.request import EXPANDERS, METHODS
 
 
 @pytest.mark.parametrize("more", [0, 40])
@@ -21,5 +20,5 @@ def test_each_method_has_a_look_of_its_own(monkeypatch, more):
     figure.draw_without_rendering()
     assert len({(to_hex(line.get_color()), line.get_marker()) for line in ax.lines}) == len(methods)
     assert [line.get_linestyle() for line in ax.lines] == [
-        "--" if method in PI.engines else "-" for method in methods
+        "--" if method in EXPANDERS else "-" for method in methods
     ]

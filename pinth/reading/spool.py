@@ -74,8 +74,9 @@ class Spool:
         with _on_disk():
             self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
             at, data = self._file.tell(), text.encode("ascii", "replace")
-            while data:
-                data = data[self._file.write(data) :]
+            while True:
+                if not (data := data[self._file.write(data) :]):
+                    break
         return _Stored(self._file, at, len(text))
 
     def expect(self, size: int) -> None:

@@ -48,7 +48,7 @@ def test_tau_by_every_method_of_pi(method):
 def test_constants_that_are_only_expanded(constant):
     assert pinth.digits(150_000, constant=constant) == window(150_000, 10, 10, constant)
     assert pinth.expansion(70_000, base=7, constant=constant) == text(70_000, 7, constant)
-    with pytest.raises(ValueError, match=r"These can: chudnovsky$"):
+    with pytest.raises(ValueError, match=r"These can: splitting, chudnovsky$"):
         pinth.digits(5, constant=constant, method="gourdon")
 
 
@@ -104,12 +104,12 @@ def test_references_agree_with_mpmath(constant):
 def test_where_extraction_cannot_serve(constant, start, base, cause):
     with pytest.raises(ValueError, match=f"{cause}.*These can: .*chudnovsky"):
         pinth.digits(start, base=base, constant=constant, method="gourdon-tree")
-    assert pinth.plan(start, base=base, constant=constant).method == "chudnovsky"
+    assert pinth.plan(start, base=base, constant=constant).method == "splitting"
 
 
 def test_auto_expands_in_an_odd_base():
     found = pinth.extract(100_001, base=3, constant="pi^2")
-    assert (found.method, found.digits) == ("chudnovsky", window(100_001, 10, 3, "pi^2"))
+    assert (found.method, found.digits) == ("splitting", window(100_001, 10, 3, "pi^2"))
 
 
 @pytest.mark.parametrize(("step", "degree"), [(1, 1), (2, 1), (1, 2), (2, 2)])

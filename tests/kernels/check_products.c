@@ -7,6 +7,13 @@
 
 static const int never;
 
+/* ThreadSanitizer is too slow for the longest. */
+#ifdef __SANITIZE_THREAD__
+enum { BRIEF = 1 };
+#else
+enum { BRIEF = 0 };
+#endif
+
 enum { ONES, SPARSE, DRAWN };
 
 static Number made(Workspace *w, size_t size, int kind) {
@@ -40,16 +47,17 @@ static void check_ones(Workspace *w, size_t size) {
 
 static void all_shapes(Workspace *w, void *context) {
     (void)context;
-    for (size_t size = 1; size < 330; size++) check_one(w, size + size % 3, size, size % 3);
+    for (size_t size = 1; size < 330; size += 1 + 9 * BRIEF)
+        check_one(w, size + size % 3, size, size % 3);
     if (!w->kernel->width) return;
-    for (size_t row = 64; row <= 8192; row *= 2)
+    for (size_t row = 64; row <= 8192; row *= BRIEF ? 64 : 2)
         for (size_t length = 5 * row; length <= 8 * row; length += row)
             for (size_t more = 0; more < 2; more++) {
-                check_one(w, length + more - 160, 161, (int)(draw() % 3));
+                if (!BRIEF) check_one(w, length + more - 160, 161, (int)(draw() % 3));
                 if (row <= 512) check_one(w, length / 2 + 1, length / 2 + more, DRAWN);
                 check_ones(w, length / 2 + more);
             }
-    check_ones(w, THREE_PRIME_OVERLAP / 3), check_ones(w, THREE_PRIME_OVERLAP / 3 + 1);
+    if (!BRIEF) check_ones(w, THREE_PRIME_OVERLAP / 3), check_ones(w, THREE_PRIME_OVERLAP / 3 + 1);
 }
 
 /* The shares of all chunks, by passes over the state. */
@@ -85,7 +93,7 @@ void check_products(const Kernel *kernel) {
     }
     static const int teams[] = {1, 2, 3, 7, 16};
     for (unsigned degree = 1; degree <= 3; degree += 2) {
-        const u64 N = degree == 1 ? 100000 : 8000,
+        const u64 N = (degree == 1 ? 100000 : 8000) / (1 + 3 * BRIEF),
                   plain = shares(&pinth_scalar, degree, N, N / 7, 1);
         for (const int *threads = teams; threads < teams + 5; threads++) {
             const u64 gap = shares(kernel, degree, N, N / (24 - *threads), *threads) - plain;

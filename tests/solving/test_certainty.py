@@ -23,6 +23,7 @@ from pinth.numbers.fixed import Fixed, certify
 from pinth.solving import by_extraction
 from pinth.solving.planner import again, choose
 from pinth.solving.request import METHODS, make_request
+from pinth.splitting.plan import Stream
 
 DECIMAL = [method for method in METHODS if method not in ("bbp", "bellard", "bbp-primes")]
 
@@ -39,6 +40,8 @@ def attempts(monkeypatch):
     # Its count of terms is generous, which would be a guard of its own.
     monkeypatch.setattr(formula, "bits_for", lambda precision, terms: precision + 20)
     monkeypatch.setattr(fixed, "certify", counting)
+    start = Stream._start
+    monkeypatch.setattr(Stream, "_start", lambda s, stop: guards.append(s._guard) or start(s, stop))
     return guards
 
 
@@ -105,14 +108,18 @@ def test_the_interval_holds_the_true_value(method, constant, base):
 def test_a_retry_that_the_extractor_cannot_serve(monkeypatch, tmp_path, constant):
     """Near the point, more guard bits need more twos than the power of the base has."""
     request = make_request(600, 1, {"constant": constant, "method": "gourdon-tree"})
-    with pytest.raises(ValueError, match=r"near the point.*These can: chudnovsky") as error:
+    with pytest.raises(
+        ValueError, match=r"near the point.*These can: splitting, chudnovsky"
+    ) as error:
         again(choose(request), 50_000)
     assert type(error.value) is ValueError
 
     def doubting(attempt, *arguments, **options):
         attempt(24), attempt(50_000)
 
-    monkeypatch.setattr(by_extraction, "fixed", SimpleNamespace(certify=doubting, FIRST_GUARD=24))
+    monkeypatch.setattr(
+        by_extraction, "fixed", SimpleNamespace(certify=doubting, FIRST_GUARD=24, settled=None)
+    )
     with pytest.warns(RuntimeWarning, match="expanded here"):
         found = pinth.digits(600, 1, constant=constant, checkpoint=tmp_path / "c")
     assert found == window(600, 1, 10, constant)

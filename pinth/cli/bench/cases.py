@@ -77,7 +77,7 @@ _GOURDON = _extract("gourdon 10^6, 1 thread", 10**6, method="gourdon", workers=1
 _BUSY = {"start": 10**7, "method": "gourdon-tree", "memory": 16 << 20, "workers": 1}
 _BILLION = {"places": 10**9, "memory": "2.5GiB"}
 _SIXTEEN = {"start": 10**8, "memory": 64 << 20, "workers": 16}
-_TEAMS = {"start": 10**10, "cores": 1024, "threads": 64, "like": 10**9, "memory": "8GiB"}
+_TEAMS = {"start": 10**10, "cores": 1024, "threads": 64, "like": 3 * 10**8, "memory": "8GiB"}
 
 GROUPS: dict[str, list[Case]] = {
     "decimal": [
