@@ -73,7 +73,7 @@ SEQUENCES = {
     "strides that double": ([10**10 + 2**k for k in range(6, 30)], {"base": 16}),
     "scatter": (scatter(0, 10**6, 500), {}),
     "hex scatter": (scatter(10**6, 3 * 10**6, 400), {"base": 16}),
-    "more scatter than there are debts": (scatter(10**7, 3 * 10**7, 250), {"base": 16}),
+    "more scatter than there are debts": (scatter(10**7, 3 * 10**7, 500), {"base": 16}),
     "scatter in a far range": (scatter(10**10, 10**10 + 10**5, 300), {"base": 16}),
     "scatter in little memory": (scatter(10**7, 10**7 + 10**4, 100), {"memory": "8MiB"}),
     "a few in zeta3": (scatter(10**5, 10**6, 3), {"constant": "zeta3"}),
