@@ -116,9 +116,19 @@ def limbs_for_digits(base: int, count: int, guard: int) -> int: ...
 @final
 class Speller:
     def __new__(
-        cls, fraction: Fraction, base: int, count: int, skip: int, guard: int, leaf: int, stop: Flag
+        cls,
+        fraction: Fraction,
+        base: int,
+        count: int,
+        skip: int,
+        guard: int,
+        leaf: int,
+        block: int,
+        stop: Flag,
     ) -> Self: ...
-    def block(self, most: int, stop: Flag) -> str | None: ...
+    @property
+    def waiting(self) -> int: ...
+    def take(self, most: int, stop: Flag) -> str | None: ...
 
 @final
 class Node:

@@ -127,7 +127,8 @@ WRITING_COPIES = 3.3  # the least, once only the digits are left to do
 SPLITTING_LIMBS = 6000  # beside those
 LIMBS_EACH = 1500  # that repay a further thread
 SHORTEST_BLOCK, LONGEST_BLOCK = 1 << 15, 1 << 22  # digits that are written at once
-BLOCK_COPIES = 4  # of those, in our hands and the caller's
+PIECE = 1 << 16  # digits that a stream hands out at once
+PIECE_COPIES = 4  # of those, in our hands and the caller's
 
 # Long windows.
 LEAST_PILED = 4096  # bits of a sum
@@ -163,6 +164,7 @@ CROWDING = 0.3  # more memory for each further thread of an expansion, up to thr
 
 # The rule of "auto".
 NEIGHBOUR_BITS = 560, 256  # kept around a window: by Gourdon's formula, and by a binary one
+WEIGHING = 0.01  # seconds, to price the ways of a call
 TRIFLE = 0.003  # seconds: an expansion is kept from the first call if it costs no more than this
 
 # Bytes of resident size, as measured.
@@ -175,7 +177,10 @@ PILE_BYTES = 5  # the same beside a pile
 BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
-ADVICE_MEMORY, ADVISED_FROM = MIB, 10**8  # for timing this machine and logging; from that N on
+ADVICE_MEMORY, ADVISED_FROM = (
+    MIB,
+    10**8,
+)  # for timing this machine and logging; from so many bits on
 BAR_MEMORY = 3 * MIB  # for loading tqdm
 LOGARITHM_MEMORY = 96 * KIB  # for a thread's stack, with the lists of a logarithm's primes
 MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; four times that for the tree

@@ -77,7 +77,7 @@ def expand(choice: Choice, engine: Engine | None = None) -> Certified:
         stream = Stream(choice.splitting)
 
         def work(stop: Flag) -> str:
-            return "".join(iter(partial(stream.block, stop), None))
+            return "".join(iter(partial(stream.piece, stop), None))
 
         digits = _run(choice, work, lambda: stream.progress, meter)
     if choice.memory > table.LITTERING_MEMORY:
@@ -90,10 +90,11 @@ def blocks(choice: Choice) -> Generator[Certified, None, None]:
     if not choice.splitting:
         yield expand(choice)
         return
-    stream = Stream(choice.splitting)
+    stream, never = Stream(choice.splitting), Flag()
     with Meter(choice.request.progress, choice.method) as meter:
+        write = partial(_run, choice, stream.piece, lambda: stream.progress, meter)
         while True:
-            if (digits := _run(choice, stream.block, lambda: stream.progress, meter)) is None:
+            if (digits := stream.piece(never) if stream.waiting else write()) is None:
                 return
             meter.update(stream.progress)
             yield Certified(stream.whole, digits, stream.log2_error)

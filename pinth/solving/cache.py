@@ -83,7 +83,7 @@ class Stretch(NamedTuple):
 
 class Entry(NamedTuple):
     stretches: tuple[Stretch, ...] = ()  # in order, and none within another
-    debts: tuple[Debt, ...] = ()  # they outlast their digits
+    debts: tuple[Debt, ...] = ()  # the latest first. They outlast their digits
     latest: Stretch | None = None
 
     @property
@@ -133,10 +133,10 @@ def digit(constant: Constant, base: int, n: int) -> str | None:
 
 def _merged(debts: list[Debt]) -> list[Debt]:
     """One fewer: the two that are nearest each other become one."""
-    debts.sort(key=lambda debt: debt.start)
-    first, second = min(pairwise(debts), key=lambda pair: pair[1].start - pair[0].end)
+    neighbours = pairwise(sorted(debts, key=lambda debt: debt.start))
+    first, second = min(neighbours, key=lambda pair: pair[1].start - pair[0].end)
     both = Debt(first.start, max(first.end, second.end), 0.0, 0.0, first.credit + second.credit)
-    return [both, *(debt for debt in debts if debt not in (first, second))]
+    return [*(debt for debt in debts if debt not in (first, second)), both]
 
 
 def add(request: Request, debt: Debt, settled: Collection[Debt], new: Stretch | None) -> None:

@@ -11,8 +11,9 @@ The planner gives the prices. Nothing here computes, or changes what is kept.
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache as cache_results
 from itertools import count, islice
 from math import inf
 from typing import NamedTuple
@@ -26,6 +27,7 @@ from pinth.solving.request import Request, last_position
 from pinth.support.floats import plain_floats
 
 _SHORTEST = 1024  # digits of an expansion that is kept
+_GROWTH = 1.6  # of an expansion over the one before, at least
 _INTEREST = 1.3  # a purchase may cost this many times the credit
 _RUNNING_ON = 2.0  # or this many, for a loop that runs off the end of its digits
 
@@ -46,7 +48,8 @@ class Decision(NamedTuple):
 
 
 def _priced(choice: Choice) -> Decision:
-    return Decision(choice, choice.seconds(nominal()))
+    """An extraction's price has that of weighing the other ways, which comes with each one."""
+    return Decision(choice, choice.seconds(nominal()) + table.WEIGHING * bool(choice.job))
 
 
 def _window(request: Request, start: int, end: int) -> Decision | None:
@@ -87,17 +90,26 @@ def _some(items: Sequence[Debt]) -> Iterator[Sequence[Debt]]:
         size = size // 4 or int(size > 1)
 
 
-def _kept_expansion(request: Request, places: int) -> Decision | None:
-    """With room left for the code and objects of a loop."""
-    if places > cache.room(request) * 15 // 16:
-        return None
+def _from_the_point(request: Request, places: int) -> Decision | None:
+    """An expansion to keep, with room left for the code and objects of a loop; or else a stream."""
     room = request.budget - min(table.EARLIER_MEMORY, request.budget // 6)
     choice = planner.expansion_for(request.moved(1, places, memory=room, streamed=False))
-    return _priced(choice) if planner.fits(choice) else None
+    if places <= cache.room(request) * 15 // 16 and planner.fits(choice):
+        return _priced(choice)
+    if request.streamed and (choice := streamed(request, request.start, places)).splitting:
+        return _priced(choice) if planner.fits(choice) else None
+    return None
 
 
 def _runs_off(debt: Debt, request: Request) -> bool:
     return debt.distance(request) <= request.end // 16 + 1
+
+
+def _offers(end: int, runs_on: bool) -> list[tuple[int, float]]:
+    """Lengths for an expansion that reaches `end`, the longest first, each with its interest."""
+    least = end + end // 10 + _SHORTEST
+    ahead = [least, *islice(ladder(least), 2)] if runs_on else []
+    return [*((places, _RUNNING_ON) for places in reversed(ahead)), (least, _INTEREST)]
 
 
 def _expansion(request: Request, debts: Sequence[Debt], own: float, limit: int) -> Decision | None:
@@ -106,21 +118,24 @@ def _expansion(request: Request, debts: Sequence[Debt], own: float, limit: int) 
     above = sorted((debt for debt in debts if debt.end > request.end), key=lambda debt: debt.end)
     runs_on = any(_runs_off(debt, request) for debt in below) and (request.streamed or not above)
     # Each repeats all the work of the one before, so it must be well worth that.
-    shortest = max((debt.end for debt in below if debt.start == 1), default=0) * 8 // 5
+    shortest = max((debt.end for debt in below if debt.start == 1), default=0) * _GROWTH
+
+    @cache_results
+    def offer(places: int, end: int) -> Decision | None:
+        return _from_the_point(request, max(min(places, limit), end, int(min(shortest, limit))))
+
     for covered in (*_some(above), ()):
         settled, end = [*below, *covered], covered[-1].end if covered else request.end
-        credit, least = own + sum(debt.credit for debt in settled), end + end // 10 + _SHORTEST
-        offers = [(least, _INTEREST), (end + _SHORTEST, _INTEREST)]
-        if runs_on:
-            offers[:0] = [(places, _RUNNING_ON) for places in (least, *islice(ladder(least), 2))][
-                ::-1
-            ]
-        for places, interest in offers:
-            found = _kept_expansion(request, max(min(places, limit), end, shortest))
-            if found and found.price <= interest * credit + table.TRIFLE * (places <= least):
+        credit = own + sum(debt.credit for debt in settled)
+        for places, interest in _offers(end, runs_on):
+            found = offer(places, end)
+            if interest == _INTEREST:  # the last offer
+                found = found or offer(end + _SHORTEST, end)
+            if found and found.price <= interest * credit + table.TRIFLE * (interest == _INTEREST):
+                # One that would leave only a little to the next goes all the way.
+                if limit < _GROWTH * found.choice.request.end:
+                    found = offer(limit, end) or found
                 return found._replace(settled=settled)
-            if found and places == least:  # the last offer is only for where this does not fit
-                break
     return None
 
 
@@ -138,39 +153,51 @@ def _short_call(request: Request) -> Decision:
     return _window(request, start, end) or _priced(planner.choose(request))
 
 
-def _long_window(
-    request: Request, debts: Sequence[Debt], short: Decision, limit: int
+def _longest(
+    affordable: Callable[[int], Decision | None], least: int, guess: int, most: int
 ) -> Decision | None:
-    """On the side away from those debts, or on both. It is of use only if it spans their gaps."""
-    before = not request.streamed and any(debt.end > request.end for debt in debts)
-    after = request.streamed or any(debt.start < request.start for debt in debts)
-    allowance = _INTEREST * max(sum(debt.credit for debt in debts), short.price)
-    most = limit if request.streamed else cache.room(request) // 4
-    gap = debts[0 if request.streamed else -1].distance(request)  # a stream leaves none
-    least = 2 * max(gap, short.choice.request.count)
-
-    def affordable(length: int) -> Decision | None:
-        start = max(request.start - length * before, 0 if before else request.start)
-        end = request.end + length * after
-        # One that would leave only a little to the next goes all the way.
-        if after and 2 * limit < 2 * end + length and (found := _window(request, start, limit)):
-            return found if found.price <= 1.5 * allowance else None
-        found = _window(request, start, min(end, limit)) if length <= most else None
-        return found if found and found.price <= allowance else None
-
-    if least > most or not (before or after):
-        return None
-    length = max(min(debts[0].end - debts[0].start, most), least)
+    """For about the greatest length from `least` to `most` that has one."""
+    length = max(min(guess, most), least)
     while not (best := affordable(length)):
         if length <= least:
             return None
         length = max(length // 2, least)
-    for factor in (6, 2, 1.4):
-        while best.choice.request.end < limit or before:
-            if length > request.start + limit or not (longer := affordable(int(length * factor))):
-                break
+    for factor in (64, 8, 2):
+        while length * factor <= most and (longer := affordable(int(length * factor))):
             best, length = longer, int(length * factor)
-    return best._replace(settled=debts)
+    return best
+
+
+def _long_window(
+    request: Request, debts: Sequence[Debt], walking: bool, short: Decision, limit: int
+) -> Decision | None:
+    """For those debts, the nearest first. It is of use only if it spans their gaps.
+
+    A caller who is `walking` gets it on the side away from them, and any other on both sides.
+    """
+    before = not request.streamed and (not walking or any(d.end > request.end for d in debts))
+    after = request.streamed or not walking or any(d.start < request.start for d in debts)
+    interest = _RUNNING_ON if debts[0].distance(request) <= request.count else _INTEREST
+    allowance = interest * max(sum(debt.credit for debt in debts), short.price)
+    gap = debts[0 if request.streamed else -1].distance(request)  # a stream leaves none
+    least = 2 * max(gap, short.choice.request.count)
+    most = limit if request.streamed else cache.room(request) // 4
+    if least > most or not (before or after):
+        return None
+
+    @cache_results
+    def within(start: int, end: int, allowance: float) -> Decision | None:
+        found = _window(request, start, end)
+        return found._replace(settled=debts) if found and found.price <= allowance else None
+
+    def affordable(length: int) -> Decision | None:
+        start, end = max(request.start - length * before, 0), request.end + length * after
+        # One that would leave only a little to the next goes all the way.
+        if after and limit < end + length // 2 and (found := within(start, limit, 1.5 * allowance)):
+            return found
+        return within(start, min(end, limit), allowance)
+
+    return _longest(affordable, least, debts[0].end - debts[0].start, most)
 
 
 @plain_floats
@@ -191,7 +218,8 @@ def decide(request: Request, debts: Sequence[Debt], limit: int | None = None) ->
     short = _short_call(request)
     found = _expansion(request, debts, short.price, limit) if keeps else None
     for near in _some(sorted(debts, key=lambda debt: debt.distance(request))):
-        found = found or _long_window(request, near, short, limit)
+        walking = near[0] is debts[0] or near[0].distance(request) <= request.count
+        found = found or _long_window(request, near, walking, short, limit)
     return (found or short)._replace(
         unit=short.price if request.count <= planner.SHORT_WINDOW else 0
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,12 +16,10 @@ from pinth.running.progress import Progress
 from pinth.solving import advice, answer, by_expansion, cache, planner, policy
 from pinth.solving.cache import Debt, Stretch
 from pinth.solving.policy import Decision
-from pinth.solving.policy import streamed as streamed
 from pinth.solving.request import Request, last_position, within_limits
 from pinth.support.floats import plain_floats
 
 _PATIENCE = 60.0  # seconds of windows, for a search without an end that starts far out
-_FIRST_PIECE = 1 << 13
 
 
 class Block(NamedTuple):
@@ -37,24 +36,21 @@ def refuse_checkpoint(request: Request, what: str) -> None:
         raise ValueError(f"a checkpoint holds one window, so {what} cannot use checkpoint=")
 
 
+@dataclass(eq=False)
 class _Walk:
-    def __init__(
-        self,
-        request: Request,
-        end: int,
-        whole: bool,
-        endless: bool,
-        report: Callable[[float], None] | None,
-    ) -> None:
-        self.request, self.end, self.whole, self.endless, self.report = (
-            request,
-            end,
-            whole,
-            endless,
-            report,
-        )
-        self.at, self.spent, self.keeps = max(request.start, 1), 0.0, cache.serves(request)
-        self.debts: list[Debt] = []  # where the cache does not hold them
+    """The arguments of `blocks`, and how far it has come.
+
+    It hands out short pieces, since the caller may hold one while the next takes the whole budget.
+    """
+
+    request: Request
+    end: int
+    whole: bool
+    endless: bool
+    report: Callable[[float], None] | None
+    at: int
+    spent: float = 0.0
+    debts: list[Debt] = field(default_factory=list)  # where the cache does not hold them
 
     @cached_property
     def limit(self) -> int:
@@ -65,55 +61,54 @@ class _Walk:
         return self.end
 
     def progress(self, window: Window) -> Progress:
-        report, at = self.report, self.at
-        return (
-            (lambda done: report(at + done * (window.end + 1 - at)))
-            if report
-            else self.request.progress
-        )
+        if not (report := self.report):
+            return self.request.progress
+        at = self.at
+        return lambda done: report(at + done * (window.end + 1 - at))
 
     @plain_floats
     def next(self) -> Iterator[Block]:
-        request, left = self.request, self.end - self.at + 1
-        if self.keeps and (stretch := cache.find(request.moved(self.at, 1))):
+        if cache.serves(self.request) and (stretch := cache.find(self.request.moved(self.at, 1))):
             return self.pieces(stretch)
-        if self.at > self.limit or (
-            self.endless and self.limit == self.end and self.spent > _PATIENCE
-        ):
+        impatient = self.endless and self.limit == self.end and self.spent > _PATIENCE
+        if impatient or self.at > self.limit:
             raise OutOfReach
+        if isinstance(found := self.draw(self.wanted()), Stretch):
+            self.spent += found.debt.price
+            return self.pieces(found)
+        self.spent += found.price
+        return self.run(found)
+
+    def wanted(self) -> Request:
+        """The digits that the caller is sure to take."""
+        request = self.request
         if request.executor is not None:
             wait_for_workers(request.executor)
         request.ask_system()
-        wanted = left if self.whole else max(min(request.end - self.at + 1, left), 1)
-        window = request.moved(self.at, wanted, streamed=True)
-        window.progress = self.progress(window.moved(self.at, 0)) if self.report else False
-        found: Stretch | Decision | None = None
-        if self.keeps and wanted <= cache.room(request) // 8:
+        end = self.end if self.whole else max(min(request.end, self.end), self.at)
+        waiting = self.progress(request.moved(self.at, 0)) if self.report else False
+        return request.moved(self.at, end - self.at + 1, streamed=True, progress=waiting)
+
+    def draw(self, window: Request) -> Stretch | Decision:
+        """Digits that are now kept, or a choice of some that will not be."""
+        if cache.serves(window) and window.count <= cache.room(window) // 8:
             with suppress(MemoryError):  # then shorter windows may fit, or the error comes again
-                found = answer.drawn(window, None if self.whole else self.limit, self.progress)
-        found = found or (
-            policy.for_all(window)[0]
-            if self.whole
-            else policy.decide(window, self.debts, self.limit)
-        )
-        self.spent += found.debt.price if isinstance(found, Stretch) else found.price
-        return self.pieces(found) if isinstance(found, Stretch) else self.run(found)
+                return answer.drawn(window, None if self.whole else self.limit, self.progress)
+        if self.whole:
+            return policy.for_all(window)[0]
+        return policy.decide(window, self.debts, self.limit)
 
     def pieces(self, stretch: Stretch) -> Iterator[Block]:
-        """They start short, for a caller who wants only a few."""
-        count, longest = _FIRST_PIECE, min(table.LONGEST_BLOCK, self.request.budget // 64)
-        while self.at <= (end := min(self.end, stretch.end)):
-            piece = stretch.part(self.request.moved(self.at, min(count, end - self.at + 1)))
+        while (left := min(self.end, stretch.end) - self.at + 1) > 0:
+            piece = stretch.part(self.request.moved(self.at, min(left, table.PIECE)))
             yield Block(piece.digits, stretch.method)
-            count = min(3 * count, longest)
 
     def run(self, decision: Decision) -> Iterator[Block]:
-        """Digits that are not kept."""
         choice, debt = decision.choice, decision.debt()
         window = choice.request.changed(progress=self.progress(choice.request))
-        choice, at = choice._replace(request=window), window.shift + 1
+        choice, first = choice._replace(request=window), window.shift + 1
         answer.make_room(choice, self.request)
-        if self.keeps:
+        if cache.serves(self.request):
             cache.add(self.request, debt, decision.settled, None)
         self.debts = [debt, *(other for other in self.debts if other not in decision.settled)]
         if answer.is_streamed(choice):
@@ -122,11 +117,10 @@ class _Walk:
         else:
             blocks = (plain_floats(answer.run)(each) for each in [choice])
         with closing(blocks):
-            for method, (_, digits, _) in blocks:
-                debt.use(at, at + len(digits) - 1)
-                if wanted := digits[max(self.at - at, 0) : max(self.end - at + 1, 0)]:
-                    yield Block(wanted, method)
-                at += len(digits)
+            for method, found in blocks:
+                stretch = Stretch(first + len(found.digits) - 1, first - 1, found, method, debt)
+                yield from self.pieces(stretch)
+                first = stretch.end + 1
 
 
 def blocks(
@@ -144,7 +138,8 @@ def blocks(
     gets about the position that the work has come to.
     """
     last = last_position(request)
-    walk = _Walk(request, last if end is None else min(end, last), whole, endless, report)
+    final = last if end is None else min(end, last)
+    walk = _Walk(request, final, whole, endless, report, at=max(request.start, 1))
     if request.start == 0 <= walk.end:
         units = answer.compute(request.moved(0, 1, progress=False))
         yield Block(units.digits, units.method)

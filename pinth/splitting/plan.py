@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from pinth._core import (
@@ -33,6 +33,7 @@ class Splitting:
     writing: int  # limbs of the workspace while it writes, which leave room for the text
     block: int  # digits
     memory: int
+    _seconds: dict[tuple[Times, int], float] = field(default_factory=dict)
 
     @classmethod
     def within(cls, window: Window, workers: int, budget: int, streamed: bool) -> Splitting:
@@ -47,9 +48,10 @@ class Splitting:
         block = max(limbs // 2, table.SHORTEST_BLOCK, (budget - 8 * ample - window.count) // 16)
         block = min(block, table.LONGEST_BLOCK)
         text = 0 if streamed else window.count
-        beside = (
-            table.SHARED_MEMORY + table.TREE_MEMORY + table.BLOCK_COPIES * min(block, window.count)
-        )
+        beside = table.SHARED_MEMORY + table.TREE_MEMORY + min(block, window.count)
+        beside += table.PIECE_COPIES * min(block, table.PIECE, window.count)
+        # The dearest constant takes a fifth as many bits to be worth a word of advice.
+        beside += table.ADVICE_MEMORY * (5 * 64 * limbs > table.ADVISED_FROM)
         spare = (budget - beside - 8 * least - text) // (4 * table.HELPER_MEMORY)
         threads = max(min(workers, MOST_THREADS, limbs // table.LIMBS_EACH, spare), 1)
         beside += threads * table.HELPER_MEMORY
@@ -67,19 +69,22 @@ class Splitting:
         return [*self.summing.products(), *writing]
 
     def seconds(self, times: Times, threads: int) -> float:
-        words = times.series_limb * self.summing.leaf_limbs + times.spelt_digit * self.window.count
-        products = sum(each.seconds(times, threads) for each in self.products)
-        return times.splitting_start + words / threads + products
+        if (times, threads) not in self._seconds:
+            words = times.series_limb * self.summing.leaf_limbs
+            words += times.spelt_digit * self.window.count
+            products = sum(each.seconds(times, threads) for each in self.products)
+            self._seconds[times, threads] = times.splitting_start + words / threads + products
+        return self._seconds[times, threads]
 
 
 class Stream:
-    """Its workspace lasts until the last block, or until the stream is dropped."""
+    """Its workspace lasts until the last piece, or until the stream is dropped."""
 
     def __init__(self, plan: Splitting) -> None:
         self._plan, self._guard, self._at = plan, fixed.FIRST_GUARD, plan.window.shift
         self._space: Workspace | None = None
         self._speller: Speller | None = None
-        self.whole = self.log2_error = 0  # known from the first block on
+        self.whole = self.log2_error = 0  # known from the first piece on
         self._ended = False
 
     @property
@@ -88,13 +93,18 @@ class Stream:
             return float(self._ended)
         return min(space.effort / (sum(p.number * p.limbs for p in self._plan.products) + 1), 1.0)
 
-    def block(self, stop: Flag) -> str | None:
+    @property
+    def waiting(self) -> bool:
+        """Whether the next piece is written already."""
+        return bool(self._speller and self._speller.waiting)
+
+    def piece(self, stop: Flag) -> str | None:
         """The next digits, or None at the end."""
         while True:
             try:
                 self._speller = self._speller or self._start(stop)
-                if (digits := self._speller.block(self._plan.block, stop)) is None:
-                    self._space, self._ended = None, True
+                if (digits := self._speller.take(table.PIECE, stop)) is None:
+                    self._space, self._speller, self._ended = None, None, True
                 self._at += len(digits or "")
                 return digits
             except Uncertain:  # go on from here with a longer guard, as any method does
@@ -112,4 +122,5 @@ class Stream:
             raise RuntimeError("the series was summed too coarsely, so no digit is given")
         self.log2_error = error + (fixed.window_bits(base, window.shift) if window.shift else 0)
         self._space.shrink(8 * plan.writing)
-        return Speller(fraction, base, end, self._at, guard, spelling.leaf_for(base, end), stop)
+        leaf = spelling.leaf_for(base, end)
+        return Speller(fraction, base, end, self._at, guard, leaf, plan.block, stop)

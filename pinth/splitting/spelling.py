@@ -85,10 +85,10 @@ def certified(
         )
     )
     fraction.load((least << size >> bits).to_bytes(size // 8, "little"))
-    speller = Speller(fraction, base, count, 0, guard, leaf_for(base, count), stop)
+    speller = Speller(fraction, base, count, 0, guard, leaf_for(base, count), count, stop)
     del fraction, least
     try:
-        text = "".join(iter(lambda: speller.block(table.LONGEST_BLOCK, stop), None))
+        text = "".join(iter(lambda: speller.take(count, stop), None))
     except Uncertain:
         return None
     return Certified(0, text, number.error.bit_length() - bits)

@@ -112,32 +112,39 @@ cdef void next_digits(c.Workspace *w, void *context) noexcept nogil:
 
 
 cdef class Speller:
-    """The `count` digits of a fraction but the first `skip`, in blocks. It uses the fraction up.
+    """The `count` digits of a fraction but the first `skip`. It uses the fraction up.
 
-    The true number is above the fraction by under 2**-(guard + 1) of the last digit.
+    The true number is above the fraction by under 2**-(guard + 1) of the last digit. Digits are
+    written a `block` at a time, always to the same place, so the allocator is left nothing to keep.
     """
 
     cdef Workspace space
     cdef Spelling s
+    cdef Memory text
+    cdef u64 block
+    cdef readonly u64 waiting  # digits that are written, and not yet taken
 
     def __cinit__(self, Fraction fraction not None, u64 base, u64 count, u64 skip, u64 guard,
-                  u64 leaf, Flag stop not None):
+                  u64 leaf, u64 block, Flag stop not None):
         if not (2 <= base <= 36 and leaf and (skip < count or not skip)
                 and fraction.number.size == c.limbs_for_digits(base, count, guard)):
             raise ValueError("the fraction is not for these digits")
         cdef c.Digits *d = &self.s.digits
         d.base, d.count, d.skip, d.guard, d.leaf = base, count, skip, guard, leaf
+        self.text, self.block = own(malloc(min(max(block, leaf), count) + 1)), block
+        self.s.text = <char *>self.text.at
         self.space, self.s.fraction, fraction.number.size = fraction.space, fraction.number, 0
         self.space.run(start_digits, &self.s, stop)
 
-    def block(self, u64 most, Flag stop not None):
-        """The next digits, at most that many or a leaf. None at the end, or after a failure."""
+    def take(self, u64 most, Flag stop not None):
+        """The next digits, at most that many. None at the end, or after a failure."""
         cdef Workspace space = self.space
-        if space is None:
-            return None
-        cdef Memory text = own(malloc(min(max(most, self.s.digits.leaf), self.s.digits.count) + 1))
-        self.space, self.s.text, self.s.count = None, <char *>text.at, most
-        space.run(next_digits, &self.s, stop)
-        if self.s.digits.depth:
-            self.space = space
-        return self.s.text[:self.s.count].decode("ascii")
+        if not self.waiting:
+            if space is None:
+                return None
+            self.space, self.s.count = None, self.block
+            space.run(next_digits, &self.s, stop)
+            self.space, self.waiting = space if self.s.digits.depth else None, self.s.count
+        cdef u64 at = self.s.count - self.waiting, size = min(most, self.waiting)
+        self.waiting -= size
+        return self.s.text[at:at + size].decode("ascii")

@@ -9,6 +9,7 @@ import pytest
 from oracles import python
 
 import pinth
+from pinth.costs import table
 from pinth.support import machine
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -29,6 +30,17 @@ try:
     pinth.digits(start, options.pop("count", 10), progress=stop_in_time, **options)
 except TimeoutError:
     pass
+print(machine.status("VmHWM") - before)
+"""
+
+SEARCH = """
+import contextlib, sys, pinth
+from pinth.support import machine
+memory = int(sys.argv[2])
+open("/proc/self/clear_refs", "w").write("5")
+before = machine.status("VmHWM")
+with contextlib.suppress(MemoryError):
+    eval(sys.argv[1])
 print(machine.status("VmHWM") - before)
 """
 
@@ -98,6 +110,27 @@ def grown(code, *arguments):
 def test_the_process_grows_no_more_than_planned(start, options):
     growth = grown(GROWTH, json.dumps([start, options, 1 if start >= 10**8 else 600]))
     assert 0 < growth <= pinth.plan(start, **options).memory <= options["memory"]
+
+
+@linux
+@pytest.mark.resident
+@pytest.mark.parametrize(
+    ("call", "mebibytes"),
+    [
+        ("pinth.find('0' * 20, memory=memory)", 16),
+        ("pinth.find('0' * 20, 10**7, 10**7 + 9 * 10**5, base=16, memory=memory)", 6),
+    ],
+)
+def test_a_search_to_the_end_of_its_budget_stays_in_it(call, mebibytes):
+    assert mebibytes << 19 < grown(SEARCH, call, str(mebibytes << 20)) <= mebibytes << 20
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "splitting"}, {"method": "bbp-primes"}])
+def test_a_stream_leaves_its_caller_only_short_pieces(options):
+    """What the caller holds is beside the next computation, which may take the whole budget."""
+    for _ in range(2):  # the second time they may be kept ones
+        sizes = list(map(len, pinth.Digits(base=16, **options).blocks(5, 300_005)))
+        assert (sum(sizes), max(sizes)) == (300_000, table.PIECE)
 
 
 @linux

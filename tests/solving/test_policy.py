@@ -91,6 +91,13 @@ def test_no_sequence_costs_much_more_than_the_best_in_hindsight(charges, name):
     assert 0 < sum(charges) < MOST * hindsight(positions, **options)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_least_of_some_scattered_positions_is_not_taken_for_a_walk(charges, seed):
+    positions = random.Random(seed).sample(range(10**6, 3 * 10**6), 400)
+    list(map(pinth.hex_digit, positions))
+    assert sum(charges) < 2.5 * hindsight(positions, base=16)
+
+
 def test_mixed_bases_and_constants_and_places(charges):
     subjects = [
         (range(10**8, 10**8 + 3000), {"base": 16}),
@@ -132,7 +139,7 @@ def test_searches_and_iterators(charges, start, count, options):
 def test_how_far_a_search_goes_in_the_default_budget(charges):
     with pytest.raises(MemoryError, match=r"from position 1 to 1\d\d,\d\d\d,\d\d\d, "):
         pinth.find("1")
-    assert sum(charges) < 3.5 * max(charges)
+    assert sum(charges) < 1.7 * max(charges)  # little is wasted on the way
 
 
 def test_a_search_from_far_out_ends_after_about_a_minute(charges):

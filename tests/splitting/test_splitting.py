@@ -74,8 +74,8 @@ def test_seams_in_those_runs(monkeypatch, leaf):
 def spelt(value, limbs, base, count, guard, leaf, skip=0, most=10**9, space=None):
     fraction = _core.Fraction(space or _core.Workspace(1 << 22))
     fraction.load(value.to_bytes(8 * limbs, "little"))
-    speller = _core.Speller(fraction, base, count, skip, guard, leaf, STOP)
-    return "".join(iter(partial(speller.block, most, STOP), None))
+    speller = _core.Speller(fraction, base, count, skip, guard, leaf, most, STOP)
+    return "".join(iter(partial(speller.take, 37, STOP), None))
 
 
 @pytest.mark.parametrize("base", [2, 3, 10, 24, 35])

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from pinth._core import MOST_THREADS, Flag, Node, Workspace, chunk_node
@@ -194,6 +195,11 @@ def _job(
     return Job(parameters, stages, formula.truncation, workers, each, resources.remote, choices)
 
 
+class _Way(NamedTuple):
+    merit: tuple[int, float]  # the bytes past the budget, and the seconds
+    job: Job
+
+
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     """The best way, and the best teams.
 
@@ -201,33 +207,35 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     very small budget, the threads' own memory counts.
     """
     formula, times = Formula.of(window, parameters), nominal()
-    way = partial(_job, formula, parameters, resources)
 
-    def merit(job: Job) -> tuple[int, float]:
-        return max(job.memory - resources.memory, 0), job.seconds(times)
+    @cache
+    def way(teams: int, threads: int, exact: bool) -> _Way:
+        job = _job(formula, parameters, resources, teams, threads, exact)
+        return _Way((max(job.memory - resources.memory, 0), job.seconds(times)), job)
 
-    def best_of(jobs: Iterator[Job]) -> Job:
+    def best_of(ways: Iterator[_Way]) -> _Way:
         """Of a series that gets better, and then worse."""
-        best = next(jobs)
-        for job in jobs:
-            if merit(job) >= merit(best):
+        best = next(ways)
+        for each in ways:
+            if each.merit >= best.merit:
                 break
-            best = job
+            best = each
         return best
 
+    merit = attrgetter("merit")
     if resources.remote:
         threads = min(resources.sharing, resources.workers)
         teams = resources.workers // threads
-        return min(way(teams, threads, True), way(teams, threads, False), key=merit)
+        return min(way(teams, threads, True), way(teams, threads, False), key=merit).job
     workers = resources.threads_within(table.THREAD_MEMORY + table.HELPER_MEMORY)
     fewer = [workers >> halvings for halvings in range(workers.bit_length())]
     # Teams of equal size, which leave at most an eighth of the threads out.
     even = (threads for threads in fewer if workers % threads <= workers // 8)
     best = best_of(way(workers // threads, threads, True) for threads in even)
-    if best.memory <= resources.memory // 2:
-        return best
+    if best.job.memory <= resources.memory // 2:
+        return best.job
     lone = (best_of(way(1, threads, exact) for threads in fewer) for exact in (True, False))
-    return min(best, *lone, key=merit)
+    return min(best, *lone, key=merit).job
 
 
 TREE = Extractor(
