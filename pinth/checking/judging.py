@@ -9,14 +9,15 @@ from pinth.checking.verdict import Verification
 from pinth.errors import DigitFileError
 from pinth.problem.constants import Constant
 from pinth.reading.claim import Claim
-from pinth.reading.opening import SAMPLE, leading, other_constant
-from pinth.reading.prose import LONG_RUN
+from pinth.reading.opening import SAMPLE, leading, near, other_constant
 from pinth.reading.spool import Text
+from pinth.reading.tokens import LONG_RUN
 from pinth.support.digit_text import count_differences, first_difference
 
 CONTEXT = 8  # true digits past a claim's end, to tell a rounding or a slip
 SHOWN = 20
 _EVIDENCE = 48  # bits that must match after a slip, where the claim has that many left
+_CHANCE = 26  # bits that another constant may have in common with this one
 _LONGEST_SLIP = 200
 _LONGEST_NOTE = 12
 _STEP = 1 << 17  # digits that are compared at once
@@ -86,10 +87,12 @@ def diagnose(claimed: Text, true: Text, at: int, base: int) -> str | None:
     return None
 
 
-def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool) -> None:
-    """The digits are wrong from that index on. They may never have been a part of this run."""
+def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool, typo: bool) -> None:
+    """The digits are wrong from that index on. They may never have been a part of this run, unless
+    the fault is a `typo` with right digits after it.
+    """
     scraps = len(claim.joints) > 1 + claim.count // LONG_RUN  # no part of it is long enough to tell
-    for joint, above, line in claim.joints:
+    for joint, above, line in () if typo else claim.joints:
         if scraps or (joint <= index and (index < joint + LONG_RUN or joint < claim.dropped)):
             cause = f"two readings: the digits stop here, but line {line} seems to go on"
             raise DigitFileError(cause, above)
@@ -103,7 +106,7 @@ def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool) -> No
         return
     end = claim.start + claim.count - 1
     last, before = claim.line_of(end), claim.line_of(end - len(note))
-    spaced = any(re.search(r"\w\n\n+\w+\n+\w", piece.text[:]) for piece in list(claim.pieces)[-2:])
+    spaced = any(re.search(r"\w\n\n+\w+\n+\w", piece.text[:]) for piece in claim.pieces[-2:])
     if last and before and last - before > 1 and not spaced:
         cause = f"two readings: {note!r} stands apart, so it may be a note, or else wrong digits"
         raise DigitFileError(cause, last)
@@ -128,15 +131,20 @@ def judge(
         expected = true[at : at + len(found)]
         if wrong > 1 or len(claimed) - at <= CONTEXT:
             diagnosis = diagnose(claimed, true, at, claim.base)
-        _refuse_what_may_be_no_digits(claim, position - claim.start, diagnosis is not None)
+        typo = len(found) == SHOWN and found[1:] == expected[1:]
+        _refuse_what_may_be_no_digits(claim, position - claim.start, diagnosis is not None, typo)
+    elif claim.after and near(claim.after[0], true[len(claimed) :]):
+        raise claim.after[1]
     slipped = diagnosis in _SLIPS
 
     whole = leading(constant, claim.base)[0] if claim.whole and first == 1 else ""
     whole = whole[-1:] if units_only and len(claim.whole or "") == 1 else whole
-    if whole and claim.whole and claim.whole.lstrip("0") != whole.lstrip("0"):
-        position, found, expected, wrong, diagnosis = 0, claim.whole, whole, wrong + 1, None
-    if position is not None and position < CONTEXT and not diagnosis:
-        other = other_constant(claim.whole, claimed[:SAMPLE])
+    if claim.scale or (whole and claim.whole and claim.whole.lstrip("0") != whole.lstrip("0")):
+        found = (claim.whole or "0") + f"e{claim.scale}" * bool(claim.scale)
+        position, expected, wrong, diagnosis = 0, whole, wrong + 1, None
+    if position is not None and position * log2(claim.base) < _CHANCE and not diagnosis:
+        written = (claim.whole or "") + claimed[:SAMPLE]  # its integer part may be only a guess
+        other = other_constant(claim.whole, claimed[:SAMPLE]) or other_constant(None, written)
         other = None if other == constant.name else other
     if position is not None and not diagnosis and (other or not (claim.anchored or claim.anchor)):
         diagnosis = "another constant" if other else "unplaced"

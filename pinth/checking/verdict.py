@@ -133,3 +133,10 @@ class Verification:
         found = display.grouped(self.found, self.first_wrong, wrong)
         rows = [("found", found), ("expected", display.grouped(self.expected, self.first_wrong))]
         return display.card(headline, display.table(rows), *rest)
+
+
+def on_line(verdict: Verification, first_line: int | None) -> Verification:
+    """As dataclasses.replace, in a tenth of its time."""
+    other = object.__new__(Verification)
+    vars(other).update(vars(verdict), first_line=first_line)
+    return other

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -12,10 +12,11 @@ from typing import Any, BinaryIO, cast
 
 from pinth.checking.budget import Budget
 from pinth.checking.judging import Excerpt, judge
-from pinth.checking.truths import place, truths_for
-from pinth.checking.verdict import Verification
+from pinth.checking.truths import Truth, place, truths_for
+from pinth.checking.verdict import Verification, on_line
 from pinth.formulas import BBPFormula
-from pinth.reading.claim import Contents, Hints
+from pinth.problem.constants import Constant
+from pinth.reading.claim import Claim, Contents, Hints
 from pinth.reading.reader import read_file, read_text
 from pinth.solving.request import (
     METHODS,
@@ -30,6 +31,7 @@ from pinth.support.arguments import integer, one_of, shown
 from pinth.support.floats import plain_floats
 
 SPOT_DIGITS = 32
+_SHORT_VALUE = SPOT_DIGITS * 8
 
 
 def verify(
@@ -128,12 +130,29 @@ def _verdict(
     ]
     truths = truths_for(settings, claims, texts, budget)
     place(claims, texts, truths)
-    verdicts = [
-        judge(claim, text, truth.of(claim, text), truth.method, settings.constant, start == 0)
-        for claim, text, truth in zip(claims, texts, truths, strict=True)
-    ]
+    verdicts = list(_judged(zip(claims, texts, truths, strict=True), settings.constant, start == 0))
     verdict = _gathered(verdicts) if verdicts[1:] else verdicts[0]
     return replace(verdict, text_lines=contents.text_lines, unchecked=contents.unchecked, name=name)
+
+
+def _judged(
+    runs: Iterable[tuple[Claim, Excerpt, Truth]], constant: Constant, units_only: bool
+) -> Iterator[Verification]:
+    """Right values are few, however often a text has them. Each short one is judged once."""
+    right: dict[object, Verification] = {}
+    for claim, text, truth in runs:
+        plain = len(text) == claim.count <= _SHORT_VALUE and not (
+            claim.after or claim.scale or claim.padding[0]
+        )
+        key = (claim.base, claim.start, claim.whole, claim.digits()) if plain else None
+        if verdict := right.get(key):
+            yield on_line(verdict, claim.first_line)
+            continue
+        yield (
+            verdict := judge(claim, text, truth.of(claim, text), truth.method, constant, units_only)
+        )
+        if key and verdict and claim.start == 1:
+            right[key] = verdict
 
 
 def _gathered(runs: list[Verification]) -> Verification:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import sys
 from bisect import bisect_right
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple
 
+from pinth.errors import DigitFileError
 from pinth.problem.constants import PI, Constant
 from pinth.reading.spool import Spool, Text
 
@@ -52,7 +52,7 @@ class Anchor(NamedTuple):
     size: int
 
 
-@dataclass
+@dataclass(slots=True)
 class Claim:
     """One run of digits."""
 
@@ -64,12 +64,14 @@ class Claim:
     anchored: bool = True  # the file or the caller says where the digits start
     count: int = 0
     dropped: int = 0  # leading digits that were counted but not kept
-    pieces: deque[Piece] = field(default_factory=deque)
+    pieces: list[Piece] = field(default_factory=list)
     anchor: Anchor | None = None  # where its counters put it, in place of `start`
-    after_gap: bool = False  # it follows an ellipsis
     # Where the digits go on after something else: their index, the line before, and their own line.
     # Only the true digits can tell whether they belong to this run.
     joints: list[tuple[int, int, int]] = field(default_factory=list)
+    # What was passed over just after it, with the refusal that is due if that is its next digits.
+    after: tuple[str, DigitFileError] | None = None
+    scale: int = 0  # the places by which an exponent, or the lack of one, leaves the point off
     padding: tuple[int, int] = 0, 0  # the zeros given to a list's last item, and its width
 
     def add(self, line: int | None, text: str, hints: Hints) -> None:
@@ -78,7 +80,7 @@ class Claim:
             self.pieces.append(Piece(line, kept, self.count, self.count + count))
             self.count += count
         while hints.tail and self.pieces and self.count - self.pieces[0].end >= hints.tail:
-            self.dropped = self.pieces.popleft().end
+            self.dropped = self.pieces.pop(0).end
 
     def digits(self, lo: int = 0, hi: int = sys.maxsize) -> str:
         """Those that were kept, from index `lo` to before `hi`."""

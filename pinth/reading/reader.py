@@ -1,8 +1,4 @@
-"""Finds the runs of digits in a file or a text, in one pass.
-
-Each number is a value to check, the sequel of the value before, an aside that counts only if the
-text has no value, or a part of the prose. So a long one is checked, or refused, or named.
-"""
+"""Finds the runs of digits in a file or a text, in one pass. docs/digit-files.md has the stages."""
 
 from __future__ import annotations
 
@@ -10,22 +6,16 @@ import re
 from collections.abc import Iterable
 from typing import BinaryIO
 
-from pinth.errors import DigitFileError
-from pinth.reading import ycd
+from pinth.reading import roles, ycd
 from pinth.reading.archives import BLOCK, Source
-from pinth.reading.body import Body
-from pinth.reading.claim import Claim, Contents, Hints, Sight
-from pinth.reading.glue import glue_for
-from pinth.reading.opening import Reading, leading, other_constant
-from pinth.reading.prose import HASH, LONG_RUN, Prose
-from pinth.reading.start import ALONE, GIVEN, MENTIONED, Start, start_at
+from pinth.reading.claim import Anchor, Claim, Contents, Hints
+from pinth.reading.findings import Findings
+from pinth.reading.layout import FURNITURE, ROWS, Layout
+from pinth.reading.opening import begins, leading
+from pinth.reading.roles import ASIDE, SEQUEL, VALUE
+from pinth.reading.run import Run
 from pinth.reading.text import Cursor, decoded
-from pinth.support.digit_text import alphabet
-
-_VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
-_AHEAD = 1 << 14  # characters that a start is judged by, at most
-_HEADING = 25  # digits that may stand alone just above a run: a year, a count, "3.14159"
-_CLAIM_BYTES, _NOTE_BYTES = 2400, 800  # of objects: a run's and its verdict's; a sequel's or note's
+from pinth.reading.tokens import HASH, LONG_RUN, is_prose, longest_run, standing, stray, tokens_for
 
 
 def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
@@ -33,186 +23,141 @@ def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
     if source.first.startswith(ycd.MAGIC):
         return Contents([ycd.read_ycd(source, hints)])
     ycd.refuse_bare_words(source.first, hints)
-    return _Reader(decoded(source, hints.base or 16), hints, source.size, source).read()
+    return _Reader(hints, Findings(hints, source.size, source)).read(decoded(source, hints))
 
 
 def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
     texts = (text[at : at + BLOCK] for at in range(0, len(text), BLOCK))
-    return _Reader(texts, hints, len(text)).read()
+    return _Reader(hints, Findings(hints, len(text))).read(texts)
 
 
 class _Reader:
-    def __init__(
-        self, texts: Iterable[str], hints: Hints, size: int | None, source: Source | None = None
-    ) -> None:
-        self._cursor, self._hints, self._source = Cursor(texts), hints, source
-        self._prose = Prose(hints.base, "".join(leading(hints.constant, hints.base or 10)))
-        self._claims: list[Claim] = []
-        self._aside: tuple[tuple[bool, ...], Claim] | None = None  # the best one, after its merit
-        self._size, self._sequels = size, 0
+    def __init__(self, hints: Hints, findings: Findings) -> None:
+        self._hints, self._found = hints, findings
+        self._number = tokens_for(hints.base or 16, False).number
+        self._value: Run | None = None  # the last one
+        self._beside: Run | None = None  # which only empty lines and furniture have followed
+        self._anchor: Anchor | None = None  # for the next digits
+        self._text, self._stop, self._line, self._in_rows = "", 0, 1, False  # of the passage
+        self._value_end = 0  # in it, if the last number was a value with a point
 
-    def read(self) -> Contents:
-        cursor, digits = self._cursor, alphabet(self._hints.base or 16)
-        number = re.compile(
-            rf"(?:(?<![\w.])\.?|(?<=\.\.\.))(?=[0-9]|[{digits}]+\b)\w+\b(?![\"']\s*:)|\s*\n"
-        )
-        while text := cursor.peek(1024):
-            found, passed = number.search(text, 0, 900), cursor.passed
-            self._pass(text[: found.start() if found else 800])
-            if found and (found[0].isspace() or not self._run()):
-                self._pass(found[0])
-            if cursor.passed <= passed:  # or the same place would be read for ever
-                raise DigitFileError(f"two readings: a run may start at {text[:10]!r}", cursor.line)
-        return self._contents()
+    def read(self, texts: Iterable[str]) -> Contents:
+        for passage, following in Layout(Cursor(texts), self._hints).passages():
+            self._text, self._stop, at = passage.text + following, len(passage.text), 0
+            self._line, self._in_rows, self._value_end = passage.line, passage.kind == ROWS, 0
+            if passage.anchor and self._hints.start is None:
+                self._anchor = passage.anchor
+            if passage.kind == FURNITURE:
+                self._found.pass_over(self._line, self._line)
+                self._found.join(self._beside, self._line + 1)
+            while at < self._stop and passage.kind != FURNITURE:
+                at = self._read_line(at)
+            self._found.watch(self._beside, self._stop)
+        return self._found.contents()
 
-    def _pass(self, text: str) -> None:
-        self._prose.add(text, self._cursor.line)
-        self._cursor.advance(len(text))
-        if self._source and self._source.packed:
-            self._watch(Claim(10, 1))
-
-    def _watch(self, claim: Claim, runs: int = 0) -> None:
-        source, expected = self._source, claim.count
-        if source and claim.count > 4 * BLOCK:  # their share of the file tells how many will come
-            expected = max(int(claim.count / source.fraction_read * 0.8), expected)
-        read, notes = self._cursor.passed, self._sequels + len(self._prose.unchecked)
-        ahead = None if self._size is None else max(self._size - read, 0)
-        beside = _CLAIM_BYTES * (len(self._claims) + runs) + _NOTE_BYTES * notes
-        self._hints.watch(claim, Sight(expected, read, ahead, beside))
-
-    def _look(self, lead: str, skip: int = 0) -> Start:
-        text = self._cursor.peek(skip + 200)[skip:]
-        if not re.search(r"\w\.\w", text[3:]):  # or else the next value is in sight already
-            text = self._cursor.peek(skip + _AHEAD)[skip:]
-        return start_at(lead, text, self._cursor.line, self._hints)
-
-    def _own_lines(self, start: Start) -> int | None:
-        """The lines of a short number, if the constant's digits start just below it."""
-        text, reading = self._cursor.peek(200), start.reading
-        if reading.familiar and reading.agreed >= min(len(start.sample), _HEADING + 1):
-            return None
-        whole = leading(self._hints.constant, reading.base)[0]
-        if start.stands != MENTIONED and re.match(rf"{whole}\.?\s*\n", text):
-            return None
-        for below in re.finditer(r"\n([^\w\n]*?)(?=\.?\w)", text):
-            above = text[: below.start()].rstrip()
-            if sum(map(str.isalnum, above)) > _HEADING:
+    def _read_line(self, at: int) -> int:
+        """And the lines that its last run goes on over. Returns where the next one starts."""
+        text, begin, since = self._text, at, at
+        while True:
+            end = text.find("\n", at, self._stop) % (self._stop + 1)
+            if not (found := self._number.search(text, at, end)):
                 break
-            other = self._look(below[1], below.end())
-            better = other.reading.agreed > max(reading.agreed, 5)
-            if better or (other.reading.familiar and other.sample[12:] and not reading.familiar):
-                return above.count("\n") + 1
-        return None
+            lead = "=" * (since > begin) + text[max(since, found.start() - 99) : found.start()]
+            taken = self._take(self._run_at(lead, found.start()), found.start())
+            since, at = taken or since, taken or found.end()
+        self._words(text[since:end], whole_line=since == begin)
+        self._line += 1
+        return end + 1
 
-    def _role(self, start: Start, heading: bool) -> str | None:
-        if not (
-            start.known or self._hints.base or re.search(r"\d", f"{start.whole}{start.sample}")
-        ):
-            return None  # a word such as "face"
-        long = start.long and not heading
-        if long and not start.reading.familiar and other_constant(start.whole, start.sample):
-            return _ASIDE
-        if start.known:
-            return _VALUE if long or start.stands != MENTIONED else _ASIDE
-        if heading or HASH.search(self._prose.lead):
+    def _run_at(self, lead: str, at: int) -> Run:
+        """Where a counter places it, unless that goes on from the last value in the same base."""
+        value, anchor, hints = self._value, self._anchor, self._hints
+        run = Run(lead, self._text, at, self._line, hints)
+        if not (anchor and run.alone and run.whole is None):
+            return run
+        if value and value.claim.last_line == self._line - 1:  # a table has one base
+            hints = hints._replace(base=value.claim.base)
+        placed = Run(lead, self._text, at, self._line, hints._replace(start=2))
+        if value and roles.counts_on(placed, anchor, value.claim, value is self._beside):
+            self._beside = value
+            return run
+        self._beside, placed.claim.anchor = None, anchor
+        return run if (run.restarts if value else roles.is_known(run)) else placed
+
+    def _take(self, new: Run, at: int) -> int | None:
+        """Returns where the number ends, or None if it is a part of the prose."""
+        text, line, beside, old = self._text, self._line, self._beside, self._beside or self._value
+        run, start, stop = new, new.start, min(new.limit or self._stop, self._stop)
+        if old and roles.continues(new, old, old is beside, text[at : at + 200]):
+            run, start, stop = old, at, self._stop
+        end = run.end(text, start, stop)
+        rest = text[end : min(end + 200, self._stop)].partition("\n")[0]
+        stands = standing(new.lead, text[at:end][:99], text[end - 1], rest, run.claim.base)
+        sentence = stands.prose and new.alone and not new.long and line > run.claim.last_line
+        if end <= at or sentence:
             return None
-        if start.counters.placing and self._hints.start is None and start.stands == ALONE:
-            return _VALUE
-        if (
-            self._claims
-            and start.whole is None
-            and (start.stands == ALONE or (long and start.stands != GIVEN))
-        ):
-            return _SEQUEL
-        if long:
-            return _VALUE if start.named or (start.stands == ALONE and not self._claims) else _ASIDE
-        given = start.stands == GIVEN and (start.named or start.reading.at_point)
-        return _ASIDE if given or start.stands == ALONE else None
+        role = SEQUEL if run is old else roles.role_of(new, stands, not self._value, self._hints)
+        above = beside if beside and not beside.closed else None
+        if roles.is_damaged(new, role, stands, above, self._in_rows):
+            lead = "" if stands.broken else new.lead.lstrip("=")
+            raise stray((lead + text[at:end])[-60:] + rest, run.claim.base, line)
+        if stands.broken or not role:
+            return None
 
-    def _run(self) -> bool:
-        """Read the run that starts at the cursor, if one does."""
-        cursor, lead = self._cursor, self._prose.lead
-        start, line = self._look(lead), cursor.line
-        lines = self._own_lines(start)
-        if not (role := self._role(start, bool(lines))):
-            return False
-        claim = Claim(start.reading.base, 1, start.whole or None, line, line)
-        claim.anchored = start.whole is not None or start.reading.familiar
-        claim.after_gap = lead.rstrip().endswith("...")
-        if role == _SEQUEL:
-            claim = self._claims[-1]
-            glue = start.glue if start.reading.base == claim.base else glue_for(claim.base)
-            start = start._replace(reading=Reading(claim.base), glue=glue)
-        joint = claim.count, self._prose.first_after(claim.last_line), line
-        self._prose.before_run(line, start.known or start.stands != MENTIONED)
-        body = Body(start, claim, self._hints)
-        try:
-            for growing in body.read(cursor, lead, lines):
-                self._watch(growing, len(body.claims))
-        except DigitFileError as error:
-            if role == _VALUE or start.long or not cursor.line == error.line == line:
-                raise
-            return False
+        self._words(new.lead, whole_line=False, label=True)
+        if role == VALUE:
+            self._found.add(new)
+            self._value = new
+        elif role == ASIDE:
+            self._found.doubt(beside, new.lead + text[at : at + 40], line)
+            self._found.set_aside(new, roles.merit(new, stands), roles.other_name(new))
+        elif not above or stands.mentioned:
+            self._found.join(run, line)
+        self._line = run.add(text[start:end], line, stands.exponent)
+        self._found.took(run, line, run is self._value)
+        self._beside = None if run is new and new.limit else run
+        run.closed, self._anchor = bool(rest), None
+        given = role == VALUE and new.whole is not None and not stands.mentioned
+        last = end - len(re.split(r"\w", text[max(at, end - 9) : end])[-1])  # of its digits
+        self._value_end = self._take_the_like(text[self._value_end : at], last) if given else 0
+        return max(self._value_end, end + stands.skipped * (given or not self._in_rows))
 
-        if role == _SEQUEL:
-            claim.joints.append(joint)
-            self._sequels += 1
-            self._claims += body.claims[1:]
-        elif (role == _VALUE and claim.count) or body.claims[1:]:
-            self._accept(body.claims, start.stands == ALONE or claim.last_line > line)
-        else:
-            if claim.count >= LONG_RUN:
-                other = other_constant(start.whole, start.sample)
-                self._prose.unchecked.append(
-                    (line, f"digits of {other}" if other else "another number")
-                )
-            telling, alone = start.known and claim.count > 4, start.stands == ALONE
-            merit = claim.count >= LONG_RUN, telling, alone, start.known, start.stands == GIVEN
-            if claim.count and not (self._aside and self._aside[0] >= merit):
-                self._aside = merit, claim
-            self._prose.note(line, claim.last_line)
-        self._prose.passed_run(cursor.line, role != _ASIDE and claim.count > 0)
-        return True
+    def _take_the_like(self, between: str, end: int) -> int:
+        """Further values go by in bulk, if they are set apart as the last two are."""
+        if not (self._value_end and re.fullmatch(r"\W.{0,60}|.{0,9}\n.{0,60}", between)):
+            return end
+        shape = re.sub(r"\d+", r"\\d{1,9}", re.escape(between))
+        whole, fraction = leading(self._hints.constant, 10)
+        like = re.compile(rf"(\b{shape}){whole}\.({fraction[:2]}[0-9]*)(?={shape}{whole}\.\d)")
+        while (self._hints.base or 10) == 10 and (found := like.match(self._text, end, self._stop)):
+            self._line, end = self._line + found[1].count("\n"), found.end()
+            self._found.claims.append(claim := Claim(10, 1, whole, self._line, self._line))
+            claim.add(self._line, found[2], self._hints)
+        return end
 
-    def _accept(self, claims: list[Claim], block: bool) -> None:
-        new, earlier = claims[0], self._claims
-        if not earlier and not new.anchored and self._prose.suspect:
-            raise self._prose.suspect
-        if len(earlier) == 1:
-            (old,), truth = earlier, leading(self._hints.constant, earlier[0].base)[1]
-            if not (old.anchored or old.anchor or self._hints.start):
-                cause = f"two readings: the digits could start here, or at line {new.first_line}"
-                raise DigitFileError(cause, old.first_line)
-            # A short value, with prose between it and a long one or a block, is a heading.
-            apart = self._prose.first_after(old.last_line) > old.last_line
-            short = old.count < LONG_RUN and (block or new.count >= LONG_RUN)
-            if apart and short and truth.startswith(old.digits()[:-1]):
-                lines = self._prose.lines
-                lines[:] = [(min(lines[0][0], earlier.pop().last_line), lines[-1][1])]
-        earlier += claims
-
-    def _contents(self) -> Contents:
-        prose, start = self._prose, self._hints.start
-        if not self._claims:
-            if not self._aside or (prose.suspect and not self._aside[1].anchored):
-                cause = f"no digits found{f' in base {self._hints.base}' * bool(self._hints.base)}"
-                raise prose.suspect or DigitFileError(
-                    cause, prose.lines[0][0] if prose.lines else 1
-                )
-            (long, _, alone, *_), claim = self._aside
-            if prose.last_suspect and not (
-                long or alone or prose.last_suspect.line == claim.first_line
+    def _words(self, text: str, whole_line: bool, label: bool = False) -> None:
+        """What is in no run must hide no long number and no damaged digits."""
+        if not (text := text.strip()):
+            return
+        beside = self._beside if whole_line and self._beside is self._value else None
+        base = beside.claim.base if beside else self._hints.base or 10
+        if (longest := longest_run(text, self._hints.base or 16)) or beside or self._in_rows:
+            error, damaged = stray(text, base, self._line), not is_prose(text, base)
+            mixed = (word for word in re.findall(r"[\w.]{6,}", text) if word.strip("0123456789."))
+            if longest >= LONG_RUN and HASH.search(text):
+                self._found.unchecked.append((self._line, "a checksum or a reference"))
+            elif (
+                longest >= LONG_RUN
+                or (self._in_rows and re.search(r"\w", text))
+                or (beside and damaged and (longest > 4 or not beside.closed))
+                or any(begins(word.replace(".", ""), self._hints) for word in mixed)
             ):
-                raise prose.last_suspect  # a damaged line is likelier to be meant than a mention
-            self._claims = [prose.give_up(claim)]
-        first = self._claims[0]
-        if first.after_gap and start is None and not first.anchor:
-            cause = "the digits follow an ellipsis: give their position as start"
-            raise DigitFileError(cause, first.first_line)
-        if (start or 0) > 1:
-            if first.whole not in (None, "0"):
-                cause = f"start is {start:,}, but the digits begin at the point"
-                raise DigitFileError(cause, first.first_line)
-            first.whole = None
-        first.start, first.anchored = start or 1, first.anchored or start is not None
-        return Contents(self._claims, tuple(prose.lines), tuple(prose.unchecked))
+                raise error
+            if longest and (whole_line or label):
+                harmless = not damaged or text.isdigit() or (label and text[-1] in "=:|\"'")
+                self._found.suspect = None if harmless else error
+        if whole_line:
+            doubted = self._value if beside or self._found.suspect else None
+            self._found.doubt(doubted, text, self._line)
+            self._found.pass_over(self._line, self._line)
+            self._beside = None

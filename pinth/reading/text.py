@@ -4,13 +4,23 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from pinth.errors import DigitFileError
 from pinth.reading.archives import BLOCK, Source
+from pinth.reading.claim import Hints
+from pinth.reading.opening import begins
 from pinth.support.digit_text import alphabet
 
-_BYTE_DIGITS = alphabet(36)[:36].encode().ljust(256, b"?")
+_ONE_EACH = alphabet(36)[:36].encode().ljust(256, b"?")
+_SWAPPED = bytes(byte % 16 * 16 + byte // 16 for byte in range(256))
+_PAIRS = bytes.fromhex("".join(f"{pair:02}" for pair in range(100))).ljust(256, b"\xee")
+_TWO_EACH: list[Callable[[bytes], str]] = [
+    bytes.hex,  # half a byte each, the high half first
+    lambda data: data.translate(_SWAPPED).hex(),
+    lambda data: data.translate(_PAIRS).hex(),  # as a number under 100
+]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,7 +32,6 @@ _NO_BREAK_SPACES = {b"\xff": "cp437", b"\xca": "mac_roman"}
 _SPACES = (0xA0, 0x1680, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000)
 _INVISIBLE = (0xAD, 0x180E, *range(0x200B, 0x2010), *range(0x2060, 0x2065), 0xFEFF)
 _PLAIN = {"\r\n": "\n", "\r": "\n", "\f": " ", "\v": " "}
-_PLAIN |= dict.fromkeys("\1\2", "\N{REPLACEMENT CHARACTER}")  # counters.py has a use for these
 _UNICODE = dict.fromkeys(map(chr, _SPACES + _INVISIBLE), " ") | {
     "\x85": "\n",
     "\N{LINE SEPARATOR}": "\n",
@@ -60,16 +69,32 @@ def _encoding(first: bytes) -> str:
     return "utf-8"
 
 
-def decoded(source: Source, base: int) -> Iterator[str]:
-    """Text; or bytes that are each the value of a digit, as that digit."""
-    values = set(source.first[:4096])
-    as_values = values - set(b"\0\t\n\r ") and max(values) < base
-    encoding = "ascii" if as_values else _encoding(source.first)
-    errors = "pinth-legacy" if encoding == "utf-8" else "replace"
-    decoder = codecs.getincrementaldecoder(encoding)(errors)
-    while data := source.read(BLOCK):
-        yield decoder.decode(data.translate(_BYTE_DIGITS) if as_values else data)
-    yield decoder.decode(b"", final=True)
+def _unpacking(first: bytes, hints: Hints) -> Callable[[bytes], str] | None:
+    """For bytes that hold the values of digits, and are no text."""
+    values = set(sample := first[:4096])
+    if values - set(b"\0\t\n\r ") and max(values) < (hints.base or 16):
+        return lambda data: data.translate(_ONE_EACH).decode()
+    for unpack in _TWO_EACH:
+        if begins(unpack(sample[:24]).removeprefix("0"), hints) and sample[5:]:
+            return unpack
+    unprintable = sum(not 31 < byte < 127 and byte not in b"\0\t" for byte in sample)
+    return bytes.hex if sample.hex()[:-1].isdigit() and 5 * unprintable > len(sample) > 3 else None
+
+
+def decoded(source: Source, hints: Hints) -> Iterator[str]:
+    """Text, or packed digits as text."""
+    blocks = iter(partial(source.read, BLOCK), b"")
+    if unpack := _unpacking(source.first, hints):
+        text = unpack(next(blocks))
+        decimal = text[:-1].isdigit()  # then a 0 before the units or an f at the end fills a byte
+        text = text.removeprefix("0") if begins(text[1:49], hints) and source.first[0] else text
+        for later in map(unpack, blocks):
+            yield text
+            text = later
+        yield text.removesuffix("f") if decimal and unpack in _TWO_EACH else text
+    else:
+        errors = "pinth-legacy" if (encoding := _encoding(source.first)) == "utf-8" else "replace"
+        yield from codecs.iterdecode(blocks, encoding, errors)
 
 
 class Cursor:
@@ -80,7 +105,7 @@ class Cursor:
     def __init__(self, texts: Iterable[str]) -> None:
         self._texts, self._held = iter(texts), ""
         self._text, self._at, self._ended = "", 0, False
-        self.line, self.passed = 1, 0
+        self.line = 1
 
     def peek(self, size: int) -> str:
         """Fewer characters only at the end."""
@@ -104,6 +129,5 @@ class Cursor:
         return text
 
     def advance(self, count: int) -> None:
-        end = self._at + count
-        self.line += self._text.count("\n", self._at, end)
-        self._at, self.passed = end, self.passed + count
+        self.line += self._text.count("\n", self._at, self._at + count)
+        self._at += count

@@ -13,7 +13,7 @@ from oracles import text, window
 
 import pinth
 from pinth import DigitFileError
-from pinth.reading import archives, body, reader
+from pinth.reading import archives, layout, reader
 
 COUNT = 230
 DIGITS = window(1, COUNT)
@@ -194,7 +194,7 @@ def test_a_stray_character_is_named_with_its_line(stray, position, line):
         (f"3.{DIGITS[:50]}\nPage two\n{DIGITS[51:]}", 2, "line 3 seems to go on"),
         (f"3.{DIGITS[:9]}\nPage two\n{DIGITS[19:]}", 2, "line 3 seems to go on"),
         (f"3.{DIGITS[:50]}...\n{DIGITS[90:]}", 1, "line 2 seems to go on"),
-        (f"3.{DIGITS[:50]}\n583 and", 2, "two readings"),
+        (f"3.{DIGITS[:50]}\n583 and", 1, "two readings"),
         (f"3.{DIGITS[:50]}\nThe last are {DIGITS[150:180]}", 1, "two readings"),
         (f"{'7' * 60}\nor\n3.{DIGITS}", 1, "two readings"),
         (f"3.{DIGITS[:20]}\t20", 1, "two readings"),
@@ -257,7 +257,7 @@ def test_the_size_of_a_block_changes_nothing(file, block):
     digits = window(1, 3000)[:-1] + "0"
     sample = file[0](digits).replace("\n", "\r\n").encode()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(body, "BLOCK", block)
+        patch.setattr(layout, "BLOCK", block)
         verdict = pinth.verify(sample)
     assert (*summary(verdict), verdict.line) == (False, 10, 1, 3000, 3000, file[1](3000))
 

@@ -172,10 +172,10 @@ def test_how_much_is_wrong():
 
 
 @pytest.mark.parametrize("quote", ["", '"'])
-def test_a_table_with_remarks_is_refused_and_not_called_wrong(quote):
+def test_a_table_with_remarks(quote):
     row = ",".join(f"{quote}{field}{quote}" for field in ("{1}", "{0}", "checked"))
-    with pytest.raises(DigitFileError):
-        pinth.verify(plain(rows(row + "\n", 1, 100, 10)))
+    verdict = pinth.verify(plain(rows(row + "\n", 1, 100, 10)))
+    assert (verdict.ok, spans(verdict)) == (True, [(1, 100)])
 
 
 @pytest.mark.parametrize("line", range(4))
@@ -200,8 +200,8 @@ def test_a_last_group_of_3_starts_no_value(gap, ending):
 
 
 @pytest.mark.parametrize("written", ["e3141\n=\\", "# digits\n314,15,9\ne1: #"])
-def test_a_place_that_cannot_be_passed_is_refused(written):
-    with pytest.raises(DigitFileError, match="two readings"):
+def test_a_word_that_could_be_hex_digits_is_refused(written):
+    with pytest.raises(DigitFileError, match="stray character 'e'"):
         pinth.verify(written)
 
 

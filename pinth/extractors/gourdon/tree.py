@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
-from operator import attrgetter
 from typing import NamedTuple
 
 from pinth._core import MOST_THREADS, Flag, Node, Workspace, chunk_node
@@ -222,7 +221,9 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
             best = each
         return best
 
-    merit = attrgetter("merit")
+    def merit(way: _Way) -> tuple[int, float]:
+        return way.merit
+
     if resources.remote:
         threads = min(resources.sharing, resources.workers)
         teams = resources.workers // threads

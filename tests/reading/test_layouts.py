@@ -1,0 +1,166 @@
+"""Furniture, other numbers, several bases, exponents and packed digits; and no false "right"."""
+
+import random
+
+import layouts
+import pytest
+from oracles import text, window
+
+import pinth
+from pinth import DigitFileError
+from pinth.solving import streams
+
+D = window(1, 400)
+EACH = 40  # texts of each kind
+kinds = pytest.mark.parametrize("kind", layouts.KINDS, ids=lambda kind: kind.__name__)
+
+
+def runs(verdict):
+    return [(run.base, run.start, run.count) for run in verdict.runs or [verdict]]
+
+
+def passes(sample, **options):
+    try:
+        return pinth.verify(sample, **options)
+    except DigitFileError:
+        return False
+
+
+@kinds
+def test_right_digits_in_any_layout(kind):
+    for seed in range(EACH):
+        sample = kind(random.Random(seed))
+        verdict = pinth.verify(sample.text)
+        assert (verdict.ok, runs(verdict)) == (True, sample.runs), sample.text
+        assert len(verdict.unchecked) >= sample.unchecked, sample.text
+
+
+@kinds
+def test_no_fault_is_hidden(kind):
+    for seed in range(EACH // 4):
+        sample, rng = kind(random.Random(seed)), random.Random(seed)
+        total = sum(count for *_, count in sample.runs)
+        for faulty, _, changed in layouts.faults(sample.marked, rng, 1):
+            if verdict := passes(faulty):
+                assert not changed, faulty
+                assert abs(verdict.count - total) == 1, faulty
+
+
+@kinds
+def test_other_encodings_and_line_ends(kind):
+    sample = kind(random.Random(EACH))
+    for encoding, newline in (("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("utf-32-le", "\n")):
+        verdict = pinth.verify(sample.text.replace("\n", newline).encode(encoding))
+        assert (verdict.ok, runs(verdict)) == (True, sample.runs)
+
+
+def test_a_wrong_digit_at_the_top_of_a_page_is_named():
+    page = "".join(f"{D[at : at + 50]}\n" for at in (0, 50))
+    verdict = pinth.verify(f"3.\n{page}\n1\n\n0{D[101:150]}\n{D[150:200]}\n\n2\n")
+    assert (verdict.first_wrong, verdict.line, verdict.count) == (101, 7, 200)
+    assert verdict.text_lines == ((5, 5), (10, 10))
+
+
+@pytest.mark.parametrize("form", ["{}", "#define OTHER {}", "y = {};", "It is also {} here"])
+def test_a_second_value_with_a_wrong_digit_is_no_other_number(form):
+    value = text(40)
+    for at in (0, *range(2, len(value))):
+        wrong = value[:at] + str((int(value[at]) + 1) % 10) + value[at + 1 :]
+        verdict = pinth.verify(f"#define MY_PI {value}\n{form.format(wrong)}\n")
+        assert (verdict.first_wrong, verdict.line, verdict.unchecked) == (max(at - 1, 0), 2, ())
+
+
+def test_another_number_below_the_digits_is_not_their_damaged_row():
+    other = pinth.verify(f"3.{D[:50]}\n1.5707963267948966192313216916\n")
+    assert (other.ok, other.count, other.unchecked) == (True, 50, ((2, "another number"),))
+    with pytest.raises(DigitFileError, match=r"line 2: stray character '\.'"):
+        pinth.verify(f"3.{window(1, 403)}\n{window(404, 1)}.{window(406, 48)}\n")
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["0.3{}e1", ".3{}E+01", "3.{}D0", "3{}e-40", "0.03{} × 10^2", "0.3{}*^1", "x = 0.3{}d+001;"],
+)
+def test_an_exponent(form):
+    verdict = pinth.verify(form.format(D[:40]))
+    assert (verdict.ok, verdict.start, verdict.count) == (True, 1, 40)
+    assert pinth.verify(form.format(f"{D[:19]}0{D[20:40]}")).first_wrong == 20
+
+
+@pytest.mark.parametrize("form", ["0.3{}e2", "3.{}e1", "0.3{}", "3{}e-39", "31.{}e-1"])
+def test_an_exponent_that_leaves_the_point_elsewhere(form):
+    assert not pinth.verify(form.format(D[:40]))
+
+
+def test_an_exponent_far_from_the_first_digits():
+    assert pinth.verify(f"31.{window(2, 5000)}e-1").count == 5001
+    assert pinth.verify(f"6.{window(2, 60, 10, 'ln2')}e-1", constant="ln2").count == 61
+
+
+PACKINGS = {
+    "the high half first": bytes.fromhex,
+    "the low half first": lambda digits: bytes.fromhex(digits[::-1])[::-1],
+    "as numbers": lambda digits: bytes(map(int, layouts.cut(digits, 2))),
+}
+
+
+@pytest.mark.parametrize("name", PACKINGS)
+@pytest.mark.parametrize("whole", ["", "03"])
+def test_two_digits_to_a_byte(name, whole):
+    assert runs(verdict := pinth.verify(PACKINGS[name](whole + D))) == [(10, 1, 400)]
+    assert verdict.ok
+    for at in (3, 200, 399):
+        wrong = f"{whole}{D[:at]}{(int(D[at]) + 1) % 10}{D[at + 1 :]}"
+        assert pinth.verify(PACKINGS[name](wrong)).first_wrong == at + 1
+
+
+def test_packed_digits_with_a_filler_in_hex_and_from_further_on():
+    assert runs(pinth.verify(bytes.fromhex(f"3{D}f"))) == [(10, 1, 400)]
+    assert runs(pinth.verify(bytes.fromhex(window(1, 200, 16)))) == [(16, 1, 200)]
+    assert pinth.verify(bytes.fromhex(D[100:]), start=101).count == 300
+
+
+@pytest.mark.parametrize("base", [2, 8, 10, 16])
+@pytest.mark.parametrize("name", ["e", "sqrt2", "phi", "ln2", "catalan"])
+def test_another_constant_is_named_in_every_base(name, base):
+    written = text(200, base, name)
+    for sample in (written, written.replace(".", ""), written.partition(".")[2]):
+        assert pinth.verify(sample).other_constant == name
+
+
+@pytest.mark.parametrize("group", [5, 8, 10, 50])
+@pytest.mark.parametrize("start", [1, 51])
+def test_a_stray_colon_starts_no_extraction(monkeypatch, group, start):
+    def nearby(request):
+        assert request.end < 10**7
+        return compute(request)
+
+    compute = streams.answer.compute
+    monkeypatch.setattr("pinth.checking.truths.compute", nearby)
+    row, options = (
+        " ".join(layouts.cut(window(start, 50), group)),
+        {"start": start} if start > 1 else {},
+    )
+    for at in range(1, len(row) - 1):
+        for sample in (f"{row[:at]}:{row[at:]}", f"{row[:at]}:{row[at + 1 :]}"):
+            verdict = passes(sample, **options)
+            assert not verdict or verdict.count == 50, sample
+            passes(sample)
+
+
+def test_a_far_position_is_taken_where_it_is_plainly_one():
+    assert runs(pinth.verify("10000000: 17af5863ef ed8d")) == [(16, 10**7, 14)]
+    with pytest.raises(DigitFileError, match="may be digits, or a position; give that as start"):
+        pinth.verify("5820974941: 5923078164 0628620899")
+
+
+@pytest.mark.parametrize("form", ["3.{}\n", "x[{1}] = 3.{0};\n", "3.{}, "])
+def test_values_in_bulk_are_each_judged(form):
+    digits = [D[: 4 + n % 30] for n in range(300)]
+    digits[200] = digits[200][:-1] + "x"
+    with pytest.raises(DigitFileError, match="stray character 'x'"):
+        pinth.verify("".join(form.format(each, n) for n, each in enumerate(digits)))
+    digits[200] = digits[200][:-1] + "0"
+    verdict = pinth.verify("".join(form.format(each, n) for n, each in enumerate(digits)))
+    assert [run.ok for run in verdict.runs] == [n != 200 for n in range(300)]
+    assert [run.first_line for run in verdict.runs] == [1 + n * ("\n" in form) for n in range(300)]
