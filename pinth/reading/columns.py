@@ -43,7 +43,7 @@ _COUNTERS = [
     for mark, first, last in [
         ("brackets", rf"{_BRACKETS}(?: *:)?", _BRACKETS),
         ("colon", rf"\|?[ \t]*{_NAME}{_COUNTER}[ \t]*[:|]", rf"[:|]\s*{_COUNTER}(?: *\|)?"),
-        ("range", rf"({NUMBER}){TO}{NUMBER}[ \t]", rf"[ \t]({NUMBER}){TO}{NUMBER}"),
+        ("range", rf"({NUMBER}){TO}{NUMBER}[ \t]+(?=\w)", rf"[ \t]({NUMBER}){TO}{NUMBER}"),
         ("tab", rf"{_COUNTER} *\t", rf"\t(?![0-9]+\t[0-9]) *{_COUNTER}"),
         ("space", r"(\d{1,3}(?:,\d{3})+(?= )|[0-9]{1,20})[ ,;]", r"[ ,;]([0-9]{1,20})"),
     ]

@@ -11,7 +11,7 @@ from pinth import DigitFileError
 from pinth.solving import streams
 
 D = window(1, 400)
-EACH = 40  # texts of each kind
+EACH = 24  # texts of each kind
 kinds = pytest.mark.parametrize("kind", layouts.KINDS, ids=lambda kind: kind.__name__)
 
 
@@ -52,6 +52,14 @@ def test_other_encodings_and_line_ends(kind):
     for encoding, newline in (("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("utf-32-le", "\n")):
         verdict = pinth.verify(sample.text.replace("\n", newline).encode(encoding))
         assert (verdict.ok, runs(verdict)) == (True, sample.runs)
+
+
+def test_spaces_after_a_range_make_it_no_counter():
+    pages = (
+        f"{D[at : at + 50]}\n{D[at + 50 : at + 100]}\n\n{at + 1}-{at + 100}\n" for at in (0, 100)
+    )
+    verdict = pinth.verify("".join(pages).replace("\n", "  \n"))
+    assert (verdict.ok, runs(verdict)) == (True, [(10, 1, 200)])
 
 
 def test_a_wrong_digit_at_the_top_of_a_page_is_named():

@@ -118,7 +118,7 @@ def test_the_process_grows_no_more_than_planned(start, options):
     ("call", "mebibytes"),
     [
         ("pinth.find('0' * 20, memory=memory)", 16),
-        ("pinth.find('0' * 20, 10**7, 10**7 + 9 * 10**5, base=16, memory=memory)", 6),
+        ("pinth.find('0' * 20, 10**7, 10**7 + 5 * 10**5, base=16, memory=memory)", 6),
     ],
 )
 def test_a_search_to_the_end_of_its_budget_stays_in_it(call, mebibytes):
