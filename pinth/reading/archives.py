@@ -1,7 +1,5 @@
 """The bytes of a file, however it is packed. Every stream is read to its end."""
 
-from __future__ import annotations
-
 import errno
 import io
 import re
@@ -32,18 +30,8 @@ _REFUSED = {
     (257, b"ustar"): "a tar archive", (0, b"\x28\xb5\x2f\xfd"): "packed with zstd",
     (0, b"\x04\x22\x4d\x18"): "packed with LZ4", (0, b"LZIP"): "packed with lzip",
     (0, b"\x1f\x9d"): "packed with compress", (0, b"\x5d\0\0\x80\0"): "packed with lzma",
+    (1, b"\x2a\x4d\x18"): "packed with zstd, or packed with LZ4",  # a frame that the two share
 }  # fmt: skip
-# zstd and LZ4 share these frames, each of which gives its length. pzstd's files open with one.
-_SKIPPABLE = re.compile(rb"[\x50-\x5f]\x2a\x4d\x18(.{4})", re.DOTALL)
-
-
-def _foreign(first: bytes) -> str | None:
-    """What a file is, if it is of a kind that is not read."""
-    start = 0
-    while frame := _SKIPPABLE.match(first, start):
-        start = frame.end() + int.from_bytes(frame[1], "little")
-    names = (name for (at, magic), name in _REFUSED.items() if first.startswith(magic, start + at))
-    return next(names, "packed with zstd" if start else None)
 
 
 def _damaged(cause: object) -> DigitFileError:
@@ -72,10 +60,8 @@ class _Allowance:
             raise self.refusal(size_text(need + need // 15 * (self._spool.held > BLOCK)))
 
     def refusal(self, need: str) -> MemoryError:
-        return MemoryError(
-            f"unpacking this file needs {need}, and there is {size_text(self._room)}; "
-            "give it more memory, or unpack it first"
-        )
+        cause = f"unpacking this file needs {need}, and there is {size_text(self._room)}"
+        return MemoryError(f"{cause}; give it more memory, or unpack it first")
 
 
 def _decoder_memory(name: str, head: bytes) -> int:
@@ -136,9 +122,7 @@ def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[byt
             if len(members) != 1:
                 raise DigitFileError(f"this zip archive has {len(members)} files, and not just one")
             if members[0].flag_bits & 1 or members[0].compress_type > zipfile.ZIP_DEFLATED:
-                raise DigitFileError(
-                    "this zip archive is encrypted, or not deflated; unpack it first"
-                )
+                raise DigitFileError("this zip archive is encrypted, or not deflated; unpack it")
             member = stack.enter_context(archive.open(members[0]))
             yield from iter(lambda: member.read(BLOCK), b"")
         except (DigitFileError, MemoryError):
@@ -162,20 +146,20 @@ class Source:
                 origin = file.tell()
                 self._length = file.seek(0, io.SEEK_END) - origin
                 file.seek(origin)
-        self._blocks, self._unread, self.packed = self._raw(), b"", False
+        self.size = self._length or None  # of a file that can seek, and is not packed
+        self._blocks, self._unread = self._raw(), b""
         allowance = _Allowance(room, spool)
         for depth in range(_DEEPEST + 1):
             self._unread = self.first = self.read(BLOCK) + self._unread
             name = next((n for magic, n in _PACKERS.items() if self.first.startswith(magic)), None)
             if depth == _DEEPEST or not (name or self.first.startswith(_ZIP)):
                 break
-            blocks, seekable = chain([self.first], self._blocks), file if self.size else None
-            self._blocks = (
-                _streams(blocks, name, allowance) if name else _only_member(blocks, seekable)
-            )
-            self._unread, self.packed, self._length = b"", True, self._length if name else 0
-        if name := _foreign(self.first):
-            raise DigitFileError(f"this is {name}; take the digits out of it as text first")
+            rest, seekable = chain([self.first], self._blocks), file if self.size else None
+            self._blocks = _streams(rest, name, allowance) if name else _only_member(rest, seekable)
+            self._unread, self.size, self._length = b"", None, self._length if name else 0
+        for (at, magic), name in _REFUSED.items():
+            if self.first.startswith(magic, at):
+                raise DigitFileError(f"this is {name}; take the digits out of it as text first")
 
     def _raw(self) -> Iterator[bytes]:
         while data := self._file.read(BLOCK):
@@ -183,11 +167,6 @@ class Source:
                 raise TypeError("the file must be opened in binary mode")
             self._taken += len(data)
             yield data
-
-    @property
-    def size(self) -> int | None:
-        """Of a file that can seek."""
-        return self._length if self._length and not self.packed else None
 
     @property
     def fraction_read(self) -> float:

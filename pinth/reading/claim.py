@@ -13,8 +13,6 @@ from pinth.errors import DigitFileError
 from pinth.problem.constants import PI, Constant
 from pinth.reading.spool import Spool, Text
 
-_END = attrgetter("end")
-
 
 class Sight(NamedTuple):
     """How large a file shows itself to be, while it is read."""
@@ -85,7 +83,7 @@ class Claim:
     def digits(self, lo: int = 0, hi: int = sys.maxsize) -> str:
         """Those that were kept, from index `lo` to before `hi`."""
         parts = []
-        for index in range(bisect_right(self.pieces, lo, key=_END), len(self.pieces)):
+        for index in range(bisect_right(self.pieces, lo, key=attrgetter("end")), len(self.pieces)):
             _, text, start, end = self.pieces[index]
             if start >= hi:
                 break
@@ -96,7 +94,7 @@ class Claim:
     def line_of(self, position: int) -> int | None:
         if (index := position - self.start) < self.dropped:
             return self.first_line
-        line, text, start, _ = self.pieces[bisect_right(self.pieces, index, key=_END)]
+        line, text, start, _ = self.pieces[bisect_right(self.pieces, index, key=attrgetter("end"))]
         if line is not None:
             for number, digits in enumerate(text[:].split("\n"), line):
                 if (start := start + len(digits)) > index:

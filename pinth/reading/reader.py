@@ -1,21 +1,24 @@
 """Finds the runs of digits in a file or a text, in one pass. docs/digit-files.md has the stages."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from typing import BinaryIO
 
-from pinth.reading import roles, ycd
+from pinth.reading import ycd
 from pinth.reading.archives import BLOCK, Source
 from pinth.reading.claim import Anchor, Claim, Contents, Hints
 from pinth.reading.findings import Findings
-from pinth.reading.layout import FURNITURE, ROWS, Layout
-from pinth.reading.opening import begins, leading
-from pinth.reading.roles import ASIDE, SEQUEL, VALUE
+from pinth.reading.layout import Layout
+from pinth.reading.opening import leading
 from pinth.reading.run import Run
-from pinth.reading.text import Cursor, decoded
-from pinth.reading.tokens import HASH, LONG_RUN, is_prose, longest_run, standing, stray, tokens_for
+from pinth.reading.text import decoded, in_lines
+from pinth.reading.tokens import bare, stray, tokens_for
+
+_LOOK = 1500  # the characters that a number is judged by
+_VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
+_LABEL = re.compile(r"""(?:[=:≈"'`]|\b(?:is|equals|approx|define +\w+))[ \t,;\[({$&]*$""")
+_PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)
+_PI_ITSELF = re.compile(r"""(?:^|[a-z]{2} |["'$\\])(?:pi|π)(?: is)?[ =:≈"']*$""", re.IGNORECASE)
 
 
 def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
@@ -31,133 +34,151 @@ def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
     return _Reader(hints, Findings(hints, len(text))).read(texts)
 
 
+def _counts_on(claim: Claim, anchor: Anchor) -> bool:
+    """Whether the counter goes on from those digits, but for a slip."""
+    position, size = claim.anchor or (1, 1)
+    off = anchor.position - position - claim.count
+    return min(abs(off), abs(off + size - anchor.size)) <= 2
+
+
 class _Reader:
     def __init__(self, hints: Hints, findings: Findings) -> None:
         self._hints, self._found = hints, findings
         self._number = tokens_for(hints.base or 16, False).number
+        self._whole, fraction = leading(hints.constant, 10)
+        gap, point = r'[ ,;"\n]', rf"{self._whole}\."
+        self._bare_value = re.compile(rf"({gap}*){point}({fraction[:2]}[0-9]*)(?={gap}+{point}\d)")
         self._value: Run | None = None  # the last one
         self._beside: Run | None = None  # which only empty lines and furniture have followed
         self._anchor: Anchor | None = None  # for the next digits
-        self._text, self._stop, self._line, self._in_rows = "", 0, 1, False  # of the passage
-        self._value_end = 0  # in it, if the last number was a value with a point
+        self._text, self._stop, self._line = "", 0, 1  # the passage ends at the stop
 
     def read(self, texts: Iterable[str]) -> Contents:
-        for passage, following in Layout(Cursor(texts), self._hints).passages():
-            self._text, self._stop, at = passage.text + following, len(passage.text), 0
-            self._line, self._in_rows, self._value_end = passage.line, passage.kind == ROWS, 0
-            if passage.anchor and self._hints.start is None:
-                self._anchor = passage.anchor
-            if passage.kind == FURNITURE:
-                self._found.pass_over(self._line, self._line)
-                self._found.join(self._beside, self._line + 1)
-            while at < self._stop and passage.kind != FURNITURE:
-                at = self._read_line(at)
-            self._found.watch(self._beside, self._stop)
+        layout = Layout(self._hints)
+        for block, stop in in_lines(texts):
+            passages = list(layout.passages(block, stop))
+            self._text, self._stop = "".join([*(text for _, text, _ in passages), block[stop:]]), 0
+            for self._line, text, anchor in passages:
+                at, self._stop = self._stop, self._stop + len(text)
+                self._anchor = anchor or self._anchor
+                if not text:
+                    self._found.pass_over(self._line, self._line)
+                    self._found.join(self._beside, self._line + 1)
+                while at < self._stop:
+                    at = self._read_line(at)
+                self._found.watch(self._beside, len(text))
         return self._found.contents()
+
+    def _take_bare_values(self, at: int) -> int:
+        """Decimal ones go by in bulk, while each has another after it."""
+        while found := self._bare_value.match(self._text, at, self._stop):
+            self._line, at = self._line + found[1].count("\n"), found.end()
+            self._found.claims.append(claim := Claim(10, 1, self._whole, self._line, self._line))
+            claim.add(self._line, found[2], self._hints)
+        return at
+
+    def _line_end(self, at: int) -> int:
+        return self._text.find("\n", at, self._stop) % (self._stop + 1)
 
     def _read_line(self, at: int) -> int:
         """And the lines that its last run goes on over. Returns where the next one starts."""
-        text, begin, since = self._text, at, at
-        while True:
-            end = text.find("\n", at, self._stop) % (self._stop + 1)
-            if not (found := self._number.search(text, at, end)):
-                break
-            lead = "=" * (since > begin) + text[max(since, found.start() - 99) : found.start()]
-            taken = self._take(self._run_at(lead, found.start()), found.start())
-            since, at = taken or since, taken or found.end()
-        self._words(text[since:end], whole_line=since == begin)
+        text, first, above, last = self._text, self._line, self._beside, None
+        if line := text[at : self._line_end(at)].strip():
+            base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
+            prose, since = tokens_for(min(base, 16), False).is_prose(line), at
+            self._anchor = None if prose else self._anchor
+            while found := self._number.search(text, at, self._line_end(at)):
+                lead = "=" * bool(last) + text[max(since, found.start() - 99) : found.start()]
+                run, at = self._take(self._run_at(found.start(), lead), found.start(), prose)
+                last, since = (run, at) if run else (last, since)
+            if not (self._value and self._value.claim.last_line >= first):
+                self._pass_over(line, first, prose, last)
+            goes_on = last and (last is self._value or last.long or (last.alone and not prose))
+            self._beside, self._anchor = last if goes_on else None, None
         self._line += 1
-        return end + 1
+        return self._line_end(at) + 1
 
-    def _run_at(self, lead: str, at: int) -> Run:
-        """Where a counter places it, unless that goes on from the last value in the same base."""
-        value, anchor, hints = self._value, self._anchor, self._hints
-        run = Run(lead, self._text, at, self._line, hints)
-        if not (anchor and run.alone and run.whole is None):
-            return run
-        if value and value.claim.last_line == self._line - 1:  # a table has one base
-            hints = hints._replace(base=value.claim.base)
-        placed = Run(lead, self._text, at, self._line, hints._replace(start=2))
-        if value and roles.counts_on(placed, anchor, value.claim, value is self._beside):
-            self._beside = value
-            return run
-        self._beside, placed.claim.anchor = None, anchor
-        return run if (run.restarts if value else roles.is_known(run)) else placed
+    def _pass_over(self, line: str, number: int, prose: bool, aside: Run | None) -> None:
+        """The line has no value, and must be no damaged row of one."""
+        value, above, digits = self._value, self._beside, bare(line[:99])[:7]
+        harmless = prose or (aside and aside.long and aside.alone and not self._anchor)
+        error = stray(line, value.claim.base if value else self._hints.base or 10, number)
+        adjoins = value and value is above and not value.closed and re.search(r"\d", line)
+        if not harmless and (self._anchor or adjoins):
+            raise error
+        if value and (value is above or not harmless) and len(digits) > (5 if harmless else 1):
+            value.claim.after = digits, error
+        if not (harmless or aside):
+            self._found.damage = error
+        self._found.pass_over(number, aside.claim.last_line if aside else number)
 
-    def _take(self, new: Run, at: int) -> int | None:
-        """Returns where the number ends, or None if it is a part of the prose."""
-        text, line, beside, old = self._text, self._line, self._beside, self._beside or self._value
-        run, start, stop = new, new.start, min(new.limit or self._stop, self._stop)
-        if old and roles.continues(new, old, old is beside, text[at : at + 200]):
-            run, start, stop = old, at, self._stop
-        end = run.end(text, start, stop)
-        rest = text[end : min(end + 200, self._stop)].partition("\n")[0]
-        stands = standing(new.lead, text[at:end][:99], text[end - 1], rest, run.claim.base)
-        sentence = stands.prose and new.alone and not new.long and line > run.claim.last_line
-        if end <= at or sentence:
+    def _run_at(self, at: int, lead: str) -> Run:
+        """Unless it is plainly the constant's beginning, it is looked at again."""
+        hints, anchor, value = self._hints, self._anchor, self._value
+        run = Run(self._text[at : at + _LOOK], lead, self._line, hints)
+        begins = run.opening.known and (not anchor or anchor.position <= anchor.size + 2)
+        if anchor and run.flush and run.whole is None and not begins:  # a table has one base
+            base = value.claim.base if value and value.claim.last_line == self._line - 1 else None
+            run = Run(run.head, lead, self._line, hints._replace(start=2, base=hints.base or base))
+            run.claim.anchor = anchor
+        elif not (run.opening.agreed > 5 or re.match(r"\w+\. *\n", run.head)):
+            run = Run(run.head[: self._stop - at], lead, self._line, hints)  # it may be a heading
+        return run
+
+    def _continued(self, new: Run, prose: bool) -> Run | None:
+        """The run that it goes on from. One with no digits after its point has a full stop."""
+        old, anchor = self._beside or self._value, new.claim.anchor
+        row = new.flush and (new.long or not prose)
+        told = new.long and not (new.alone or new.cited or _LABEL.search(new.lead))
+        if not (old and (row or told)) or (new.whole is not None and new.opening.sample):
             return None
-        role = SEQUEL if run is old else roles.role_of(new, stands, not self._value, self._hints)
-        above = beside if beside and not beside.closed else None
-        if roles.is_damaged(new, role, stands, above, self._in_rows):
-            lead = "" if stands.broken else new.lead.lstrip("=")
-            raise stray((lead + text[at:end])[-60:] + rest, run.claim.base, line)
-        if stands.broken or not role:
+        beside, claim = old is self._beside, old.claim
+        if anchor:
+            if beside and old.long and not (claim.anchored or claim.anchor):
+                claim.anchor = Anchor(anchor.position - claim.count, anchor.size)
+            alike = beside or not new.long or claim.base in (new.claim.base, 8)
+            return old if old is self._value and alike and _counts_on(claim, anchor) else None
+        settled = beside and (old is self._value or old.long)
+        if not settled and (new.opening.known or new.other):
             return None
+        return None if claim.count and old.breaks.match("\n" + new.head) else old
 
-        self._words(new.lead, whole_line=False, label=True)
-        if role == VALUE:
+    def _role(self, new: Run, given: bool) -> str | None:
+        """Of one that goes on from no other. An aside counts only if the text has no value."""
+        likely = new.alone or _PI.search(new.lead) or re.fullmatch(r"=\W*", new.lead)
+        at_point = new.whole == leading(self._hints.constant, new.claim.base)[0] and not new.other
+        known = new.opening.known or (at_point and likely)
+        first = new.alone and not (self._value or new.whole)
+        meant = known or first or _PI_ITSELF.search(new.lead)
+        if new.claim.anchor or (known and given) or (new.long and meant and not new.other):
+            return _VALUE
+        offered = given and (likely or at_point or new.whole in ("", "0"))
+        return _ASIDE if new.long or known or offered else None
+
+    def _take(self, new: Run, at: int, prose: bool) -> tuple[Run | None, int]:
+        """The run that has the number, unless it is a part of the prose; and where it ends."""
+        text, old = self._text, self._continued(new, prose)
+        run, start = (old, at) if old else (new, at + new.start)
+        end = run.end(text, start, self._stop)
+        rest = text[end : min(end + 200, self._line_end(end))]
+        ending = run.ending(text[end - 1] + rest)
+        worded, glued = ending and ending["words"], new.lead[-1:].isalnum()
+        given = not worded and (not prose if new.alone else _LABEL.search(new.lead))
+        role = _SEQUEL if old else self._role(new, bool(given))
+        if not (role and ending and end > at) or glued:
+            if role == _VALUE or (new.long and not new.cited):
+                near = new.lead + new.head[:9] if glued or not rest else text[at:end][-20:] + rest
+                raise stray(near, run.claim.base, self._line)
+            if new.long:
+                self._found.set_aside(new, False)
+            return None, max(min(end, self._line_end(at)), at + 1)
+        if role == _VALUE:
             self._found.add(new)
             self._value = new
-        elif role == ASIDE:
-            self._found.doubt(beside, new.lead + text[at : at + 40], line)
-            self._found.set_aside(new, roles.merit(new, stands), roles.other_name(new))
-        elif not above or stands.mentioned:
-            self._found.join(run, line)
-        self._line = run.add(text[start:end], line, stands.exponent)
-        self._found.took(run, line, run is self._value)
-        self._beside = None if run is new and new.limit else run
-        run.closed, self._anchor = bool(rest), None
-        given = role == VALUE and new.whole is not None and not stands.mentioned
-        last = end - len(re.split(r"\w", text[max(at, end - 9) : end])[-1])  # of its digits
-        self._value_end = self._take_the_like(text[self._value_end : at], last) if given else 0
-        return max(self._value_end, end + stands.skipped * (given or not self._in_rows))
-
-    def _take_the_like(self, between: str, end: int) -> int:
-        """Further values go by in bulk, if they are set apart as the last two are."""
-        if not (self._value_end and re.fullmatch(r"\W.{0,60}|.{0,9}\n.{0,60}", between)):
-            return end
-        shape = re.sub(r"\d+", r"\\d{1,9}", re.escape(between))
-        whole, fraction = leading(self._hints.constant, 10)
-        like = re.compile(rf"(\b{shape}){whole}\.({fraction[:2]}[0-9]*)(?={shape}{whole}\.\d)")
-        while (self._hints.base or 10) == 10 and (found := like.match(self._text, end, self._stop)):
-            self._line, end = self._line + found[1].count("\n"), found.end()
-            self._found.claims.append(claim := Claim(10, 1, whole, self._line, self._line))
-            claim.add(self._line, found[2], self._hints)
-        return end
-
-    def _words(self, text: str, whole_line: bool, label: bool = False) -> None:
-        """What is in no run must hide no long number and no damaged digits."""
-        if not (text := text.strip()):
-            return
-        beside = self._beside if whole_line and self._beside is self._value else None
-        base = beside.claim.base if beside else self._hints.base or 10
-        if (longest := longest_run(text, self._hints.base or 16)) or beside or self._in_rows:
-            error, damaged = stray(text, base, self._line), not is_prose(text, base)
-            mixed = (word for word in re.findall(r"[\w.]{6,}", text) if word.strip("0123456789."))
-            if longest >= LONG_RUN and HASH.search(text):
-                self._found.unchecked.append((self._line, "a checksum or a reference"))
-            elif (
-                longest >= LONG_RUN
-                or (self._in_rows and re.search(r"\w", text))
-                or (beside and damaged and (longest > 4 or not beside.closed))
-                or any(begins(word.replace(".", ""), self._hints) for word in mixed)
-            ):
-                raise error
-            if longest and (whole_line or label):
-                harmless = not damaged or text.isdigit() or (label and text[-1] in "=:|\"'")
-                self._found.suspect = None if harmless else error
-        if whole_line:
-            doubted = self._value if beside or self._found.suspect else None
-            self._found.doubt(doubted, text, self._line)
-            self._found.pass_over(self._line, self._line)
-            self._beside = None
+        elif role == _ASIDE:
+            self._found.set_aside(new, bool(given))
+        elif worded or run.closed or not (new.alone and run is self._beside):
+            self._found.join(run, self._line)
+        self._line = run.add(text[start:end], self._line, int(ending["exponent"] or 0))
+        run.closed, end = bool(rest), end + max(ending.end("exponent") - 1, 0)
+        return run, self._take_bare_values(end) if role == _VALUE and run.claim.base == 10 else end

@@ -1,7 +1,5 @@
 """Keeps digits: in memory up to a share of the budget, and the rest in a temporary file."""
 
-from __future__ import annotations
-
 import errno
 import os
 import shutil
@@ -33,11 +31,9 @@ def _on_disk() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OSError(
-            error.errno,
-            f"these digits need a temporary file: {error.strerror}; set TMPDIR to a folder with "
-            'room, or use the method "spot"',
-        ) from None
+        cause = f"these digits need a temporary file: {error.strerror}"
+        advice = 'set TMPDIR to a folder with room, or use the method "spot"'
+        raise OSError(error.errno, f"{cause}; {advice}") from None
 
 
 class _Stored:

@@ -1,7 +1,5 @@
 """y-cruncher's compressed digit files. docs/digit-files.md describes the format."""
 
-from __future__ import annotations
-
 import re
 import struct
 
@@ -32,15 +30,10 @@ def _number(fields: dict[str, str], name: str, default: str = "") -> int:
 def refuse_bare_words(first: bytes, hints: Hints) -> None:
     """Words that start as the constant does, or that are all under 10**19 and not text."""
     words = struct.unpack_from(f"<{min(len(first) // 8, 64)}Q", first)
-    starts = any(
-        form % words[0] == leading(hints.constant, base)[1][:size]
-        for base, (size, form) in _WORDS.items()
-        if words
-    )
+    firsts = ((base, form % word) for base, (_, form) in _WORDS.items() for word in words[:1])
+    starts = any(leading(hints.constant, base)[1].startswith(digits) for base, digits in firsts)
     if starts or (len(words) == 64 and max(words) < 10**19 and len(set(first[:512])) > 180):
-        raise DigitFileError(
-            "this seems to be a .ycd file without its header, which gives its place"
-        )
+        raise DigitFileError("this seems to be a .ycd file without its header, and so its place")
 
 
 def read_ycd(source: Source, hints: Hints) -> Claim:
@@ -60,9 +53,8 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
 
     per_word, form = _WORDS[base]
     words = -(-count // per_word)
-    short = DigitFileError(
-        f"the .ycd file is truncated: it is shorter than the {count:,} digits that its header says"
-    )
+    cause = f"it is shorter than the {count:,} digits that its header says"
+    short = DigitFileError(f"the .ycd file is truncated: {cause}")
     if source.size is not None and source.size - source.first.index(b"\0") - 1 < 8 * words:
         raise short
     skipped = max(count - hints.tail, 0) // per_word if hints.tail else 0
@@ -76,10 +68,8 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
         values = struct.unpack(f"<{length}Q", data)
         if len(text := form * length % values) > per_word * length:
             word = at + next(i for i, value in enumerate(values) if value >= base**per_word)
-            position = claim.start + word * per_word
-            raise DigitFileError(
-                f"the .ycd file is damaged at position {position:,}: a word is too large"
-            )
+            where = f"position {claim.start + word * per_word:,}"
+            raise DigitFileError(f"the .ycd file is damaged at {where}: a word is too large")
         claim.add(None, text[: count - claim.count], hints)
     while source.size is None and source.read(BLOCK):
         pass  # a compressed stream is checked at its end

@@ -17,7 +17,7 @@ from oracles import python, text, window
 
 import pinth
 from pinth.checking import judging
-from pinth.reading import layout, spool
+from pinth.reading import spool
 from pinth.solving import streams
 from pinth.support import machine
 
@@ -71,7 +71,8 @@ def in_crumbs(monkeypatch):
     """Everything goes to disk, and has seams every few digits."""
     monkeypatch.setattr(spool, "share_of", lambda spare: 0)
     monkeypatch.setattr(judging, "_STEP", 64)
-    monkeypatch.setattr(layout, "BLOCK", 800)
+    monkeypatch.setattr("pinth.reading.reader.BLOCK", 800)
+    monkeypatch.setattr("pinth.reading.text.AHEAD", 300)
     monkeypatch.setattr("pinth.checking.truths.BLOCK", 100)
 
 

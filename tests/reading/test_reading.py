@@ -13,7 +13,7 @@ from oracles import text, window
 
 import pinth
 from pinth import DigitFileError
-from pinth.reading import archives, layout, reader
+from pinth.reading import archives, reader
 
 COUNT = 230
 DIGITS = window(1, COUNT)
@@ -257,7 +257,8 @@ def test_the_size_of_a_block_changes_nothing(file, block):
     digits = window(1, 3000)[:-1] + "0"
     sample = file[0](digits).replace("\n", "\r\n").encode()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(layout, "BLOCK", block)
+        patch.setattr("pinth.reading.text.BLOCK", block)
+        patch.setattr("pinth.reading.text.AHEAD", block)
         verdict = pinth.verify(sample)
     assert (*summary(verdict), verdict.line) == (False, 10, 1, 3000, 3000, file[1](3000))
 

@@ -1,0 +1,154 @@
+"""The form of a table's rows: what stands beside their digits, as the first rows have it."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from pinth.errors import DigitFileError
+from pinth.reading.claim import Hints
+from pinth.reading.opening import opening_of, other_constant
+from pinth.reading.tokens import COUNTER, GAP, HASH, NUMBER, TO, UNIT, WORD, bare, widest
+
+_TIME = r"(?:(?<![\d:])[012]\d:[0-5]\d:[0-5]\d(?:[.,]\d+)?(?!:?\d)|\b\d{4}-\d\d-\d\d\b)"
+_GROUP = rf"\b(?:{NUMBER}{TO}{NUMBER}|(?:0x|\d+\.)?[0-9a-fA-F]+)\b"
+_FIELD = re.compile(rf"{_TIME}|({_GROUP}(?:{GAP}+{_GROUP})*)")
+_FIRST = rf"^\d+,(?=\d{{3}}$)|[A-Z]?{COUNTER}(?:{GAP}+|$)"
+_OUTER = re.compile(rf"(?=({_FIRST})?).*?((?<!{GAP}){GAP}+{COUNTER})?")  # a field's first and last
+# What no margin has: a sentence, a long number, a value or a part of one, or a checksum's name.
+_NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|^\w+\0$|\0[+.-]|\^|(?<![:\d])\d+\.\d|{HASH}")
+_GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
+_LONE = re.compile(rf"(?:[A-Za-z]{{3,12}})?(?:\W*{COUNTER})+\W*")  # the margins of a single row
+
+_PLAIN = r"[0-9a-fA-Fx \t,;]*"
+_DAMAGED = rf"(?![^\W\d]+\b){_PLAIN}(?=.\w|(?<=\w))[^0-9a-fA-Fx \t,;]{_PLAIN}"
+# Words that hide no value and no long number: to the end of the line, or of a cell.
+_WORDS = rf"(?!{UNIT}|to \d)(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
+_REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
+_CELL = r"(?![a-fA-F]+\b|to \d)[^\W\d]+\b(?:[^\d|\t,;\0]|\d{1,4}(?![\d.]| \d))*"
+# The pieces of a row, each with what it may be in another. The digits stand at the NUL.
+_PIECES = {
+    "\0": rf"(?P<digits>(?:\D{{0,40}}\d+\.)?(?:{_PLAIN}|{_DAMAGED}))",  # after any label and point
+    rf"(?!\w+ ?#?\d){_CELL}(?=[|\t,;]|$)": _CELL,
+    _TIME: _TIME,
+    r"\d+(?= (?!to )[^\W\d]+ .*\0)": r"\d+",  # a number within a tag is no counter
+    COUNTER: COUNTER,
+    r"(?<!\w)[A-Z](?![^\W\d])": "[A-Z]",
+    r"(?<=[\w\0]) (?=[\w\0])": " ",
+}
+_PIECE = re.compile("".join(rf"(?P<_{at}>{each})|" for at, each in enumerate(_PIECES)) + "[^ ]")
+_SHAPES = {f"_{at}": shape for at, shape in enumerate(_PIECES.values())}
+
+
+class Form(NamedTuple):
+    pattern: re.Pattern[str]
+    column: int = 0  # the group that is a counter, if one is
+    gap: str = ""  # what sets it off, if that could as well stand between groups of digits
+    placing: bool = False  # it is a position
+    step: int = 0  # by which it counts on, where no digits are left out
+    evidence: float = 0  # in bits, that its counters are no digits
+
+
+class Block(NamedTuple):
+    lines: list[str]  # its first, without the empty ones
+    line: int
+    within: bool  # it goes on from rows of bare digits
+    hints: Hints
+
+
+def form_of(block: Block) -> Form | None:
+    """Of its first line and those below, of which a later one may show it better."""
+    margins = (each for line in block.lines[2::-1] for each in _margins(line))
+    shapes = {re.sub(r"\d+", "0", f"{lead}\0{tail}"): (lead, tail) for lead, tail in margins}
+    forms = filter(None, (_Table(lead, tail, block).form() for lead, tail in shapes.values()))
+    return max(forms, key=lambda form: form.evidence, default=None)
+
+
+def _margins(line: str) -> Iterator[tuple[str, str]]:
+    """What may be before its digits, and after. Their first group or last may be a counter."""
+    fields = sorted(_FIELD.finditer(line), key=lambda field: -len(field[1] or ""))[:2]
+    for outer in filter(None, (_OUTER.fullmatch(line, *field.span()) for field in fields)):
+        for start, end in product((outer.end(1), outer.start(), 0), (outer.start(3), outer.end())):
+            lead, tail = line[:start], re.sub(_REMARK, "", line[end:]).rstrip(" \t,;.")
+            if 0 <= start <= end and not _NO_MARGIN.search(f"{lead}\0{tail}"):
+                yield lead, tail
+
+
+class _Table:
+    """The lines that have margins like these. Lines of bare digits may stand between them."""
+
+    def __init__(self, lead: str, tail: str, block: Block) -> None:
+        self._lead, self._tail, self._block = lead, tail, block
+        pieces = _PIECE.finditer(f"{lead}\0{tail}")
+        shape = " ?".join(_SHAPES.get(each.lastgroup or "", re.escape(each[0])) for each in pieces)
+        # Any row may have a remark. Where there are no margins, that is what makes it one.
+        self._pattern = re.compile(rf"{shape}(?:{_REMARK}){'?' * bool(lead + tail)}[ \t,;.]*")
+        self._rows, self._sizes = list[re.Match[str]](), list[int]()  # the digits up to the next
+        for line in block.lines:
+            if row := self._pattern.fullmatch(line):
+                self._rows.append(row)
+                self._sizes.append(0)
+            elif not (self._rows and re.fullmatch(_PLAIN, line)):
+                break
+            self._sizes[-1] += _size(row["digits"] if row else line)
+
+    def form(self) -> Form | None:
+        lead, rows, hints = self._lead, self._rows, self._block.hints
+        least = 1 if _LONE.fullmatch(lead + self._tail) else 2
+        if len(rows) < least or (self._block.within and not rows[0]["digits"]):
+            return None  # a counter on a line of its own may end a page
+        sides = [*self._side(-1, lead, _GAP_BEFORE), *self._side(1, self._tail, _GAP_AFTER)]
+        if any(form.evidence <= 0 for form in sides):
+            return None
+        best = max(sides, key=lambda f: (f.placing, f.evidence), default=Form(self._pattern))
+        # A few numbers that have only words or a count in common are no rows.
+        digits = bare("".join(row["digits"] for row in rows).replace("0x", ""))
+        found = opening_of(digits, hints)
+        meant = found.known or found.agreed > 2 or hints.start or other_constant(None, digits)
+        if not re.search(r"[^\W\d]", lead):
+            meant = bool(lead or sides or len(rows[0]["digits"]) >= 8)
+        enough = sum(self._sizes) >= 8 if best.placing else len(digits) >= 8 and meant
+        return best._replace(evidence=sum(form.evidence for form in sides)) if enough else None
+
+    def _side(self, side: int, margin: str, weak: str) -> Iterator[Form]:
+        """The counter on that side of the digits, if there is a number."""
+        if 0 < (column := self._pattern.groupindex["digits"] + side) <= self._pattern.groups:
+            form = Form(self._pattern, column, gap[1] if (gap := re.search(weak, margin)) else "")
+            yield self._counted(form, side < 0) if self._rows[1:] else self._lone(form, margin)
+
+    def _counted(self, form: Form, leading: bool) -> Form:
+        """Positions go up by their rows' digits or more, and other counters go up evenly."""
+        cells, digits = [bare(row[form.column]) for row in self._rows], self._rows[0]["digits"]
+        steps, sizes = [int(b) - int(a) for a, b in pairwise(cells)], self._sizes
+        gaps = [min(step - sizes[n], step - sizes[n + 1], key=abs) for n, step in enumerate(steps)]
+        # The more that the counter looks like a group of the digits, the more evidence it takes.
+        narrow = max(map(len, cells[:3])) < widest(digits)
+        apart = form.gap not in digits and (form.gap == "\t" or " " in digits)
+        doubt = 0 if not form.gap else 2 if apart or (narrow and leading) else 6 if narrow else 11
+        doubt += 99 * bool(form.gap and max(sizes[:-1]) > len(digits) + 2)  # not on every line
+        # A step that is foreseen gives its counter's bits. A row may have lost or gained a digit.
+        binary = not re.search("[2-9]", "".join(cells) + digits)
+        step, bits = steps[0], len(cells[1]) * (1 if binary else 3.3)
+        exact = sum(bits - abs(gap) if abs(gap) < min(step / 3, 3) else -4 for gap in gaps)
+        even = sum(bits if each == step >= 0 else -4 for each in steps) - bits * (step > 1)
+        if exact <= 0 and narrow and min(gaps) >= -2 and min(steps) > 2:
+            return form._replace(placing=True, evidence=1.5 * len(steps) - doubt)
+        return form._replace(placing=exact > 0, step=step, evidence=max(exact, even) - doubt)
+
+    def _lone(self, form: Form, margin: str) -> Form:
+        """One counter has nothing to count on from. Its mark must be no stray one among digits."""
+        (row,), (lines, line, within, hints) = self._rows, self._block
+        cell, size = bare(row[form.column]), _size(row["digits"])
+        expected = abs(int(cell) - (hints.start or 1) - (size - 1) * (margin == self._tail)) <= 2
+        if expected and form.gap == "\t" and row[0].count("\t") == 1 == len(lines):
+            raise DigitFileError(f"two readings: {cell!r} may be a counter, or digits", line)
+        plain = re.search(rf"[(\[{{<].+[)\]}}>]|\s[:|]\s|{TO}{int(cell) + size - 1}\b", margin)
+        doubtful = hints.start or opening_of(bare(row[0].rpartition(".")[2]), hints).known
+        likely = expected or (not doubtful and (re.search(r"[:|]\s", margin) or cell[-1] in "01"))
+        marked = plain or (likely and not within and re.search("[:|]", margin))
+        sure = marked and not form.gap and size > len(cell)
+        return form._replace(placing=True, evidence=len(cell) / 99 if sure else 0)
+
+
+def _size(digits: str) -> int:
+    return len(bare(re.sub(r"^\D*\d\d?\.|\b0x", "", digits)))
