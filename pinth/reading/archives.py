@@ -32,10 +32,7 @@ _REFUSED = {
     (0, b"\x1f\x9d"): "packed with compress", (0, b"\x5d\0\0\x80\0"): "packed with lzma",
     (1, b"\x2a\x4d\x18"): "packed with zstd, or packed with LZ4",  # a frame that the two share
 }  # fmt: skip
-
-
-def _damaged(cause: object) -> DigitFileError:
-    return DigitFileError(f"the compressed data is cut short or damaged ({cause})")
+_DAMAGED = "is cut short or damaged"
 
 
 class _Allowance:
@@ -101,12 +98,12 @@ def _streams(blocks: Iterator[bytes], name: str, allowance: _Allowance) -> Itera
             except (OSError, getattr(module, "LZMAError", zlib.error)) as cause:
                 if "Memory usage limit" in str(cause):
                     raise allowance.refusal(f"over {size_text(limit + READING)}") from None
-                raise _damaged(cause) from None
+                raise DigitFileError(f"the compressed data {_DAMAGED} ({cause})") from None
             data, given = getattr(unpacker, "unconsumed_tail", b""), given + len(unpacked)
             if unpacked:
                 yield unpacked
             elif not (unpacker.eof or data or (data := next(blocks, b""))):
-                raise _damaged("it ends within a stream")
+                raise DigitFileError(f"the compressed data {_DAMAGED} (it ends within a stream)")
         data = unpacker.unused_data
 
 
@@ -130,7 +127,7 @@ def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[byt
         except Exception as cause:  # zipfile trusts the fields, and fails wherever they lead it
             if isinstance(cause, OSError) and cause.errno != errno.EINVAL:  # that is a wild seek
                 raise
-            raise DigitFileError(f"this zip archive is cut short or damaged ({cause})") from None
+            raise DigitFileError(f"this zip archive {_DAMAGED} ({cause})") from None
 
 
 class Source:

@@ -27,9 +27,8 @@ class Findings:
         share = self._source.fraction_read if self._source and claim.count > 4 * BLOCK else 1
         expected = max(int(claim.count / share * 0.8), claim.count)
         ahead = None if self._size is None else max(self._size - self._read, 0)
-        notes = self._joints + len(self._unchecked)
-        beside = _CLAIM_BYTES * len(self.claims) + _NOTE_BYTES * notes
-        self._hints.watch(claim, Sight(expected, self._read, ahead, beside))
+        held = _CLAIM_BYTES * len(self.claims) + _NOTE_BYTES * (self._joints + len(self._unchecked))
+        self._hints.watch(claim, Sight(expected, self._read, ahead, held))
 
     def pass_over(self, first: int, last: int) -> None:
         if self._lines and self._lines[-1][1] > (self.claims[-1].last_line if self.claims else 0):

@@ -18,10 +18,12 @@ _OUTER = re.compile(rf"(?=({_FIRST})?).*?((?<!{GAP}){GAP}+{COUNTER})?")  # a fie
 # What no margin has: a sentence, a long number, a value or a part of one, or a checksum's name.
 _NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|^\w+\0$|\0[+.-]|\^|(?<![:\d])\d+\.\d|{HASH}")
 _GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
-_LONE = re.compile(rf"(?:[A-Za-z]{{3,12}})?(?:\W*{COUNTER})+\W*")  # the margins of a single row
+_LONE = re.compile(
+    rf'(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>"#]|{COUNTER})+'
+)  # one row's margins
 
 _PLAIN = r"[0-9a-fA-Fx \t,;]*"
-_DAMAGED = rf"(?![^\W\d]+\b){_PLAIN}(?=.\w|(?<=\w))[^0-9a-fA-Fx \t,;]{_PLAIN}"
+_DAMAGED = rf"(?![^\W\d]{{2,}}\b){_PLAIN}[^0-9a-fA-Fx \t,;]{_PLAIN}"
 # Words that hide no value and no long number: to the end of the line, or of a cell.
 _WORDS = rf"(?!{UNIT}|to \d)(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
 _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
@@ -107,6 +109,10 @@ class _Table:
         meant = found.known or found.agreed > 2 or hints.start or other_constant(None, digits)
         if not re.search(r"[^\W\d]", lead):
             meant = bool(lead or sides or len(rows[0]["digits"]) >= 8)
+        value = re.match(r"\d\.\d\d", rows[0]["digits"])
+        if value and re.search(r"=|define|\d\.\d", lead + "".join(row[0] for row in rows[1:2])):
+            # It is a list of values. Any that starts otherwise keeps its label.
+            best = best._replace(pattern=re.compile(rf"(?=.*{value[0]}){self._pattern.pattern}"))
         enough = sum(self._sizes) >= 8 if best.placing else len(digits) >= 8 and meant
         return best._replace(evidence=sum(form.evidence for form in sides)) if enough else None
 
@@ -125,7 +131,8 @@ class _Table:
         narrow = max(map(len, cells[:3])) < widest(digits)
         apart = form.gap not in digits and (form.gap == "\t" or " " in digits)
         doubt = 0 if not form.gap else 2 if apart or (narrow and leading) else 6 if narrow else 11
-        doubt += 99 * bool(form.gap and max(sizes[:-1]) > len(digits) + 2)  # not on every line
+        if form.gap and (max(sizes[:-1]) > len(digits) + 2 or not (leading or min(sizes))):
+            return form  # not every line has it, or has digits beside it
         # A step that is foreseen gives its counter's bits. A row may have lost or gained a digit.
         binary = not re.search("[2-9]", "".join(cells) + digits)
         step, bits = steps[0], len(cells[1]) * (1 if binary else 3.3)
@@ -139,7 +146,8 @@ class _Table:
         """One counter has nothing to count on from. Its mark must be no stray one among digits."""
         (row,), (lines, line, within, hints) = self._rows, self._block
         cell, size = bare(row[form.column]), _size(row["digits"])
-        expected = abs(int(cell) - (hints.start or 1) - (size - 1) * (margin == self._tail)) <= 2
+        last = margin == self._tail  # then it may count the units digit too
+        expected = -1 <= int(cell) - (hints.start or 1) - (size - 1) * last <= last
         if expected and form.gap == "\t" and row[0].count("\t") == 1 == len(lines):
             raise DigitFileError(f"two readings: {cell!r} may be a counter, or digits", line)
         plain = re.search(rf"[(\[{{<].+[)\]}}>]|\s[:|]\s|{TO}{int(cell) + size - 1}\b", margin)

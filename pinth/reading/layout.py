@@ -34,12 +34,12 @@ class Layout:
         self._counter = self._width = 0  # of the last row that had one; and the digits in a row
         self._within = False  # a block of rows
 
-    def passages(self, text: str, stop: int) -> Iterator[tuple[int, str, Anchor | None]]:
-        """Each is a line's number, a text, and where a counter puts it. Furniture has no text."""
+    def passages(self, text: str, stop: int) -> Iterator[tuple[int, str, bool, Anchor | None]]:
+        """Each is a line, a text (none for furniture), whether that is of rows, and their place."""
         self._text, self._stop, at = text, stop, 0
         while at < stop:
             end, own, anchor = self._next(at)
-            yield self._line, own, anchor
+            yield self._line, own, len(own) < end - at, anchor
             self._line, at = self._line + text.count("\n", at, end), end
 
     def _next(self, at: int) -> tuple[int, str, Anchor | None]:
@@ -49,14 +49,12 @@ class Layout:
         if free := _FREE.match(text, at, self._stop):
             end, self._within = free.end(), self._within and free[0].isspace()
         elif end - at < AHEAD and text[end - 1] == "\n":
-            if rows := self._rows(at):
-                return rows
-            if self._is_furniture(at, end):
+            if not (rows := self._rows(at)) and self._is_furniture(at, end):
                 return end, "", None
-            if not (self._within and self._plain_end(at, end) == end):
+            if not (rows or (self._within and self._plain_end(at, end) == end)):
                 self._infer(at, end)
-                if rows := self._rows(at):
-                    return rows
+            if rows := rows or self._rows(at):
+                return rows
             if self._within and not self._form:
                 end = self._plain_end(at, self._stop)
         return end, text[at:end], None
@@ -109,7 +107,7 @@ class Layout:
         doubtful = form.gap and len(cell) >= widest(digits) > 0 and self._counter >= 0
         if doubtful and not 0 <= step <= 1000 + 4 * form.step:
             raise DigitFileError(f"two readings: counter {cell!r} does not count on", self._line)
-        if form.evidence < 1 and step > 10**7 and cell.isdigit() and not is_round:
+        if form.evidence < 2 and step > 10**7 and cell.isdigit() and not is_round:
             cause = f"two readings: {cell!r} may be digits, or a position; give that as start"
             raise DigitFileError(cause, self._line)
         return Anchor(value, size) if form.placing and self._hints.start is None else None

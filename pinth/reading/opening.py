@@ -115,7 +115,7 @@ def _readings(digits: str, given: str | None, base: int, hints: Hints) -> Iterat
         evidence, bits = _evidence(ours[:SAMPLE], truth, base), len(ours) * log2(base)
         known = evidence > 19 or (bits > (13 if given else 19) and near(ours, truth))
         moved = given is not None and point != len(given)
-        if not moved or ((base == 10 or not point) and near(ours, truth)):
+        if not moved or (near(ours, truth) and (base == 10 or not truth.startswith(ours))):
             weight = 2 * evidence - charge - _MOVED * moved
             yield Opening(known, weight, base, digits, point, _agreed(ours, truth))
 

@@ -51,14 +51,14 @@ class _Reader:
         self._value: Run | None = None  # the last one
         self._beside: Run | None = None  # which only empty lines and furniture have followed
         self._anchor: Anchor | None = None  # for the next digits
-        self._text, self._stop, self._line = "", 0, 1  # the passage ends at the stop
+        self._text, self._stop, self._line, self._in_table = "", 0, 1, False  # of the passage
 
     def read(self, texts: Iterable[str]) -> Contents:
         layout = Layout(self._hints)
         for block, stop in in_lines(texts):
             passages = list(layout.passages(block, stop))
-            self._text, self._stop = "".join([*(text for _, text, _ in passages), block[stop:]]), 0
-            for self._line, text, anchor in passages:
+            self._text, self._stop = "".join([*(each[1] for each in passages), block[stop:]]), 0
+            for self._line, text, self._in_table, anchor in passages:
                 at, self._stop = self._stop, self._stop + len(text)
                 self._anchor = anchor or self._anchor
                 if not text:
@@ -84,8 +84,8 @@ class _Reader:
         """And the lines that its last run goes on over. Returns where the next one starts."""
         text, first, above, last = self._text, self._line, self._beside, None
         if line := text[at : self._line_end(at)].strip():
-            base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
-            prose, since = tokens_for(min(base, 16), False).is_prose(line), at
+            base, since = min(above.claim.base if above else self._hints.base or 10, 16), at
+            prose = not self._in_table and tokens_for(base, False).is_prose(line)
             self._anchor = None if prose else self._anchor
             while found := self._number.search(text, at, self._line_end(at)):
                 lead = "=" * bool(last) + text[max(since, found.start() - 99) : found.start()]
@@ -100,15 +100,16 @@ class _Reader:
 
     def _pass_over(self, line: str, number: int, prose: bool, aside: Run | None) -> None:
         """The line has no value, and must be no damaged row of one."""
-        value, above, digits = self._value, self._beside, bare(line[:99])[:7]
-        harmless = prose or (aside and aside.long and aside.alone and not self._anchor)
+        value, above, other = self._value, self._beside, aside and aside.long and aside.alone
+        damaged = not (prose or (other and not self._anchor))
         error = stray(line, value.claim.base if value else self._hints.base or 10, number)
         adjoins = value and value is above and not value.closed and re.search(r"\d", line)
-        if not harmless and (self._anchor or adjoins):
+        if damaged and (self._anchor or adjoins or (value and self._in_table)):
             raise error
-        if value and (value is above or not harmless) and len(digits) > (5 if harmless else 1):
+        digits = bare((aside.head if aside and not damaged else line)[:99])[:7]
+        if value and (value is above or damaged) and len(digits) > (1 if damaged else 5):
             value.claim.after = digits, error
-        if not (harmless or aside):
+        if damaged and (not aside or (above and above is not aside)):
             self._found.damage = error
         self._found.pass_over(number, aside.claim.last_line if aside else number)
 

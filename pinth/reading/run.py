@@ -36,12 +36,11 @@ class Run:
         self.alone, self.cited = not re.search(r"[\w=:≈]", lead), re.search(HASH, lead + head[:2])
         self.flush = not lead.strip(f"{SEPARATORS}\"'+&|([{{")  # as a row may be
         said = Hints(hints.base or {"0x": 16, "0b": 2}.get(prefix), hints.start, hints.constant)
-        units = (leading(hints.constant, base)[0] for base in (said.base or 10, 2))
-        self._units, grouped = f"(?:{'|'.join(units)})", widest(head[:60]) < 30
+        self._units = [leading(hints.constant, base)[0] for base in (said.base or 10, 2)]
 
         # It is looked at in the widest base, and even past one stray character.
         self.tokens = tokens_for(said.base or 16, prefix == "0x")
-        self.breaks = _breaks(said, grouped)
+        self.breaks = _breaks(said, grouped := widest(head[:60]) < 30)
         end = self.end(head, self.start, len(head))
         if _STRAY.match(head, end) and (whole or not head.startswith(": ", end)):
             end = self.end(head, end + 1, len(head))
@@ -64,11 +63,11 @@ class Run:
     def end(self, text: str, at: int, stop: int) -> int:
         """Of its digits from `at` on. They go into no later line that has more than digits."""
         end, head = self.tokens.end(text, at, stop), text[at : at + 99]
-        units = rf"(?:{self._units}\b(?!\s*{self._units}))?" * self.alone
+        units = r"(?:({}|{})\b(?!\s*\1))?".format(*self._units) * self.alone
         first = at + len(head) - len(re.sub(rf"^{units}\W*", "", head))
         if re.match(r"[^\w\n]*\w", text[end : min(end + 99, stop)]):
             group = end - len(re.split(r"\W", text[max(at, end - 9) : end])[-1])
-            other = re.match(rf"{self._units}\.\d|{_NOT_A_GROUP}", text[group : end + 20])
+            other = re.match(rf"{self._units[0]}\.\d|{_NOT_A_GROUP}", text[group : end + 20])
             end = max(text.rfind("\n", first, end), 0) or (group if group > at and other else end)
         again = self.breaks.search(text, first, end + 400)
         return min(end - (text[end - 1] == "\n"), again.start() if again else end)

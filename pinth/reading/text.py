@@ -22,7 +22,6 @@ _TWO_EACH: list[Callable[[bytes], str]] = [
     lambda data: data.translate(_SWAPPED).hex(),
     lambda data: data.translate(_PAIRS).hex(),  # as a number under 100
 ]
-_NO_BREAK_SPACES = {b"\xff": "cp437", b"\xca": "mac_roman"}
 
 _SPACES = (0xA0, 0x1680, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000)
 _INVISIBLE = (0xAD, 0x180E, *range(0x200B, 0x2010), *range(0x2060, 0x2065), 0xFEFF)
@@ -43,7 +42,7 @@ def _encoding(first: bytes) -> str:
     zeros = [2 * part.count(0) > len(part) for part in (sample[i::4] for i in range(4))]
     if len(sample) >= 4 and sum(zeros) in (2, 3) and zeros[0] != zeros[3]:
         return f"utf-{16 * (sum(zeros) - 1)}-{'be' if zeros[0] else 'le'}"
-    for space, name in _NO_BREAK_SPACES.items():
+    for space, name in ((b"\xff", "cp437"), (b"\xca", "mac_roman")):  # by their no-break spaces
         if len(re.findall(rb"(?<=\d)%s(?=\d)" % space, first)) > 1:
             return name
     return "utf-8"
@@ -71,21 +70,16 @@ def decoded(source: Source, hints: Hints) -> Iterator[str]:
     return codecs.iterdecode(blocks, encoding, errors)
 
 
-def _plain(text: str) -> str:
-    """Every kind of space or invisible mark becomes a space."""
-    for old, new in (_PLAIN if text.isascii() else _PLAIN | _UNICODE).items():
-        if old in text:
-            text = text.replace(old, new)
-    return text
-
-
 def in_lines(texts: Iterable[str]) -> Iterator[tuple[str, int]]:
     """Blocks, each with its stop: after a line, or else after a separator in a very long one. What
     is past that is a look ahead, and comes again.
     """
     text, line, ends = "", 1, io.IncrementalNewlineDecoder(None, translate=True)
     for more in texts:
-        text += _plain(ends.decode(more))
+        more = ends.decode(more)
+        for old, new in (_PLAIN if more.isascii() else _PLAIN | _UNICODE).items():
+            more = more.replace(old, new)
+        text += more
         if "\0" in more:
             line += text.count("\n", 0, text.index("\0"))
             raise DigitFileError("a NUL byte: the file is not text, or it is damaged", line)

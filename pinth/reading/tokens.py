@@ -27,7 +27,7 @@ _ENDING = (
     r"(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^| ?(?:[*x\xd7]|\\times) ?10\^\{?)(?P<exponent>[+-]?\d{1,3})\b)?"
     r"""(?P<suffix>(?:[fFlLdDmMqQ]|_?f(?:32|64|128)|_[dqw]p)(?=[,}\]"']| *(?:[;)/!]|$)))?"""
     rf"""(?:(?<=["'])|(?:\\[a-z]*dots\b|&hellip;|</\w+>|\W)*(?:["')\]}}]|$)|{_NAME}|(?<=\W)\w+\.\w"""
-    r"|(?P<words>(?:(?<=\W)|(?=\W))(?:\D|(?<![-?:._])\d(?!\d))*?%s))"
+    r"|(?P<words>(?:(?<=\W)|(?=\W))(?:(?:[*/^(]|/-) ?\d+|\D)*?%s))"
 )
 # A comment with a long number in it is no glue, so that the number is looked at.
 _REMARK = rf"(?!\d|define)(?![^\n]*(?:[\da-fA-F][ ,_]{{0,2}}){{{LONG_RUN}}})[^\n]*"
