@@ -3,7 +3,8 @@
     python tools/compare_readers.py OTHER/bin/python [COUNT]
 
 Each text is tried as it is, and with one digit changed. It fails if this reader passes a changed
-one, does not pass a right one, or misses a verdict that the other has. Then it times the two.
+one, does not pass a right one, or misses a verdict that the other has. Texts at the edge of what
+can be read are tallied too, and those that only the other reads are listed. Then it times the two.
 """
 
 import json
@@ -18,6 +19,7 @@ from typing import Any
 sys.path += [str(Path(__file__).parents[1] / each) for each in ("tests", "tests/reading")]
 
 import layouts  # type: ignore[import-not-found]
+import oddities  # type: ignore[import-not-found]
 
 JUDGE = """
 import json, signal, sys, pinth
@@ -76,6 +78,18 @@ def speeds(other: str) -> None:
         print(f"{name}: {new:.3g} s for {old:.3g} s, {old / new:.2f} times as fast")
 
 
+def edges(other: str, count: int) -> None:
+    samples = list(map(oddities.sample, range(count)))
+    texts = json.dumps([sample.text for sample in samples])
+    rights = [[True, None, list(map(list, sample.runs))] for sample in samples]
+    theirs, ours = (
+        {seed for seed, found in enumerate(run(python, JUDGE, texts)) if found == rights[seed]}
+        for python in (other, sys.executable)
+    )
+    print(f"at the edge, {len(ours)} of {count} are right, and {len(theirs)} for the other")
+    print("only the other reads the seeds", *sorted(theirs - ours))
+
+
 def main(other: str, count: int = 4400) -> int:
     cases = []
     for seed in range(count):
@@ -97,6 +111,7 @@ def main(other: str, count: int = 4400) -> int:
         if outcome in ("lost", "misjudged"):
             print(f"seed {seed}: {new} for {right}, where the other has {old}")
     print(*(f"{number:>6} {outcome}" for outcome, number in sorted(tally.items())), sep="\n")
+    edges(other, count)
     speeds(other)
     return any(outcome.startswith(("lost", "misjudged")) for outcome in tally)
 

@@ -133,8 +133,10 @@ def judge(
             diagnosis = diagnose(claimed, true, at, claim.base)
         typo = len(found) == SHOWN and found[1:] == expected[1:]
         _refuse_what_may_be_no_digits(claim, position - claim.start, diagnosis is not None, typo)
-    elif claim.after and near(claim.after[0], true[len(claimed) :]):
-        raise claim.after[1]
+    else:
+        for passed_over, refusal in claim.after:
+            if near(passed_over, true[len(claimed) :]):
+                raise refusal
     slipped = diagnosis in _SLIPS
 
     whole = leading(constant, claim.base)[0] if claim.whole and first == 1 else ""

@@ -67,8 +67,8 @@ class Claim:
     # Where the digits go on after something else: their index, the line before, and their own line.
     # Only the true digits can tell whether they belong to this run.
     joints: list[tuple[int, int, int]] = field(default_factory=list)
-    # What was passed over just after it, with the refusal that is due if that is its next digits.
-    after: tuple[str, DigitFileError] | None = None
+    # What was passed over after it, each with the refusal that is due if that is its next digits.
+    after: tuple[tuple[str, DigitFileError], ...] = ()
     scale: int = 0  # the places by which an exponent, or the lack of one, leaves the point off
     padding: tuple[int, int] = 0, 0  # the zeros given to a list's last item, and its width
 

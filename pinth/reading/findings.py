@@ -15,7 +15,7 @@ class Findings:
         self._hints, self._size, self._source = hints, size, source
         self.claims: list[Claim] = []
         self._lines: list[tuple[int, int]] = []  # of prose
-        self._first: Run | None = None  # the first value, or else the best aside
+        self.first: Run | None = None  # the first value, or else the best aside
         self._merit: tuple[bool, ...] = ()
         self._unchecked: list[tuple[int, str]] = []
         self._read = self._joints = 0
@@ -49,12 +49,12 @@ class Findings:
         self._unchecked += [named] * run.long
         merit = run.long, run.opening.known, given and run.alone, given
         if not self.claims and merit > self._merit:
-            self._first, self._merit = run, merit
+            self.first, self._merit = run, merit
 
     def add(self, run: Run) -> None:
         if run.claim.anchor and self.damage and self.damage.line == self._lines[-1][1]:
             raise self.damage  # it may be the first row
-        self._first = self._first if self.claims else run
+        self.first = self.first if self.claims else run
         self.claims.append(run.claim)
 
     def _drop_heading(self, claims: list[Claim]) -> None:
@@ -74,7 +74,7 @@ class Findings:
         if claims[1:]:
             self._drop_heading(claims)
         elif not claims:
-            aside = self._first.claim if self._first else Claim(10, 1)
+            aside = self.first.claim if self.first else Claim(10, 1)
             if not aside.count or (self.damage and not aside.anchored):
                 cause = f"no digits found{f' in base {self._hints.base}' * bool(self._hints.base)}"
                 raise self.damage or DigitFileError(cause, self._lines[0][0] if self._lines else 1)
@@ -82,7 +82,7 @@ class Findings:
             self._lines = [(a, b) for a, b in ((lo, top - 1), (aside.last_line + 1, hi)) if a <= b]
             self._unchecked = [each for each in self._unchecked if each[0] != top]
         first = claims[0]
-        after_gap = self._first and self._first.lead.rstrip().endswith("...")
+        after_gap = self.first and self.first.lead.rstrip().endswith("...")
         if after_gap and start is None and not first.anchor:
             cause = "the digits follow an ellipsis: give their position as start"
             raise DigitFileError(cause, first.first_line)

@@ -18,12 +18,12 @@ _OUTER = re.compile(rf"(?=({_FIRST})?).*?((?<!{GAP}){GAP}+{COUNTER})?")  # a fie
 # What no margin has: a sentence, a long number, a value or a part of one, or a checksum's name.
 _NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|^\w+\0$|\0[+.-]|\^|(?<![:\d])\d+\.\d|{HASH}")
 _GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
-_LONE = re.compile(
-    rf'(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>"#]|{COUNTER})+'
-)  # one row's margins
+# Margins that one row may show, and those that must recur.
+_LONE = re.compile(rf'(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>"#]|{COUNTER}(?! \d))+')
+_SENTENCE = re.compile(r"(?!.*[|\t,;].*\0).*(?:[^\W\d] [^\W\d]|=).*\0")
 
-_PLAIN = r"[0-9a-fA-Fx \t,;]*"
-_DAMAGED = rf"(?![^\W\d]{{2,}}\b){_PLAIN}[^0-9a-fA-Fx \t,;]{_PLAIN}"
+_PLAIN = r"[0-9a-fA-F \t,;]*(?:(?<=0)x[0-9a-fA-F \t,;]*)*"
+_DAMAGED = rf"(?!(?![a-fA-F]+\b)[^\W\d]{{2,}}\b){_PLAIN}[^0-9a-fA-F \t,;]{_PLAIN}"
 # Words that hide no value and no long number: to the end of the line, or of a cell.
 _WORDS = rf"(?!{UNIT}|to \d)(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
 _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
@@ -60,9 +60,10 @@ class Block(NamedTuple):
 
 def form_of(block: Block) -> Form | None:
     """Of its first line and those below, of which a later one may show it better."""
-    margins = (each for line in block.lines[2::-1] for each in _margins(line))
-    shapes = {re.sub(r"\d+", "0", f"{lead}\0{tail}"): (lead, tail) for lead, tail in margins}
-    forms = filter(None, (_Table(lead, tail, block).form() for lead, tail in shapes.values()))
+    margins = [each for line in block.lines[2::-1] for each in _margins(line)]
+    keys = [re.sub(r"\d+|\b[A-Z]\b", "0", "\0".join(each)) for each in margins]
+    tried = (key for key in dict.fromkeys(keys) if keys.count(key) > 1 or not _SENTENCE.match(key))
+    forms = filter(None, (_Table(*margins[keys.index(key)], block).form() for key in tried))
     return max(forms, key=lambda form: form.evidence, default=None)
 
 
@@ -100,7 +101,7 @@ class _Table:
         if len(rows) < least or (self._block.within and not rows[0]["digits"]):
             return None  # a counter on a line of its own may end a page
         sides = [*self._side(-1, lead, _GAP_BEFORE), *self._side(1, self._tail, _GAP_AFTER)]
-        if any(form.evidence <= 0 for form in sides):
+        if not (rows[1:] or sides) or any(form.evidence <= 0 for form in sides):
             return None
         best = max(sides, key=lambda f: (f.placing, f.evidence), default=Form(self._pattern))
         # A few numbers that have only words or a count in common are no rows.
@@ -108,7 +109,7 @@ class _Table:
         found = opening_of(digits, hints)
         meant = found.known or found.agreed > 2 or hints.start or other_constant(None, digits)
         if not re.search(r"[^\W\d]", lead):
-            meant = bool(lead or sides or len(rows[0]["digits"]) >= 8)
+            meant = bool(lead or sides or re.fullmatch(r"[\w .,;\t]{8,}", rows[0]["digits"]))
         value = re.match(r"\d\.\d\d", rows[0]["digits"])
         if value and re.search(r"=|define|\d\.\d", lead + "".join(row[0] for row in rows[1:2])):
             # It is a list of values. Any that starts otherwise keeps its label.
@@ -128,7 +129,7 @@ class _Table:
         steps, sizes = [int(b) - int(a) for a, b in pairwise(cells)], self._sizes
         gaps = [min(step - sizes[n], step - sizes[n + 1], key=abs) for n, step in enumerate(steps)]
         # The more that the counter looks like a group of the digits, the more evidence it takes.
-        narrow = max(map(len, cells[:3])) < widest(digits)
+        narrow = max(map(len, cells[:3])) < widest(digits + " " + self._rows[1]["digits"])
         apart = form.gap not in digits and (form.gap == "\t" or " " in digits)
         doubt = 0 if not form.gap else 2 if apart or (narrow and leading) else 6 if narrow else 11
         if form.gap and (max(sizes[:-1]) > len(digits) + 2 or not (leading or min(sizes))):
@@ -152,8 +153,8 @@ class _Table:
             raise DigitFileError(f"two readings: {cell!r} may be a counter, or digits", line)
         plain = re.search(rf"[(\[{{<].+[)\]}}>]|\s[:|]\s|{TO}{int(cell) + size - 1}\b", margin)
         doubtful = hints.start or opening_of(bare(row[0].rpartition(".")[2]), hints).known
-        likely = expected or (not doubtful and (re.search(r"[:|]\s", margin) or cell[-1] in "01"))
-        marked = plain or (likely and not within and re.search("[:|]", margin))
+        likely = not doubtful and (re.search(r"\d ?[:|]\s", margin) or cell[-1] in "01")
+        marked = plain or ((expected or likely) and not within and re.search("[:|]", margin))
         sure = marked and not form.gap and size > len(cell)
         return form._replace(placing=True, evidence=len(cell) / 99 if sure else 0)
 

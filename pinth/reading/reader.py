@@ -103,14 +103,14 @@ class _Reader:
         value, above, other = self._value, self._beside, aside and aside.long and aside.alone
         damaged = not (prose or (other and not self._anchor))
         error = stray(line, value.claim.base if value else self._hints.base or 10, number)
-        adjoins = value and value is above and not value.closed and re.search(r"\d", line)
+        adjoins = value and value is above and not value.closed and re.search(r"\d|^\W", line)
         if damaged and (self._anchor or adjoins or (value and self._in_table)):
             raise error
         digits = bare((aside.head if aside and not damaged else line)[:99])[:7]
         if value and (value is above or damaged) and len(digits) > (1 if damaged else 5):
-            value.claim.after = digits, error
-        if damaged and (not aside or (above and above is not aside)):
-            self._found.damage = error
+            value.claim.after = *value.claim.after[:1], (digits, error)  # the first, and the last
+        clean = aside and aside is self._found.first and aside.flush and not aside.whole
+        self._found.damage = self._found.damage if prose or clean else error
         self._found.pass_over(number, aside.claim.last_line if aside else number)
 
     def _run_at(self, at: int, lead: str) -> Run:
@@ -149,7 +149,7 @@ class _Reader:
         likely = new.alone or _PI.search(new.lead) or re.fullmatch(r"=\W*", new.lead)
         at_point = new.whole == leading(self._hints.constant, new.claim.base)[0] and not new.other
         known = new.opening.known or (at_point and likely)
-        first = new.alone and not (self._value or new.whole)
+        first = new.flush and not (self._value or new.whole)
         meant = known or first or _PI_ITSELF.search(new.lead)
         if new.claim.anchor or (known and given) or (new.long and meant and not new.other):
             return _VALUE

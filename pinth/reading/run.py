@@ -34,7 +34,7 @@ class Run:
         prefix, whole = (point["prefix"] or "").lower(), point["whole"] and point["whole"].lower()
         self.head, self.lead, self.whole, self.start = head, lead, whole, point.end()
         self.alone, self.cited = not re.search(r"[\w=:≈]", lead), re.search(HASH, lead + head[:2])
-        self.flush = not lead.strip(f"{SEPARATORS}\"'+&|([{{")  # as a row may be
+        self.flush = not lead.strip(f"{SEPARATORS}\"'+&|.([{{")  # as a row may be
         said = Hints(hints.base or {"0x": 16, "0b": 2}.get(prefix), hints.start, hints.constant)
         self._units = [leading(hints.constant, base)[0] for base in (said.base or 10, 2)]
 
@@ -89,7 +89,7 @@ class Run:
             line += digits.count("\n", 0, digits.index("?"))
             raise DigitFileError(f"an item of the list is no digit of base {claim.base}", line)
         end, digits, self._before = line + digits.count("\n"), self._before + digits, ""
-        claim.last_line, claim.after = end - len(digits) + len(digits.rstrip("\n")), None
+        claim.last_line, claim.after = end - len(digits) + len(digits.rstrip("\n")), ()
         while self._whole_left and (rest := digits.lstrip("\n")):
             line += len(digits) - len(rest)
             claim.whole, digits = (claim.whole or "") + rest[0], rest[1:]
