@@ -7,6 +7,7 @@ from itertools import islice
 from pinth.errors import DigitFileError
 from pinth.reading.claim import Anchor, Hints
 from pinth.reading.forms import Block, Form, form_of
+from pinth.reading.opening import opening_of
 from pinth.reading.text import AHEAD
 from pinth.reading.tokens import NUMBER, TO, WORD, bare, tokens_for, widest
 
@@ -71,13 +72,14 @@ class Layout:
         return short.start() + 1 if short else end
 
     def _infer(self, at: int, end: int) -> None:
-        """No block starts at a heading: a short line above long ones, or any above a table."""
+        """No block starts at a heading: a short line above long ones, or any just above a start."""
         lines, within = self._below(at, _SURVEYED), self._within and self._width > 8
         form = form_of(Block(lines, self._line, within, self._hints))
         width = max(len(bare(each)) for each in lines[:3])
         heading = 2 * len(bare(lines[0])) <= width or tokens_for(10, False).is_prose(lines[0])
         below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2))
-        plain = not heading and self._plain_end(at, end) == end
+        begins = (opening_of("".join(lines[n:])[:99], self._hints).agreed > 7 for n in (1, 2))
+        plain = not heading and self._plain_end(at, end) == end and not any(begins)
         self._within = bool(form) or (plain and not any(each and each.gap for each in below))
         if self._within:
             self._form, self._counter, self._width = form, -1, width

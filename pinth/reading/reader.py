@@ -122,7 +122,7 @@ class _Reader:
             base = value.claim.base if value and value.claim.last_line == self._line - 1 else None
             run = Run(run.head, lead, self._line, hints._replace(start=2, base=hints.base or base))
             run.claim.anchor = anchor
-        elif not (run.opening.agreed > 5 or re.match(r"\w+\. *\n", run.head)):
+        elif (run.opening.agreed < 6 or run.whole == "0") and not re.match(r"\w+\. *\n", run.head):
             run = Run(run.head[: self._stop - at], lead, self._line, hints)  # it may be a heading
         return run
 

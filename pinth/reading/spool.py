@@ -11,8 +11,6 @@ from typing import Protocol
 
 from pinth.support.wording import size_text
 
-_LEAST = 1 << 16  # bytes that stay in memory in any budget
-
 
 class Text(Protocol):
     """A string, or what gives the slices of one."""
@@ -23,7 +21,7 @@ class Text(Protocol):
 
 
 def share_of(spare: int) -> int:
-    return max(spare // 16, _LEAST)
+    return max(spare // 16, 1 << 16)  # so many bytes stay in memory in any budget
 
 
 @contextmanager

@@ -73,6 +73,7 @@ def test_a_short_last_group_is_no_counter(sample, count):
     [
         "Digits: 200\n", "Python 3.11.7\n", "(1) first note\n(2) second note\n", "3. Results\n\n",
         "2024-01-01 start\n2024-01-02 stop\n", "50 digits per line\n", "t=0.1\nt=0.2\nt=0.3\n",
+        "10 20 30\nabc\n",
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("form", ["{0}", "{1}\t{0}", "{1}-{2}: {0}"])
