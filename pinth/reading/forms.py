@@ -23,7 +23,7 @@ _LONE = re.compile(rf'(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>"#]|{COUNTER}(?! 
 _SENTENCE = re.compile(r"(?!.*[|\t,;].*\0).*(?:[^\W\d] [^\W\d]|=).*\0")
 
 _PLAIN = r"[0-9a-fA-F \t,;]*(?:(?<=0)x[0-9a-fA-F \t,;]*)*"
-_DAMAGED = rf"(?!(?![a-fA-F]+\b)[^\W\d]{{2,}}\b){_PLAIN}[^0-9a-fA-F \t,;]{_PLAIN}"
+_DAMAGED = rf"(?! ?(?![a-fA-F]+\b)[^\W\d]{{2,}}\b){_PLAIN}[^0-9a-fA-F \t,;]{_PLAIN}"
 # Words that hide no value and no long number: to the end of the line, or of a cell.
 _WORDS = rf"(?!{UNIT}|to \d)(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
 _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"

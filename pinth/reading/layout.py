@@ -37,6 +37,9 @@ class Layout:
 
     def passages(self, text: str, stop: int) -> Iterator[tuple[int, str, bool, Anchor | None]]:
         """Each is a line, a text (none for furniture), whether that is of rows, and their place."""
+        if "\0" in text:
+            line = self._line + text.count("\n", 0, text.index("\0"))
+            raise DigitFileError("a NUL byte: the file is not text, or it is damaged", line)
         self._text, self._stop, at = text, stop, 0
         while at < stop:
             end, own, anchor = self._next(at)
@@ -67,8 +70,10 @@ class Layout:
 
     def _plain_end(self, at: int, stop: int) -> int:
         """Of the lines that have only digits and glue, up to one that could be a page's number."""
-        end = max(self._text.rfind("\n", at, self._tokens.end(self._text, at, stop)) + 1, at)
-        short = _SHORT.search(self._text, at, end) if self._width >= 16 else None
+        text, size = self._text, self._text.find("\n", at) + 1 - at
+        end = max(text.rfind("\n", at, self._tokens.end(text, at, stop)) + 1, at)
+        uneven = self._width >= 16 and text[at + size - 1 : end : size].strip("\n")
+        short = _SHORT.search(text, at, end) if uneven else None
         return short.start() + 1 if short else end
 
     def _infer(self, at: int, end: int) -> None:
@@ -80,7 +85,8 @@ class Layout:
         below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2))
         begins = (opening_of("".join(lines[n:])[:99], self._hints).agreed > 7 for n in (1, 2))
         plain = not heading and self._plain_end(at, end) == end and not any(begins)
-        self._within = bool(form) or (plain and not any(each and each.gap for each in below))
+        table = (each and (each.gap or each.evidence > 5) for each in below)
+        self._within = bool(form) or (plain and not any(table))
         if self._within:
             self._form, self._counter, self._width = form, -1, width
 

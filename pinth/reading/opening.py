@@ -80,8 +80,7 @@ def unlisted(groups: str, width: int, base: int, with_whole: bool) -> str:
 
 def _widths(groups: str, bracketed: bool, base: int) -> Iterator[int]:
     """Those that the items of a list allow. No group keeps a leading zero in either way."""
-    items = re.findall(r"\w+", groups)
-    if len(items) > 2 and not any(item[0] == "0" and item[1:] for item in items):
+    if not re.search(r"\b0\w", groups) and len(items := re.findall(r"\w+", groups)) > 2:
         width = max(map(len, items))
         if width == 2 and base > 10 and "".join(items).isdigit():
             yield ONE_AN_ITEM

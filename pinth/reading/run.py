@@ -21,9 +21,9 @@ def _breaks(hints: Hints, grouped: bool) -> re.Pattern[str]:
     starts = [_CHECKSUM] * grouped  # below short groups
     for base in [hints.base] if hints.base else BASES:
         (whole, fraction), size = leading(hints.constant, base), int(60 / log2(base))
-        for digits in (whole + fraction, fraction):
-            starts.append(r"[\s,;.]*".join(f"[{each}{each.upper()}]" for each in digits[:size]))
-    return re.compile(rf"\n[ \t\"']*(?:{'|'.join(starts)})")
+        starts += (r"[\s,;.]*".join(each[:size]) for each in (whole + fraction, fraction))
+    cased = re.sub(r"(?<![^*|])[a-z]", lambda letter: f"(?i:{letter[0]})", "|".join(starts))
+    return re.compile(rf"\n[ \t\"']*(?:{cased})")
 
 
 class Run:
@@ -69,7 +69,7 @@ class Run:
             group = end - len(re.split(r"\W", text[max(at, end - 9) : end])[-1])
             other = re.match(rf"{self._units[0]}\.\d|{_NOT_A_GROUP}", text[group : end + 20])
             end = max(text.rfind("\n", first, end), 0) or (group if group > at and other else end)
-        again = self.breaks.search(text, first, end + 400)
+        again = self.breaks.search(text, text.find("\n", first, end) % (end + 1), end + 400)
         return min(end - (text[end - 1] == "\n"), again.start() if again else end)
 
     def ending(self, text: str) -> re.Match[str] | None:

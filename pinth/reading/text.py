@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from pinth.errors import DigitFileError
 from pinth.reading.archives import BLOCK, Source
 from pinth.reading.claim import Hints
 from pinth.reading.opening import opening_of
@@ -43,7 +42,7 @@ def _encoding(first: bytes) -> str:
     if len(sample) >= 4 and sum(zeros) in (2, 3) and zeros[0] != zeros[3]:
         return f"utf-{16 * (sum(zeros) - 1)}-{'be' if zeros[0] else 'le'}"
     for space, name in ((b"\xff", "cp437"), (b"\xca", "mac_roman")):  # by their no-break spaces
-        if len(re.findall(rb"(?<=\d)%s(?=\d)" % space, first)) > 1:
+        if len(re.findall(rb"%s(?<=\d.)\d" % space, first)) > 1:
             return name
     return "utf-8"
 
@@ -74,17 +73,14 @@ def in_lines(texts: Iterable[str]) -> Iterator[tuple[str, int]]:
     """Blocks, each with its stop: after a line, or else after a separator in a very long one. What
     is past that is a look ahead, and comes again.
     """
-    text, line, ends = "", 1, io.IncrementalNewlineDecoder(None, translate=True)
+    text, ends = "", io.IncrementalNewlineDecoder(None, translate=True)
     for more in texts:
         more = ends.decode(more)
         for old, new in (_PLAIN if more.isascii() else _PLAIN | _UNICODE).items():
             more = more.replace(old, new)
         text += more
-        if "\0" in more:
-            line += text.count("\n", 0, text.index("\0"))
-            raise DigitFileError("a NUL byte: the file is not text, or it is damaged", line)
         if (most := len(text) - AHEAD) > AHEAD:
             inner = max(text.rfind(each, most - 80, most) for each in SEPARATORS)
             yield text, (stop := text.rfind("\n", 0, most) + 1 or inner + 1 or most)
-            text, line = text[stop:], line + text.count("\n", 0, stop)
+            text = text[stop:]
     yield text + "\n", len(text) + 1

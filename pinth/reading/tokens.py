@@ -74,8 +74,7 @@ class Tokens:
         """Of the digits and glue from `at` on, over any number of lines."""
         if self._is_plain(text[at : at + 999][: stop - at]) and self._is_plain(text[at:stop]):
             return min(stop, len(text))
-        found = self._stretch.match(text, at, stop)
-        return found.end() if found else at
+        return found.end() if (found := self._stretch.match(text, at, stop)) else at
 
     def groups(self, stretch: str) -> str:
         """In lower case, with nothing between them but separators and line ends."""
