@@ -72,8 +72,8 @@ class Layout:
         """Of the lines that have only digits and glue, up to one that could be a page's number."""
         text, size = self._text, self._text.find("\n", at) + 1 - at
         end = max(text.rfind("\n", at, self._tokens.end(text, at, stop)) + 1, at)
-        uneven = self._width >= 16 and text[at + size - 1 : end : size].strip("\n")
-        short = _SHORT.search(text, at, end) if uneven else None
+        uneven = (end - at) % size or text[at + size - 1 : end : size].strip("\n")
+        short = _SHORT.search(text, at, end) if uneven and self._width >= 16 else None
         return short.start() + 1 if short else end
 
     def _infer(self, at: int, end: int) -> None:
