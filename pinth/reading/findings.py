@@ -81,8 +81,7 @@ class Findings:
             claims, top, (lo, hi) = [aside], aside.first_line or 1, self._lines[0]
             self._lines = [(a, b) for a, b in ((lo, top - 1), (aside.last_line + 1, hi)) if a <= b]
             self._unchecked = [each for each in self._unchecked if each[0] != top]
-        first = claims[0]
-        after_gap = self.first and self.first.lead.rstrip().endswith("...")
+        first, after_gap = claims[0], self.first and self.first.lead.rstrip().endswith("...")
         if after_gap and start is None and not first.anchor:
             cause = "the digits follow an ellipsis: give their position as start"
             raise DigitFileError(cause, first.first_line)

@@ -19,7 +19,7 @@ _OUTER = re.compile(rf"(?=({_FIRST})?).*?((?<!{GAP}){GAP}+{COUNTER})?")  # a fie
 _NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|^\w+\0$|\0[+.-]|\^|(?<![:\d])\d+\.\d|{HASH}")
 _GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
 # Margins that one row may show, and those that must recur.
-_LONE = re.compile(rf'(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>"#]|{COUNTER}(?! \d))+')
+_LONE = re.compile(rf"(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>#]|{COUNTER}(?! \d))+")
 _SENTENCE = re.compile(r"(?!.*[|\t,;].*\0).*(?:[^\W\d] [^\W\d]|=).*\0")
 
 _PLAIN = r"[0-9a-fA-F \t,;]*(?:(?<=0)x[0-9a-fA-F \t,;]*)*"
@@ -111,7 +111,7 @@ class _Table:
         if not re.search(r"[^\W\d]", lead):
             meant = bool(lead or sides or re.fullmatch(r"[\w .,;\t]{8,}", rows[0]["digits"]))
         value = re.match(r"\d\.\d\d", rows[0]["digits"])
-        if value and re.search(r"=|define|\d\.\d", lead + "".join(row[0] for row in rows[1:2])):
+        if value and re.search(r'=|":|define|\d\.\d', lead + "".join(row[0] for row in rows[1:2])):
             # It is a list of values. Any that starts otherwise keeps its label.
             best = best._replace(pattern=re.compile(rf"(?=.*{value[0]}){self._pattern.pattern}"))
         enough = sum(self._sizes) >= 8 if best.placing else len(digits) >= 8 and meant

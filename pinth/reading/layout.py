@@ -48,8 +48,7 @@ class Layout:
 
     def _next(self, at: int) -> tuple[int, str, Anchor | None]:
         """Where the passage ends, with its text and anchor."""
-        text = self._text
-        end = text.find("\n", at, self._stop) + 1 or self._stop
+        text, end = self._text, self._text.find("\n", at, self._stop) + 1 or self._stop
         if free := _FREE.match(text, at, self._stop):
             end, self._within = free.end(), self._within and free[0].isspace()
         elif end - at < AHEAD and text[end - 1] == "\n":
@@ -92,21 +91,21 @@ class Layout:
 
     def _rows(self, at: int) -> tuple[int, str, Anchor | None] | None:
         """Those of the form, up to one that does not just count on. After prose, the first must."""
-        form, texts, anchor = self._form, list[str](), None
+        form, texts, anchor, taken = self._form, list[str](), None, 0
         while form and (end := self._text.find("\n", at, self._stop) + 1):
             row = form.pattern.fullmatch(line := _tidy(self._text[at : end - 1]))
+            texts.append(row["digits"].strip(" \t,;") if row else "")
             if row and form.column:
                 step = int(row[form.column].replace(",", "")) - self._counter
-                if not texts and (self._within or 0 < step <= form.step):
-                    anchor = self._anchor(form, row[form.column], row["digits"])
-                elif step != form.step or not (row["digits"] and texts and texts[0]):
+                if len(texts) == 1 and (self._within or 0 < step <= form.step):
+                    anchor = self._anchor(form, row[form.column], texts[0])
+                elif step != form.step or not (texts[-1] and texts[0] and len(texts) > 1):
                     break
                 self._counter += step
             elif line and not (row and (self._within or row.start("digits"))):
                 break
-            texts.append(row["digits"] if row else "")
-            at, self._within = end, True
-        return (at, "\n".join(texts) + "\n", anchor) if texts else None
+            at, self._within, taken = end, True, len(texts)
+        return (at, "\n".join(texts[:taken]) + "\n", anchor) if taken else None
 
     def _anchor(self, form: Form, cell: str, digits: str) -> Anchor | None:
         """Digits that were taken for a counter would be lost, or take hours to call wrong."""
@@ -144,4 +143,5 @@ class Layout:
 
 
 def _tidy(line: str) -> str:
+    line = line.replace('"', " ") if '"' in line and '":' not in line else line  # but for JSON's
     return (re.sub("  +", " ", line) if "  " in line else line).strip(" ")

@@ -12,7 +12,7 @@ from pinth.reading.layout import Layout
 from pinth.reading.opening import leading
 from pinth.reading.run import Run
 from pinth.reading.text import decoded, in_lines
-from pinth.reading.tokens import bare, stray, tokens_for
+from pinth.reading.tokens import SEPARATORS, bare, stray, tokens_for
 
 _LOOK = 1500  # the characters that a number is judged by
 _VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
@@ -34,11 +34,10 @@ def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
     return _Reader(hints, Findings(hints, len(text))).read(texts)
 
 
-def _counts_on(claim: Claim, anchor: Anchor) -> bool:
+def _counts_on(run: Run, anchor: Anchor) -> bool:
     """Whether the counter goes on from those digits, but for a slip."""
-    position, size = claim.anchor or (1, 1)
-    off = anchor.position - position - claim.count
-    return min(abs(off), abs(off + size - anchor.size)) <= 2
+    off = anchor.position - run.origin.position - run.claim.count
+    return min(abs(off), abs(off + run.origin.size - anchor.size)) <= 2
 
 
 class _Reader:
@@ -83,7 +82,7 @@ class _Reader:
     def _read_line(self, at: int) -> int:
         """And the lines that its last run goes on over. Returns where the next one starts."""
         text, first, above, last = self._text, self._line, self._beside, None
-        if line := text[at : self._line_end(at)].strip():
+        if line := text[at : self._line_end(at)].strip(SEPARATORS):
             base, since = min(above.claim.base if above else self._hints.base or 10, 16), at
             prose = not self._in_table and tokens_for(base, False).is_prose(line)
             self._anchor = None if prose else self._anchor
@@ -136,9 +135,9 @@ class _Reader:
         beside, claim = old is self._beside, old.claim
         if anchor:
             if beside and old.long and not (claim.anchored or claim.anchor):
-                claim.anchor = Anchor(anchor.position - claim.count, anchor.size)
+                claim.anchor = old.origin = Anchor(anchor.position - claim.count, anchor.size)
             alike = beside or not new.long or claim.base in (new.claim.base, 8)
-            return old if old is self._value and alike and _counts_on(claim, anchor) else None
+            return old if old is self._value and alike and _counts_on(old, anchor) else None
         settled = beside and (old is self._value or old.long)
         if not settled and (new.opening.known or new.other):
             return None
@@ -180,6 +179,8 @@ class _Reader:
             self._found.set_aside(new, bool(given))
         elif worded or run.closed or not (new.alone and run is self._beside):
             self._found.join(run, self._line)
+        if anchor := self._anchor:
+            run.origin = Anchor(anchor.position - run.claim.count, anchor.size)
         self._line = run.add(text[start:end], self._line, int(ending["exponent"] or 0))
         run.closed, end = bool(rest), end + max(ending.end("exponent") - 1, 0)
         return run, self._take_bare_values(end) if role == _VALUE and run.claim.base == 10 else end

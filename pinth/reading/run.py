@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 from math import log2
 
 from pinth.errors import DigitFileError
-from pinth.reading.claim import Claim, Hints
+from pinth.reading.claim import Anchor, Claim, Hints
 from pinth.reading.opening import BASES, leading, opening_of, other_constant, unlisted
 from pinth.reading.tokens import HASH, LONG_RUN, POINT, SEPARATORS, tokens_for, widest
 
@@ -52,7 +52,7 @@ class Run:
         self.tokens = tokens_for(10 if found.width == 1 else found.base, prefix == "0x")
         self.breaks = _breaks(said, grouped or found.base <= 10)
         self.claim = Claim(found.base, 1, None, line, line, whole is not None or found.known)
-        self.closed, self._hints = False, hints
+        self.closed, self.origin, self._hints = False, Anchor(1, 1), hints  # as its counters say
         self._before, self._whole_left = whole or "", found.point  # the written point, the true one
 
     @cached_property

@@ -62,7 +62,7 @@ class Tokens:
         self._glue = re.compile(r"\b0[xX]|" * prefixed + glue + r"|[^\w\s,;]")  # or a part of some
         word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
         self.ending = re.compile(_ENDING % word)
-        worded = rf"(?:[(\[]\d+[)\]] |(?!\W*\d|\W*[^\W\d]+\d\d).*?){word}|.*?{HASH}"
+        worded = rf"(?:[(\[]\d+[)\]] |(?![^\w\x1b]*\d|\W*[^\W\d]+\d\d).*?){word}|.*?{HASH}"
         prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|[^\d{digits}]*$"
         self._prose = re.compile(rf"(?![{digits}{SEPARATORS}]+$)(?:{prose})")
 

@@ -50,6 +50,24 @@ def test_a_counter_on_every_fifth_row_places_an_excerpt():
     assert runs("\n".join(sparse)) == [(501, 1000)]
 
 
+def test_a_spreadsheet_quotes_only_the_positions_with_commas():
+    lines = (f"{at},{D[at - 1 : at + 9]}\n" for at in (50, 100))
+    later = (f'"{at:,}",{D[at - 1 : at + 9]}\n' for at in (1000, 1400))
+    assert runs("".join([*lines, *later])) == [(50, 10), (100, 10), (1000, 10), (1400, 10)]
+
+
+@pytest.mark.parametrize("form", ['"{1}";"{0}";"seen"', "{1} | {0}", "{0} : {2}"])
+def test_a_row_left_empty_among_rows_that_count_on(form):
+    sample = rows(form, D[:300], group=50).replace(D[100:150], "")
+    assert runs(sample) == [(1, 100), (151, 150)]
+
+
+def test_a_heading_in_colour():
+    assert runs("\x1b[32mThe last rows\x1b[0m\n" + rows("{1}: {0}", D[900:], start=901)) == [
+        (901, 600)
+    ]
+
+
 def test_words_of_hex_with_a_label_each():
     assert runs(rows("P[{3}] = 0x{0};", HEX, 8, 8)) == [(1, 128)]
 
@@ -91,7 +109,13 @@ def test_a_footer_is_no_row(prose, digits):
 
 @pytest.mark.parametrize(
     "form",
-    ["A = {}\nB = 2.5\nC = 1.25\n", "v1 = {}\nv2 = 7\n", "pi: {}\ne: 2.71828\n", "{} (8 places)"],
+    [
+        "A = {}\nB = 2.5\nC = 1.25\n",
+        "v1 = {}\nv2 = 7\n",
+        "pi: {}\ne: 2.71828\n",
+        '"v1": {},\n"v2": 7,\n',
+        "{} (8 places)",
+    ],
 )
 def test_other_values_under_like_labels(form):
     assert runs(form.format("3.14159265")) == [(1, 8)]
