@@ -109,7 +109,7 @@ class Layout:
 
     def _anchor(self, form: Form, cell: str, digits: str) -> Anchor | None:
         """Digits that were taken for a counter would be lost, or take hours to call wrong."""
-        step, size = (value := int(bare(cell))) - self._counter, len(bare(digits))
+        step, size = (value := int(bare(cell))) - self._counter, len(bare(digits.split(".")[-1]))
         is_round = (value + size + 1) % 10 ** (len(cell) - 3) <= 2 * size + 2
         doubtful = form.gap and len(cell) >= widest(digits) > 0 and self._counter >= 0
         if doubtful and not 0 <= step <= 1000 + 4 * form.step:

@@ -62,6 +62,10 @@ def test_a_row_left_empty_among_rows_that_count_on(form):
     assert runs(sample) == [(1, 100), (151, 150)]
 
 
+def test_a_label_is_not_counted_with_its_row():
+    assert runs("pi = 3." + rows("{0};{2}", D[:130], 60)) == [(1, 130)]
+
+
 def test_a_heading_in_colour():
     assert runs("\x1b[32mThe last rows\x1b[0m\n" + rows("{1}: {0}", D[900:], start=901)) == [
         (901, 600)
