@@ -64,9 +64,9 @@ class Findings:
             cause = f"two readings: the digits could start here, or at line {top}"
             raise DigitFileError(cause, old.first_line)
         above = [each for each in self._lines if each[0] < top]
-        short = old.count < LONG_RUN and (new.count >= LONG_RUN or new.last_line > top)
+        heads = old.whole and (new.count >= LONG_RUN or new.last_line > top or not new.whole)
         right = leading(self._hints.constant, old.base)[1].startswith(old.digits(0, LONG_RUN)[:-1])
-        if old.whole and short and right and above and above[-1][1] > old.last_line:
+        if heads and right and above and above[-1][1] > old.last_line and old.count < LONG_RUN:
             self._lines[: len(above)] = [(min(above[0][0], claims.pop(0).last_line), above[-1][1])]
 
     def contents(self) -> Contents:

@@ -63,7 +63,7 @@ class Tokens:
         word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
         self.ending = re.compile(_ENDING % word)
         worded = rf"(?:[(\[]\d+[)\]] |(?![^\w\x1b]*\d|\W*[^\W\d]+\d\d).*?){word}|.*?{HASH}"
-        prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|[^\d{digits}]*$"
+        prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|(?i:end|eof)\W*$|[^\d{digits}]*$"
         self._prose = re.compile(rf"(?![{digits}{SEPARATORS}]+$)(?:{prose})")
 
     def is_prose(self, line: str) -> bool:
