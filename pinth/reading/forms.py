@@ -69,7 +69,7 @@ def form_of(block: Block) -> Form | None:
 
 def _margins(line: str) -> Iterator[tuple[str, str]]:
     """What may be before its digits, and after. Their first group or last may be a counter."""
-    fields = sorted(_FIELD.finditer(line), key=lambda field: -len(field[1] or ""))[:2]
+    fields = sorted(_FIELD.finditer(line), key=lambda field: -len(field[1] or ""))[:3]
     for outer in filter(None, (_OUTER.fullmatch(line, *field.span()) for field in fields)):
         for start, end in product((outer.end(1), outer.start(), 0), (outer.start(3), outer.end())):
             lead, tail = line[:start], re.sub(_REMARK, "", line[end:]).rstrip(" \t,;.")

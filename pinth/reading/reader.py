@@ -81,10 +81,10 @@ class _Reader:
 
     def _read_line(self, at: int) -> int:
         """And the lines that its last run goes on over. Returns where the next one starts."""
-        text, first, above, last = self._text, self._line, self._beside, None
+        text, first, above, last, since = self._text, self._line, self._beside, None, at
         if line := text[at : self._line_end(at)].strip(SEPARATORS):
-            base, since = min(above.claim.base if above else self._hints.base or 10, 16), at
-            prose = not self._in_table and tokens_for(base, False).is_prose(line)
+            base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
+            prose = not self._in_table and tokens_for(min(base, 16), False).is_prose(line)
             self._anchor = None if prose else self._anchor
             while found := self._number.search(text, at, self._line_end(at)):
                 lead = "=" * bool(last) + text[max(since, found.start() - 99) : found.start()]

@@ -66,6 +66,12 @@ def test_a_label_is_not_counted_with_its_row():
     assert runs("pi = 3." + rows("{0};{2}", D[:130], 60)) == [(1, 130)]
 
 
+@pytest.mark.parametrize("form", ["[{1}]\n{0}", "{3}: {0} [{1}]"])
+def test_an_excerpt_of_one_hex_digit_a_row(form):
+    at = HEX.index("f", 40)  # a row of one letter could be a word
+    assert runs(rows(form, HEX[at : at + 49], 1, start=at + 1)) == [(at + 1, 49)]
+
+
 def test_a_heading_in_colour():
     assert runs("\x1b[32mThe last rows\x1b[0m\n" + rows("{1}: {0}", D[900:], start=901)) == [
         (901, 600)
