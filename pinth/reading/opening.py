@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import product, takewhile
+from itertools import product
 from math import log2
 from typing import NamedTuple
 
@@ -15,17 +15,12 @@ from pinth.reading.tokens import bare
 from pinth.solving.by_expansion import window_of
 from pinth.solving.planner import REFERENCE
 from pinth.solving.request import Request
-from pinth.support.digit_text import alphabet, count_differences
+from pinth.support.digit_text import alphabet, count_differences, first_difference
 from pinth.support.threads import Crew
 
 SAMPLE = 48  # the digits that an opening is judged by
 _KNOWN = 400  # digits that a reading of a list is tried on
-BASES = {
-    10: 0,
-    16: 16,
-    2: 16,
-    8: 17,
-}  # those that are inferred, and the bits that count against each
+BASES = {10: 0, 16: 16, 2: 16, 8: 17}  # those that are inferred, and the bits against each
 _FAULT, _STRAY, _MOVED = 8, 19, 14  # against a wrong digit, one of no such base, a moved point
 _SLIPS = (1, 1), (0, 1), (1, 0)  # what to pass over in the digits and in the truth
 _SUFFIXED = re.compile(r"^(\d{3,})[a-f]+\d{0,3}$")  # by a type, an exponent or a word
@@ -50,7 +45,8 @@ def leading(constant: Constant, base: int) -> tuple[str, str]:
 
 
 def _agreed(digits: str, truth: str) -> int:
-    return len(list(takewhile(bool, map(str.__eq__, digits, truth))))
+    at = first_difference(digits := digits[: len(truth)], truth)
+    return len(digits) if at is None else at
 
 
 def near(digits: str, truth: str) -> bool:

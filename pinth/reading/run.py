@@ -6,7 +6,7 @@ from math import log2
 
 from pinth.errors import DigitFileError
 from pinth.reading.claim import Anchor, Claim, Hints
-from pinth.reading.opening import BASES, leading, opening_of, other_constant, unlisted
+from pinth.reading.opening import BASES, ONE_AN_ITEM, leading, opening_of, other_constant, unlisted
 from pinth.reading.tokens import HASH, LONG_RUN, POINT, SEPARATORS, tokens_for, widest
 
 _STRAY = re.compile(r"""(?![\s"'(\[{])(?:(?<=\w).[ ,_]?[\da-fA-F]|.\d)""")
@@ -49,7 +49,8 @@ class Run:
         self.opening = found = opening_of(groups, said, whole, listed)
         self.long = len(found.sample) >= LONG_RUN
 
-        self.tokens = tokens_for(10 if found.width == 1 else found.base, prefix == "0x")
+        written_in = 10 if found.width == ONE_AN_ITEM else found.base
+        self.tokens = tokens_for(written_in, prefix == "0x")
         self.breaks = _breaks(said, grouped or found.base <= 10)
         self.claim = Claim(found.base, 1, None, line, line, whole is not None or found.known)
         self.closed, self.origin, self._hints = False, Anchor(1, 1), hints  # as its counters say
@@ -81,11 +82,11 @@ class Run:
     def add(self, stretch: str, line: int, exponent: int) -> int:
         """Returns the line that the stretch ends on."""
         claim, width, digits = self.claim, self.opening.width, self.tokens.groups(stretch)
-        if width > 1 and (last := re.search(r"(\w+)\W*$", digits[-200:])):
+        if width > ONE_AN_ITEM and (last := re.search(r"(\w+)\W*$", digits[-200:])):
             claim.padding = width - len(last[1]), width
         digits = unlisted(digits, width, claim.base, self.whole is None and self._whole_left > 0)
         digits = digits.encode().translate(None, SEPARATORS.encode()).decode()
-        if width == 1 and "?" in digits:
+        if width == ONE_AN_ITEM and "?" in digits:
             line += digits.count("\n", 0, digits.index("?"))
             raise DigitFileError(f"an item of the list is no digit of base {claim.base}", line)
         end, digits, self._before = line + digits.count("\n"), self._before + digits, ""

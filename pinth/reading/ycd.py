@@ -33,7 +33,8 @@ def refuse_bare_words(first: bytes, hints: Hints) -> None:
     firsts = ((base, form % word) for base, (_, form) in _WORDS.items() for word in words[:1])
     starts = any(leading(hints.constant, base)[1].startswith(digits) for base, digits in firsts)
     if starts or (len(words) == 64 and max(words) < 10**19 and len(set(first[:512])) > 180):
-        raise DigitFileError("this seems to be a .ycd file without its header, and so its place")
+        cause = "this seems to be a .ycd file without its header, which gives its place"
+        raise DigitFileError(cause)
 
 
 def read_ycd(source: Source, hints: Hints) -> Claim:
