@@ -7,23 +7,23 @@ from typing import NamedTuple
 
 from pinth.errors import DigitFileError
 from pinth.reading.claim import Hints
-from pinth.reading.opening import opening_of, other_constant
+from pinth.reading.opening import Opening, leading, opening_of, other_constant
 from pinth.reading.tokens import COUNTER, GAP, HASH, NUMBER, TO, UNIT, WORD, bare, widest
 
 _TIME = r"(?:(?<![\d:])[012]\d:[0-5]\d:[0-5]\d(?:[.,]\d+)?(?!:?\d)|\b\d{4}-\d\d-\d\d\b)"
-_GROUP = rf"\b(?:{NUMBER}{TO}{NUMBER}|(?:0x|\d+\.)?[0-9a-fA-F]+)\b"
+_GROUP = rf"\b(?:{NUMBER}{TO}{NUMBER}|(?:0x|\d+\.|\d+\w)?[0-9a-fA-F]+)\b"
 _FIELD = re.compile(rf"{_TIME}|({_GROUP}(?:{GAP}+{_GROUP})*)")
-_FIRST = rf"^\d+,(?=\d{{3}}$)|[A-Z]?{COUNTER}(?:{GAP}+|$)"
-_OUTER = re.compile(rf"(?=({_FIRST})?).*?((?<!{GAP}){GAP}+{COUNTER})?")  # a field's first and last
+_FIRST = rf"(?=(?P<comma>\d+,)?)(?=(?P<first>[A-Z]?{COUNTER}(?:{GAP}+|$))?)"
+_OUTER = re.compile(rf"{_FIRST}.*?(?P<last>(?<!{GAP}){GAP}+{COUNTER})?")  # the groups of a field
 # What no margin has: a sentence, a long number, a value or a part of one, or a checksum's name.
-_NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|^\w+\0$|\0[+.-]|\^|(?<![:\d])\d+\.\d|{HASH}")
+_NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|^[\w,]*\w\0$|\0[+.-]|\^|(?<![:\d])\d+\.\d|{HASH}")
 _GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
 # Margins that one row may show, and those that must recur.
-_LONE = re.compile(rf"(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>#]|{COUNTER}(?! \d))+")
+_LONE = re.compile(rf"(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>#]|{COUNTER}(?!\s\d))+")
 _SENTENCE = re.compile(r"(?!.*[|\t,;].*\0).*(?:[^\W\d] [^\W\d]|=).*\0")
 
 _PLAIN = r"[0-9a-fA-F \t,;]*(?:(?<=0)x[0-9a-fA-F \t,;]*)*"
-_DAMAGED = rf"(?! ?(?![a-fA-F]+\b)[^\W\d]{{2,}}\b){_PLAIN}[^0-9a-fA-F \t,;]{_PLAIN}"
+_DAMAGED = rf"(?! ?[^\W\d]{{2}}(?:[^\W\d]+\b| )(?!\W*\w*\d)){_PLAIN}[^0-9a-fA-F \t,;]{_PLAIN}"
 # Words that hide no value and no long number: to the end of the line, or of a cell.
 _WORDS = rf"(?!{UNIT}|to \d)(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
 _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
@@ -34,7 +34,8 @@ _PIECES = {
     rf"(?!\w+ ?#?\d){_CELL}(?=[|\t,;]|$)": _CELL,
     _TIME: _TIME,
     r"\d+(?= (?!to )[^\W\d]+ .*\0)": r"\d+",  # a number within a tag is no counter
-    COUNTER: COUNTER,
+    NUMBER + TO + NUMBER: COUNTER,
+    NUMBER: f"({NUMBER})",
     r"(?<!\w)[A-Z](?![^\W\d])": "[A-Z]",
     r"(?<=[\w\0]) (?=[\w\0])": " ",
 }
@@ -43,12 +44,12 @@ _SHAPES = {f"_{at}": shape for at, shape in enumerate(_PIECES.values())}
 
 
 class Form(NamedTuple):
-    pattern: re.Pattern[str]
+    pattern: re.Pattern[str] | None = None  # bare digits have none
     column: int = 0  # the group that is a counter, if one is
     gap: str = ""  # what sets it off, if that could as well stand between groups of digits
     placing: bool = False  # it is a position
     step: int = 0  # by which it counts on, where no digits are left out
-    evidence: float = 0  # in bits, that its counters are no digits
+    evidence: float = 0  # in bits, that the rows are of this form
 
 
 class Block(NamedTuple):
@@ -58,20 +59,22 @@ class Block(NamedTuple):
     hints: Hints
 
 
-def form_of(block: Block) -> Form | None:
+def form_of(block: Block) -> Form:
     """Of its first line and those below, of which a later one may show it better."""
-    margins = [each for line in block.lines[2::-1] for each in _margins(line)]
+    margins = [each for line in block.lines[2::-1] for each in dict.fromkeys(_margins(line))]
     keys = [re.sub(r"\d+|\b[A-Z]\b", "0", "\0".join(each)) for each in margins]
     tried = (key for key in dict.fromkeys(keys) if keys.count(key) > 1 or not _SENTENCE.match(key))
     forms = filter(None, (_Table(*margins[keys.index(key)], block).form() for key in tried))
-    return max(forms, key=lambda form: form.evidence, default=None)
+    plain = Form(evidence=opening_of(_digits("".join(block.lines)), block.hints).bits)
+    return max(forms, key=lambda form: form.evidence, default=plain)
 
 
 def _margins(line: str) -> Iterator[tuple[str, str]]:
     """What may be before its digits, and after. Their first group or last may be a counter."""
     fields = sorted(_FIELD.finditer(line), key=lambda field: -len(field[1] or ""))[:3]
     for outer in filter(None, (_OUTER.fullmatch(line, *field.span()) for field in fields)):
-        for start, end in product((outer.end(1), outer.start(), 0), (outer.start(3), outer.end())):
+        starts = outer.end("first"), outer.end("comma"), outer.start(), 0
+        for start, end in product(starts, (outer.start("last"), outer.end())):
             lead, tail = line[:start], re.sub(_REMARK, "", line[end:]).rstrip(" \t,;.")
             if 0 <= start <= end and not _NO_MARGIN.search(f"{lead}\0{tail}"):
                 yield lead, tail
@@ -91,9 +94,9 @@ class _Table:
             if row := self._pattern.fullmatch(line):
                 self._rows.append(row)
                 self._sizes.append(0)
-            elif not (self._rows and re.fullmatch(_PLAIN, line)):
+            elif not (self._rows and re.fullmatch(f"{_PLAIN}|{_DAMAGED}", line)):
                 break
-            self._sizes[-1] += _size(row["digits"] if row else line)
+            self._sizes[-1] += len(_digits(row["digits"] if row else line))
 
     def form(self) -> Form | None:
         lead, rows, hints = self._lead, self._rows, self._block.hints
@@ -105,17 +108,24 @@ class _Table:
             return None
         best = max(sides, key=lambda f: (f.placing, f.evidence), default=Form(self._pattern))
         # A few numbers that have only words or a count in common are no rows.
-        digits = bare("".join(row["digits"] for row in rows).replace("0x", ""))
-        found = opening_of(digits, hints)
-        meant = found.known or found.agreed > 2 or hints.start or other_constant(None, digits)
+        found, first = self._opening(), rows[0]["digits"]
+        meant = found.known or found.agreed > 2 or hints.start or other_constant(None, found.sample)
         if not re.search(r"[^\W\d]", lead):
-            meant = bool(lead or sides or re.fullmatch(r"[\w .,;\t]{8,}", rows[0]["digits"]))
-        value = re.match(r"\d\.\d\d", rows[0]["digits"])
+            least = 1 if found.agreed > 7 else 8
+            meant = bool(lead or sides or re.fullmatch(rf"[\w .,;\t]{{{least},}}", first))
+        value = re.match(r"\d\.\d\d", first)
         if value and re.search(r'=|":|define|\d\.\d', lead + "".join(row[0] for row in rows[1:2])):
             # It is a list of values. Any that starts otherwise keeps its label.
             best = best._replace(pattern=re.compile(rf"(?=.*{value[0]}){self._pattern.pattern}"))
-        enough = sum(self._sizes) >= 8 if best.placing else len(digits) >= 8 and meant
-        return best._replace(evidence=sum(form.evidence for form in sides)) if enough else None
+        enough = sum(self._sizes) >= 8 if best.placing else len(found.sample) >= 8 and meant
+        evidence = found.bits + sum(form.evidence for form in sides)
+        return best._replace(evidence=evidence) if enough else None
+
+    def _opening(self, *counters: int) -> Opening:
+        """Of the rows' digits, if those columns are digits too."""
+        columns = sorted([self._pattern.groupindex["digits"], *counters])
+        digits = "".join(_digits(row[column]) for row in self._rows for column in columns)
+        return opening_of(digits, self._block.hints)
 
     def _side(self, side: int, margin: str, weak: str) -> Iterator[Form]:
         """The counter on that side of the digits, if there is a number."""
@@ -123,7 +133,7 @@ class _Table:
             form = Form(self._pattern, column, gap[1] if (gap := re.search(weak, margin)) else "")
             yield self._counted(form, side < 0) if self._rows[1:] else self._lone(form, margin)
 
-    def _counted(self, form: Form, leading: bool) -> Form:
+    def _counted(self, form: Form, first: bool) -> Form:
         """Positions go up by their rows' digits or more, and other counters go up evenly."""
         cells, digits = [bare(row[form.column]) for row in self._rows], self._rows[0]["digits"]
         steps, sizes = [int(b) - int(a) for a, b in pairwise(cells)], self._sizes
@@ -131,9 +141,12 @@ class _Table:
         # The more that the counter looks like a group of the digits, the more evidence it takes.
         narrow = max(map(len, cells[:3])) < widest(digits + " " + self._rows[1]["digits"])
         apart = form.gap not in digits and (form.gap == "\t" or " " in digits)
-        doubt = 0 if not form.gap else 2 if apart or (narrow and leading) else 6 if narrow else 11
-        if form.gap and (max(sizes[:-1]) > len(digits) + 2 or not (leading or min(sizes))):
-            return form  # not every line has it, or has digits beside it
+        doubt = 0.0 if not form.gap else 2 if apart or (narrow and first) else 6 if narrow else 11
+        most, least = sorted(sizes[:-1])[-1 - len(sizes) // 8], sorted(sizes)[len(sizes) // 8]
+        if form.gap and (most > len(digits) + 2 or not (first or least)):
+            return form  # too many lines lack it, or digits beside it
+        if form.gap:  # the constant's first digits outweigh its looks
+            doubt += self._opening(form.column).bits - self._opening().bits
         # A step that is foreseen gives its counter's bits. A row may have lost or gained a digit.
         binary = not re.search("[2-9]", "".join(cells) + digits)
         step, bits = steps[0], len(cells[1]) * (1 if binary else 3.3)
@@ -141,23 +154,28 @@ class _Table:
         even = sum(bits if each == step >= 0 else -4 for each in steps) - bits * (step > 1)
         if exact <= 0 and narrow and min(gaps) >= -2 and min(steps) > 2:
             return form._replace(placing=True, evidence=1.5 * len(steps) - doubt)
-        return form._replace(placing=exact > 0, step=step, evidence=max(exact, even) - doubt)
+        evidence = max(exact, even) - doubt if max(exact, even) > 0 else 0
+        return form._replace(placing=exact > 0, step=step, evidence=evidence)
 
     def _lone(self, form: Form, margin: str) -> Form:
         """One counter has nothing to count on from. Its mark must be no stray one among digits."""
-        (row,), (lines, line, within, hints) = self._rows, self._block
-        cell, size = bare(row[form.column]), _size(row["digits"])
-        last = margin == self._tail  # then it may count the units digit too
-        expected = -1 <= int(cell) - (hints.start or 1) - (size - 1) * last <= last
-        if expected and form.gap == "\t" and row[0].count("\t") == 1 == len(lines):
+        (row,), (lines, line, within, hints), found = self._rows, self._block, self._opening()
+        cell, size = bare(row[form.column]), len(_digits(row["digits"])) - found.point * found.known
+        last, second = margin == self._tail, form.column > 2
+        start = int(bare(row[1])) if second else hints.start or 1
+        expected = -1 <= int(cell) - start - (size - 1) * last <= last  # it may count the units
+        if expected and form.gap == "\t" and row[0].count("\t") == 1 == len(lines) and not within:
             raise DigitFileError(f"two readings: {cell!r} may be a counter, or digits", line)
-        plain = re.search(rf"[(\[{{<].+[)\]}}>]|\s[:|]\s|{TO}{int(cell) + size - 1}\b", margin)
-        doubtful = hints.start or opening_of(bare(row[0].rpartition(".")[2]), hints).known
+        plain = re.search(rf"[(\[{{<].+[)\]}}>]|{TO}{int(cell) + size - 1}\b", margin)
+        after = leading(hints.constant, found.base)[1][size + 1 : size + 2] * found.known
+        spoilt = last and widest(row["digits"] + margin) == 1 and after in cell
+        plain = plain or (re.search(r"\s[:|]\s", margin) and not spoilt)
+        doubtful = second or hints.start or self._opening(form.column).known
         likely = not doubtful and (re.search(r"\d ?[:|]\s", margin) or cell[-1] in "01")
         marked = plain or ((expected or likely) and not within and re.search("[:|]", margin))
         sure = marked and not form.gap and size > len(cell)
-        return form._replace(placing=True, evidence=len(cell) / 99 if sure else 0)
+        return form._replace(placing=True, evidence=len(cell) / 99) if sure else form
 
 
-def _size(digits: str) -> int:
-    return len(bare(re.sub(r"^\D*\d\d?\.|\b0x", "", digits)))
+def _digits(text: str) -> str:
+    return bare(re.sub(r"^\D*(?=\d\d?\.)|\b0x", "", text))

@@ -7,7 +7,6 @@ from itertools import islice
 from pinth.errors import DigitFileError
 from pinth.reading.claim import Anchor, Hints
 from pinth.reading.forms import Block, Form, form_of
-from pinth.reading.opening import opening_of
 from pinth.reading.text import AHEAD
 from pinth.reading.tokens import NUMBER, TO, WORD, bare, tokens_for, widest
 
@@ -29,8 +28,7 @@ class Layout:
 
     def __init__(self, hints: Hints) -> None:
         self._hints, self._tokens = hints, tokens_for(max(hints.base or 16, 16), False)
-        self._text, self._stop, self._line = "", 0, 1
-        self._form: Form | None = None
+        self._text, self._stop, self._line, self._form = "", 0, 1, Form()
         self._pages: dict[str, tuple[range, bool]] = {}  # by kind: what is due next, and if apart
         self._counter = self._width = 0  # of the last row that had one; and the digits in a row
         self._within = False  # a block of rows
@@ -58,7 +56,7 @@ class Layout:
                 self._infer(at, end)
             if rows := rows or self._rows(at):
                 return rows
-            if self._within and not self._form:
+            if self._within and not self._form.pattern:
                 end = self._plain_end(at, self._stop)
         return end, text[at:end], None
 
@@ -81,18 +79,17 @@ class Layout:
         form = form_of(Block(lines, self._line, within, self._hints))
         width = max(len(bare(each)) for each in lines[:3])
         heading = 2 * len(bare(lines[0])) <= width or tokens_for(10, False).is_prose(lines[0])
-        below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2))
-        begins = (opening_of("".join(lines[n:])[:99], self._hints).agreed > 7 for n in (1, 2))
-        plain = not heading and self._plain_end(at, end) == end and not any(begins)
-        table = (each and (each.gap or each.evidence > 5) for each in below)
-        self._within = bool(form) or (plain and not any(table))
+        plain = not heading and self._plain_end(at, end) == end
+        below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2, 3))
+        starts = (each.evidence > form.evidence + 5 * (not each.gap) for each in below)
+        self._within = bool(form.pattern) or (plain and not any(starts))
         if self._within:
             self._form, self._counter, self._width = form, -1, width
 
     def _rows(self, at: int) -> tuple[int, str, Anchor | None] | None:
         """Those of the form, up to one that does not just count on. After prose, the first must."""
         form, texts, anchor, taken = self._form, list[str](), None, 0
-        while form and (end := self._text.find("\n", at, self._stop) + 1):
+        while form.pattern and (end := self._text.find("\n", at, self._stop) + 1):
             row = form.pattern.fullmatch(line := _tidy(self._text[at : end - 1]))
             texts.append(row["digits"].strip(" \t,;") if row else "")
             if row and form.column:

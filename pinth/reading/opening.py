@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
 from math import log2
+from os.path import commonprefix
 from typing import NamedTuple
 
 from gmpy2 import mpz
@@ -15,13 +16,14 @@ from pinth.reading.tokens import bare
 from pinth.solving.by_expansion import window_of
 from pinth.solving.planner import REFERENCE
 from pinth.solving.request import Request
-from pinth.support.digit_text import alphabet, count_differences, first_difference
+from pinth.support.digit_text import alphabet, count_differences
 from pinth.support.threads import Crew
 
 SAMPLE = 48  # the digits that an opening is judged by
 _KNOWN = 400  # digits that a reading of a list is tried on
 BASES = {10: 0, 16: 16, 2: 16, 8: 17}  # those that are inferred, and the bits against each
-_FAULT, _STRAY, _MOVED = 8, 19, 14  # against a wrong digit, one of no such base, a moved point
+_FAULT, _MOVED = 8, 14  # against a wrong digit, and a moved point
+_STRAY = 19, 31  # against a digit of no such base: in a beginning, and in an excerpt
 _SLIPS = (1, 1), (0, 1), (1, 0)  # what to pass over in the digits and in the truth
 _SUFFIXED = re.compile(r"^(\d{3,})[a-f]+\d{0,3}$")  # by a type, an exponent or a word
 ONE_AN_ITEM = 1  # in place of a width: each item of the list is a digit, written in decimal
@@ -34,6 +36,7 @@ class Opening(NamedTuple):
     sample: str  # its first digits, after the point if it has one
     point: int  # how many of all its digits stand for the integer part
     agreed: int  # how many are right, from the first on
+    bits: float  # in those, unless they may be right by chance
     width: int = 0  # of a list's items, which have lost their leading zeros
 
 
@@ -44,14 +47,9 @@ def leading(constant: Constant, base: int) -> tuple[str, str]:
     return mpz(found.whole).digits(base), found.digits
 
 
-def _agreed(digits: str, truth: str) -> int:
-    at = first_difference(digits := digits[: len(truth)], truth)
-    return len(digits) if at is None else at
-
-
 def near(digits: str, truth: str) -> bool:
     """Whether they start as the truth does, but for one digit that is changed, dropped or added."""
-    at = _agreed(digits := digits[:SAMPLE], truth)
+    at = len(commonprefix([digits := digits[:SAMPLE], truth]))
     return any(truth.startswith(digits[at + ours :], at + theirs) for ours, theirs in _SLIPS)
 
 
@@ -88,7 +86,7 @@ def _widths(groups: str, bracketed: bool, base: int) -> Iterator[int]:
 
 def _evidence(digits: str, truth: str, base: int) -> float:
     """In bits, that they are meant for the truth: by their first ones, or by all but a few."""
-    at, bits = _agreed(digits, truth), log2(base)
+    at, bits = len(commonprefix([digits, truth])), log2(base)
     later = (count_differences(digits[at + a :], truth[at + b :]) + (a != b) / 9 for a, b in _SLIPS)
     return max(at * bits, len(digits) * bits - (1 + min(later)) * (bits + _FAULT))
 
@@ -96,7 +94,8 @@ def _evidence(digits: str, truth: str, base: int) -> float:
 def _readings(digits: str, given: str | None, base: int, hints: Hints) -> Iterator[Opening]:
     """Those in one base, by where its point is. What is `given` is before the written one."""
     written, (whole, fraction) = (given or "") + digits, leading(hints.constant, base)
-    each = (log2(base) if digit in alphabet(base) else _STRAY for digit in written[:SAMPLE])
+    excerpt = (hints.start or 0) > 1  # it has only its alphabet to go by
+    each = (log2(base) if c in alphabet(base) else _STRAY[excerpt] for c in written[:SAMPLE])
     charge, zeros = BASES.get(base, 0) + sum(each), len(written) - len(written.lstrip("0"))
     points = {0, zeros + len(whole.lstrip("0"))}  # with no integer part, or with one
     if given is not None:  # those are out of place then, as in 0.314e1
@@ -105,14 +104,17 @@ def _readings(digits: str, given: str | None, base: int, hints: Hints) -> Iterat
         points = {int(hints.start == 0)}
     for point in sorted(points):
         blank = min(zeros, max(point - len(whole), 0))  # zeros that are no evidence
-        ours = "" if (hints.start or 0) > 1 else written[blank:]  # an excerpt has only its alphabet
+        ours = "" if excerpt else written[blank:]
         truth = (whole.zfill(point - blank) + fraction)[max(len(whole) - point, 0) :]
         evidence, bits = _evidence(ours[:SAMPLE], truth, base), len(ours) * log2(base)
         known = evidence > 19 or (bits > (13 if given else 19) and near(ours, truth))
         moved = given is not None and point != len(given)
         if not moved or (near(ours, truth) and (base == 10 or not truth.startswith(ours))):
-            weight = 2 * evidence - charge - _MOVED * moved
-            yield Opening(known, weight, base, digits, point, _agreed(ours, truth))
+            weight, agreed = (
+                2 * evidence - charge - _MOVED * moved,
+                len(commonprefix([ours, truth])),
+            )
+            yield Opening(known, weight, base, digits, point, agreed, agreed * log2(base) * known)
 
 
 @lru_cache(maxsize=256)
@@ -121,8 +123,8 @@ def opening_of(text: str, hints: Hints, whole: str | None = None, listed: bool =
     widths, ways = [0, *_widths(text, listed, hints.base or 16)], []
     for width in widths[::-1] if listed or (hints.base or 0) > 10 else widths:
         bases = [hints.base or 16] if hints.base or width == ONE_AN_ITEM else BASES
-        digits = bare(unlisted(text, width, max(bases), whole is None))
-        digits = _SUFFIXED.sub(r"\1", digits[: _KNOWN if widths[1:] else SAMPLE])
+        digits = bare(unlisted(text, width, max(bases), whole is None))[:_KNOWN]
+        digits = digits if (hints.start or 0) > 1 else _SUFFIXED.sub(r"\1", digits)
         readings = (each for base in bases for each in _readings(digits, whole, base, hints))
         ways.append(max(readings, key=lambda each: each[:2])._replace(width=width))
     return max(ways, key=lambda way: way.agreed - (way.width == ONE_AN_ITEM and not hints.base))

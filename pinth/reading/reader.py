@@ -138,7 +138,7 @@ class _Reader:
                 claim.anchor = old.origin = Anchor(anchor.position - claim.count, anchor.size)
             alike = beside or not new.long or claim.base in (new.claim.base, 8)
             return old if old is self._value and alike and _counts_on(old, anchor) else None
-        settled = beside and (old is self._value or old.long)
+        settled = beside and not old.closed and (old is self._value or old.long)
         if not settled and (new.opening.known or new.other):
             return None
         return None if claim.count and old.breaks.match("\n" + new.head) else old

@@ -14,12 +14,10 @@ from pinth.support.digit_text import alphabet
 
 AHEAD = 1 << 14  # characters that can be seen from any line
 _ONE_EACH = alphabet(36)[:36].encode().ljust(256, b"?")
-_SWAPPED = bytes(byte % 16 * 16 + byte // 16 for byte in range(256))
-_PAIRS = bytes.fromhex("".join(f"{pair:02}" for pair in range(100))).ljust(256, b"\xee")
-_TWO_EACH: list[Callable[[bytes], str]] = [
-    bytes.hex,  # half a byte each, the high half first
-    lambda data: data.translate(_SWAPPED).hex(),
-    lambda data: data.translate(_PAIRS).hex(),  # as a number under 100
+_TWO_EACH = [
+    bytes(range(256)),  # half a byte each, the high half first; or the low; or a number under 100
+    bytes(byte % 16 * 16 + byte // 16 for byte in range(256)),
+    bytes.fromhex("".join(f"{pair:02}" for pair in range(100))).ljust(256, b"\xee"),
 ]
 
 _SPACES = (0xA0, 0x1680, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000)
@@ -52,12 +50,12 @@ def _unpacking(first: bytes, hints: Hints) -> Callable[[bytes], str] | None:
     values = set(sample := first[:4096])
     if values - set(b"\0\t\n\r ") and max(values) < (hints.base or 16):
         return lambda data: data.translate(_ONE_EACH).decode()
-    ways = [way for way in _TWO_EACH if sample[5:] and opening_of(way(sample[:24]), hints).known]
-    unpack = ways[0] if ways else bytes.hex
+    ways = [way for way in _TWO_EACH if opening_of(sample[:24].translate(way).hex(), hints).known]
+    table, known = [*ways, *_TWO_EACH][0], ways and sample[5:]
+    filler = "f" * sample.translate(table).hex()[:-1].isdigit()  # of the last byte, in decimal
     unprintable = sum(not 31 < byte < 127 and byte not in b"\0\t" for byte in sample)
-    if unpack(sample)[:-1].isdigit() and (ways or 5 * unprintable > len(sample) > 3):
-        return lambda data: unpack(data).removesuffix("f")  # which fills the last byte
-    return unpack if ways else None
+    packed = known or (filler and 5 * unprintable > len(sample) > 3)
+    return (lambda data: data.translate(table).hex().removesuffix(filler)) if packed else None
 
 
 def decoded(source: Source, hints: Hints) -> Iterator[str]:
