@@ -65,12 +65,10 @@ def _decoder_memory(name: str, head: bytes) -> int:
     """The most that a stream's decoder takes, by its header. The decoder judges a damaged one."""
     if name == "bz2":  # four bytes for each of a block's, which has 100,000 for each level
         return 100_000 + 400_000 * int(head[3:4]) if head[3:4].isdigit() else 0
-    if name == "lzma" and head[12:]:
-        # The first block's header ends in the LZMA2 filter with its dictionary's size, and padding.
-        header = head[12 : 12 + 4 * head[12]]
-        if code := re.search(rb"\x21\x01([\0-\x28])\0*\Z", header):
-            return (2 + code[1][0] % 2) << (code[1][0] // 2 + 11)
-    return 0
+    # The first block's header ends in the LZMA2 filter with its dictionary's size, and padding.
+    header = head[12 : 12 + 4 * head[12]] if name == "lzma" and head[12:] else b""
+    code = re.search(rb"\x21\x01([\0-\x28])\0*\Z", header)
+    return (2 + code[1][0] % 2) << (code[1][0] // 2 + 11) if code else 0
 
 
 def _streams(blocks: Iterator[bytes], name: str, allowance: _Allowance) -> Iterator[bytes]:
@@ -122,10 +120,9 @@ def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[byt
                 raise DigitFileError("this zip archive is encrypted, or not deflated; unpack it")
             member = stack.enter_context(archive.open(members[0]))
             yield from iter(lambda: member.read(BLOCK), b"")
-        except (DigitFileError, MemoryError):
-            raise
         except Exception as cause:  # zipfile trusts the fields, and fails wherever they lead it
-            if isinstance(cause, OSError) and cause.errno != errno.EINVAL:  # that is a wild seek
+            wild_seek = isinstance(cause, OSError) and cause.errno == errno.EINVAL
+            if isinstance(cause, (DigitFileError, MemoryError, OSError)) and not wild_seek:
                 raise
             raise DigitFileError(f"this zip archive {_DAMAGED} ({cause})") from None
 

@@ -1,11 +1,10 @@
 """The digits that a file claims, once read."""
 
-from __future__ import annotations
-
 import sys
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import accumulate
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -31,7 +30,7 @@ class Hints(NamedTuple):
     constant: Constant = PI
     tail: int | None = None  # keep only about this many of the last digits
     # Gets the claim as it grows. It may raise, to refuse the file.
-    watch: Callable[[Claim, Sight], None] = lambda claim, seen: None
+    watch: Callable[["Claim", Sight], None] = lambda claim, seen: None
     room: int = sys.maxsize  # the bytes that unpacking may take
     spool: Spool | None = None  # without one, all digits stay in memory
 
@@ -82,11 +81,9 @@ class Claim:
 
     def digits(self, lo: int = 0, hi: int = sys.maxsize) -> str:
         """Those that were kept, from index `lo` to before `hi`."""
-        parts = []
-        for index in range(bisect_right(self.pieces, lo, key=attrgetter("end")), len(self.pieces)):
-            _, text, start, end = self.pieces[index]
-            if start >= hi:
-                break
+        parts, first = [], bisect_right(self.pieces, lo, key=attrgetter("end"))
+        past = bisect_left(self.pieces, hi, key=attrgetter("start"))
+        for _, text, start, end in self.pieces[first:past]:
             digits = text if len(text) == end - start else text[:].replace("\n", "")
             parts.append(digits[max(lo - start, 0) : hi - start])
         return "".join(parts)
@@ -95,11 +92,8 @@ class Claim:
         if (index := position - self.start) < self.dropped:
             return self.first_line
         line, text, start, _ = self.pieces[bisect_right(self.pieces, index, key=attrgetter("end"))]
-        if line is not None:
-            for number, digits in enumerate(text[:].split("\n"), line):
-                if (start := start + len(digits)) > index:
-                    return number
-        return None
+        ends = list(accumulate(map(len, text[:].split("\n"))))
+        return None if line is None else line + bisect_right(ends, index - start)
 
 
 class Contents(NamedTuple):

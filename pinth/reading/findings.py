@@ -58,14 +58,15 @@ class Findings:
         self.claims.append(run.claim)
 
     def _drop_heading(self, claims: list[Claim]) -> None:
-        """A short value is one, with prose between it and a long one or a block."""
+        """A short value, cut or rounded, with prose between it and a long one or a block."""
         old, new, top = claims[0], claims[1], claims[1].first_line or 0
         if not (old.anchored or old.anchor or self._hints.start):
             cause = f"two readings: the digits could start here, or at line {top}"
             raise DigitFileError(cause, old.first_line)
-        above = [each for each in self._lines if each[0] < top]
+        above, base = [each for each in self._lines if each[0] < top], old.base
         heads = old.whole and (new.count >= LONG_RUN or new.last_line > top or not new.whole)
-        right = leading(self._hints.constant, old.base)[1].startswith(old.digits(0, LONG_RUN)[:-1])
+        true = int(leading(self._hints.constant, base)[1][: min(old.count, LONG_RUN) + 1], base)
+        right = int(old.digits(0, LONG_RUN), base) in (true // base, (true + base // 2) // base)
         if heads and right and above and above[-1][1] > old.last_line and old.count < LONG_RUN:
             self._lines[: len(above)] = [(min(above[0][0], claims.pop(0).last_line), above[-1][1])]
 

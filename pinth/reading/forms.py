@@ -101,7 +101,8 @@ class _Table:
     def form(self) -> Form | None:
         lead, rows, hints = self._lead, self._rows, self._block.hints
         least = 1 if _LONE.fullmatch(lead + self._tail) else 2
-        if len(rows) < least or (self._block.within and not rows[0]["digits"]):
+        spoilt = sum(bool(re.search(r"[^\w\s,;.] ?$", row["digits"])) for row in rows[:3])
+        if len(rows) < least or spoilt > 1 or (self._block.within and not rows[0]["digits"]):
             return None  # a counter on a line of its own may end a page
         sides = [*self._side(-1, lead, _GAP_BEFORE), *self._side(1, self._tail, _GAP_AFTER)]
         if not (rows[1:] or sides) or any(form.evidence <= 0 for form in sides):
@@ -141,7 +142,8 @@ class _Table:
         # The more that the counter looks like a group of the digits, the more evidence it takes.
         narrow = max(map(len, cells[:3])) < widest(digits + " " + self._rows[1]["digits"])
         apart = form.gap not in digits and (form.gap == "\t" or " " in digits)
-        doubt = 0.0 if not form.gap else 2 if apart or (narrow and first) else 6 if narrow else 11
+        unlike = narrow or (form.gap in digits and len(cells[1]) > widest(digits))
+        doubt = 0.0 if not form.gap else 2 if apart or (narrow and first) else 6 if unlike else 11
         most, least = sorted(sizes[:-1])[-1 - len(sizes) // 8], sorted(sizes)[len(sizes) // 8]
         if form.gap and (most > len(digits) + 2 or not (first or least)):
             return form  # too many lines lack it, or digits beside it
@@ -173,7 +175,8 @@ class _Table:
         doubtful = second or hints.start or self._opening(form.column).known
         likely = not doubtful and (re.search(r"\d ?[:|]\s", margin) or cell[-1] in "01")
         marked = plain or ((expected or likely) and not within and re.search("[:|]", margin))
-        sure = marked and not form.gap and size > len(cell)
+        padded = found.known and re.fullmatch("000+[01]", cell)
+        sure = padded or (marked and not form.gap and size > len(cell))
         return form._replace(placing=True, evidence=len(cell) / 99) if sure else form
 
 

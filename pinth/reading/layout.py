@@ -8,7 +8,7 @@ from pinth.errors import DigitFileError
 from pinth.reading.claim import Anchor, Hints
 from pinth.reading.forms import Block, Form, form_of
 from pinth.reading.text import AHEAD
-from pinth.reading.tokens import NUMBER, TO, WORD, bare, tokens_for, widest
+from pinth.reading.tokens import NUMBER, TO, WORD, Tokens, bare, widest
 
 _SURVEYED = 40  # the lines that a form is inferred from
 # No table starts at a line without a figure, or at a bare value that has another below it.
@@ -27,7 +27,7 @@ class Layout:
     """A form is inferred at the top of each block of rows, and lasts over the ends of pages."""
 
     def __init__(self, hints: Hints) -> None:
-        self._hints, self._tokens = hints, tokens_for(max(hints.base or 16, 16), False)
+        self._hints, self._tokens = hints, Tokens(max(hints.base or 16, 16))
         self._text, self._stop, self._line, self._form = "", 0, 1, Form()
         self._pages: dict[str, tuple[range, bool]] = {}  # by kind: what is due next, and if apart
         self._counter = self._width = 0  # of the last row that had one; and the digits in a row
@@ -78,7 +78,7 @@ class Layout:
         lines, within = self._below(at, _SURVEYED), self._within and self._width > 8
         form = form_of(Block(lines, self._line, within, self._hints))
         width = max(len(bare(each)) for each in lines[:3])
-        heading = 2 * len(bare(lines[0])) <= width or tokens_for(10, False).is_prose(lines[0])
+        heading = 2 * len(bare(lines[0])) <= width or Tokens(10).is_prose(lines[0])
         plain = not heading and self._plain_end(at, end) == end
         below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2, 3))
         starts = (each.evidence > form.evidence + 5 * (not each.gap) for each in below)
@@ -129,7 +129,8 @@ class Layout:
             return False  # it is a short row, above the page's number
         apart = not re.search(r"\d.*\Z", self._text[max(at - 99, 0) : at - 1])
         wide = (each for each in below[:4] if abs(len(bare(each)) - self._width) < 4)
-        goes_on = any(re.search(r"(?:[\da-fA-F]\W{0,3}){9}", each) for each in wide)
+        row, is_prose = self._form.pattern, self._tokens.is_prose
+        goes_on = any((row and row.fullmatch(each)) or not is_prose(each) for each in wide)
         likes = {str(number + 1), str(2 * number)}  # the next page's number, or its last digit's
         set_off = (apart and (number < 10**4 or kind == "range")) or found[0][:2] in ("0-", "1-")
         evident = likes & set(below[:2]) or (goes_on and (set_off or likes & set(below)))

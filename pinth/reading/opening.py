@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
 from math import log2
-from os.path import commonprefix
 from typing import NamedTuple
 
 from gmpy2 import mpz
@@ -16,7 +15,7 @@ from pinth.reading.tokens import bare
 from pinth.solving.by_expansion import window_of
 from pinth.solving.planner import REFERENCE
 from pinth.solving.request import Request
-from pinth.support.digit_text import alphabet, count_differences
+from pinth.support.digit_text import alphabet, count_differences, first_difference
 from pinth.support.threads import Crew
 
 SAMPLE = 48  # the digits that an opening is judged by
@@ -49,7 +48,7 @@ def leading(constant: Constant, base: int) -> tuple[str, str]:
 
 def near(digits: str, truth: str) -> bool:
     """Whether they start as the truth does, but for one digit that is changed, dropped or added."""
-    at = len(commonprefix([digits := digits[:SAMPLE], truth]))
+    at = first_difference(digits := digits[:SAMPLE], truth) or 0
     return any(truth.startswith(digits[at + ours :], at + theirs) for ours, theirs in _SLIPS)
 
 
@@ -84,9 +83,9 @@ def _widths(groups: str, bracketed: bool, base: int) -> Iterator[int]:
             yield width
 
 
-def _evidence(digits: str, truth: str, base: int) -> float:
+def _evidence(digits: str, truth: str, agreed: int, base: int) -> float:
     """In bits, that they are meant for the truth: by their first ones, or by all but a few."""
-    at, bits = len(commonprefix([digits, truth])), log2(base)
+    at, bits = min(agreed, len(digits)), log2(base)
     later = (count_differences(digits[at + a :], truth[at + b :]) + (a != b) / 9 for a, b in _SLIPS)
     return max(at * bits, len(digits) * bits - (1 + min(later)) * (bits + _FAULT))
 
@@ -106,14 +105,12 @@ def _readings(digits: str, given: str | None, base: int, hints: Hints) -> Iterat
         blank = min(zeros, max(point - len(whole), 0))  # zeros that are no evidence
         ours = "" if excerpt else written[blank:]
         truth = (whole.zfill(point - blank) + fraction)[max(len(whole) - point, 0) :]
-        evidence, bits = _evidence(ours[:SAMPLE], truth, base), len(ours) * log2(base)
+        agreed = first_difference(f"{ours}$", truth) or 0  # their end is a difference too
+        evidence, bits = _evidence(ours[:SAMPLE], truth, agreed, base), len(ours) * log2(base)
         known = evidence > 19 or (bits > (13 if given else 19) and near(ours, truth))
         moved = given is not None and point != len(given)
         if not moved or (near(ours, truth) and (base == 10 or not truth.startswith(ours))):
-            weight, agreed = (
-                2 * evidence - charge - _MOVED * moved,
-                len(commonprefix([ours, truth])),
-            )
+            weight = 2 * evidence - charge - _MOVED * moved
             yield Opening(known, weight, base, digits, point, agreed, agreed * log2(base) * known)
 
 

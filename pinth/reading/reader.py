@@ -12,7 +12,7 @@ from pinth.reading.layout import Layout
 from pinth.reading.opening import leading
 from pinth.reading.run import Run
 from pinth.reading.text import decoded, in_lines
-from pinth.reading.tokens import SEPARATORS, bare, stray, tokens_for
+from pinth.reading.tokens import SEPARATORS, Tokens, bare, stray
 
 _LOOK = 1500  # the characters that a number is judged by
 _VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
@@ -34,16 +34,10 @@ def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
     return _Reader(hints, Findings(hints, len(text))).read(texts)
 
 
-def _counts_on(run: Run, anchor: Anchor) -> bool:
-    """Whether the counter goes on from those digits, but for a slip."""
-    off = anchor.position - run.origin.position - run.claim.count
-    return min(abs(off), abs(off + run.origin.size - anchor.size)) <= 2
-
-
 class _Reader:
     def __init__(self, hints: Hints, findings: Findings) -> None:
         self._hints, self._found = hints, findings
-        self._number = tokens_for(hints.base or 16, False).number
+        self._number = Tokens(hints.base or 16).number
         self._whole, fraction = leading(hints.constant, 10)
         gap, point = r'[ ,;"\n]', rf"{self._whole}\."
         self._bare_value = re.compile(rf"({gap}*){point}({fraction[:2]}[0-9]*)(?={gap}+{point}\d)")
@@ -84,7 +78,7 @@ class _Reader:
         text, first, above, last, since = self._text, self._line, self._beside, None, at
         if line := text[at : self._line_end(at)].strip(SEPARATORS):
             base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
-            prose = not self._in_table and tokens_for(min(base, 16), False).is_prose(line)
+            prose = not self._in_table and Tokens(min(base, 16)).is_prose(line)
             self._anchor = None if prose else self._anchor
             while found := self._number.search(text, at, self._line_end(at)):
                 lead = "=" * bool(last) + text[max(since, found.start() - 99) : found.start()]
@@ -137,7 +131,7 @@ class _Reader:
             if beside and old.long and not (claim.anchored or claim.anchor):
                 claim.anchor = old.origin = Anchor(anchor.position - claim.count, anchor.size)
             alike = beside or not new.long or claim.base in (new.claim.base, 8)
-            return old if old is self._value and alike and _counts_on(old, anchor) else None
+            return old if old is self._value and alike and old.counts_on_to(anchor) else None
         settled = beside and not old.closed and (old is self._value or old.long)
         if not settled and (new.opening.known or new.other):
             return None

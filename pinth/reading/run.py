@@ -7,7 +7,7 @@ from math import log2
 from pinth.errors import DigitFileError
 from pinth.reading.claim import Anchor, Claim, Hints
 from pinth.reading.opening import BASES, ONE_AN_ITEM, leading, opening_of, other_constant, unlisted
-from pinth.reading.tokens import HASH, LONG_RUN, POINT, SEPARATORS, tokens_for, widest
+from pinth.reading.tokens import HASH, LONG_RUN, POINT, SEPARATORS, Tokens, widest
 
 _STRAY = re.compile(r"""(?![\s"'(\[{])(?:(?<=\w).[ ,_]?[\da-fA-F]|.\d)""")
 _CHECKSUM = r"[0-9a-fA-F]{32}(?<![0-9]{32})"
@@ -39,7 +39,7 @@ class Run:
         self._units = [leading(hints.constant, base)[0] for base in (said.base or 10, 2)]
 
         # It is looked at in the widest base, and even past one stray character.
-        self.tokens = tokens_for(said.base or 16, prefix == "0x")
+        self.tokens = Tokens(said.base or 16, prefix == "0x")
         self.breaks = _breaks(said, grouped := widest(head[:60]) < 30)
         end = self.end(head, self.start, len(head))
         if _STRAY.match(head, end) and (whole or not head.startswith(": ", end)):
@@ -50,7 +50,7 @@ class Run:
         self.long = len(found.sample) >= LONG_RUN
 
         written_in = 10 if found.width == ONE_AN_ITEM else found.base
-        self.tokens = tokens_for(written_in, prefix == "0x")
+        self.tokens = Tokens(written_in, prefix == "0x")
         self.breaks = _breaks(said, grouped or found.base <= 10)
         self.claim = Claim(found.base, 1, None, line, line, whole is not None or found.known)
         self.closed, self.origin, self._hints = False, Anchor(1, 1), hints  # as its counters say
@@ -60,6 +60,11 @@ class Run:
     def other(self) -> str | None:
         foreign = self.long and not self.opening.known
         return other_constant(self.whole, self.opening.sample) if foreign else None
+
+    def counts_on_to(self, anchor: Anchor) -> bool:
+        """Whether that counter goes on from its digits, but for a slip."""
+        off = anchor.position - self.origin.position - self.claim.count
+        return min(abs(off), abs(off + self.origin.size - anchor.size)) <= 2
 
     def end(self, text: str, at: int, stop: int) -> int:
         """Of its digits from `at` on. They go into no later line that has more than digits."""

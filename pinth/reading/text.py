@@ -68,9 +68,7 @@ def decoded(source: Source, hints: Hints) -> Iterator[str]:
 
 
 def in_lines(texts: Iterable[str]) -> Iterator[tuple[str, int]]:
-    """Blocks, each with its stop: after a line, or else after a separator in a very long one. What
-    is past that is a look ahead, and comes again.
-    """
+    """Blocks, each with a stop after a line or a separator. What is past it comes again."""
     text, ends = "", io.IncrementalNewlineDecoder(None, translate=True)
     for more in texts:
         more = ends.decode(more)

@@ -52,10 +52,11 @@ _COUNT_OR_DATE = (
 )
 
 
+@cache
 class Tokens:
     """Those of one base. The groups of a `prefixed` list each start with 0x."""
 
-    def __init__(self, base: int, prefixed: bool) -> None:
+    def __init__(self, base: int, prefixed: bool = False) -> None:
         digits, glue = alphabet(base), "|".join(_GLUE + _TYPED * prefixed)
         self.number = re.compile(rf"(?:(?<!\.)\.)?(?:\d|\b[{digits}]{{1,99}}(?:\b|\d))")
         self._plain_bytes = f"{digits}{SEPARATORS}\n".encode()
@@ -84,9 +85,6 @@ class Tokens:
     def _is_plain(self, text: str) -> bool:
         """It takes a fifth of the time that a pattern does."""
         return not text.encode("ascii", "replace").translate(None, self._plain_bytes)
-
-
-tokens_for = cache(Tokens)
 
 
 def bare(text: str) -> str:
