@@ -101,26 +101,28 @@ class _Table:
     def form(self) -> Form | None:
         lead, rows, hints = self._lead, self._rows, self._block.hints
         least = 1 if _LONE.fullmatch(lead + self._tail) else 2
-        spoilt = sum(bool(re.search(r"[^\w\s,;.] ?$", row["digits"])) for row in rows[:3])
-        if len(rows) < least or spoilt > 1 or (self._block.within and not rows[0]["digits"]):
+        spoilt = sum(bool(re.search(r"[^\w\s,;.]", row["digits"])) for row in rows)
+        few = len(rows) < least or spoilt > 1 + len(rows) // 8
+        if few or (self._block.within and not rows[0]["digits"]):
             return None  # a counter on a line of its own may end a page
         sides = [*self._side(-1, lead, _GAP_BEFORE), *self._side(1, self._tail, _GAP_AFTER)]
         if not (rows[1:] or sides) or any(form.evidence <= 0 for form in sides):
             return None
         best = max(sides, key=lambda f: (f.placing, f.evidence), default=Form(self._pattern))
-        # A few numbers that have only words or a count in common are no rows.
         found, first = self._opening(), rows[0]["digits"]
-        meant = found.known or found.agreed > 2 or hints.start or other_constant(None, found.sample)
-        if not re.search(r"[^\W\d]", lead):
-            least = 1 if found.agreed > 7 else 8
-            meant = bool(lead or sides or re.fullmatch(rf"[\w .,;\t]{{{least},}}", first))
+        evidence = found.bits + sum(form.evidence for form in sides)
+        # A few figures among words are no rows, unless they are a constant's.
+        full = evidence > 20 or widest(first) > 5 or len(bare(first)) >= 16
+        plain = full or not re.search(_REMARK, rows[0].string[rows[0].end("digits") :])
+        likely = hints.start or found.agreed > 2 or not re.search(r"[^\W\d]", lead)
+        meant = plain and (best.placing or (likely and "." not in first))
+        meant = meant or found.known or other_constant(None, found.sample)
         value = re.match(r"\d\.\d\d", first)
         if value and re.search(r'=|":|define|\d\.\d', lead + "".join(row[0] for row in rows[1:2])):
             # It is a list of values. Any that starts otherwise keeps its label.
             best = best._replace(pattern=re.compile(rf"(?=.*{value[0]}){self._pattern.pattern}"))
-        enough = sum(self._sizes) >= 8 if best.placing else len(found.sample) >= 8 and meant
-        evidence = found.bits + sum(form.evidence for form in sides)
-        return best._replace(evidence=evidence) if enough else None
+        size = len(found.sample) if first else sum(self._sizes[:-1] or self._sizes) * best.placing
+        return best._replace(evidence=evidence) if meant and size >= 8 else None
 
     def _opening(self, *counters: int) -> Opening:
         """Of the rows' digits, if those columns are digits too."""
@@ -152,7 +154,8 @@ class _Table:
         # A step that is foreseen gives its counter's bits. A row may have lost or gained a digit.
         binary = not re.search("[2-9]", "".join(cells) + digits)
         step, bits = steps[0], len(cells[1]) * (1 if binary else 3.3)
-        exact = sum(bits - abs(gap) if abs(gap) < min(step / 3, 3) else -4 for gap in gaps)
+        misses = zip(map(abs, gaps), steps, strict=True)
+        exact = sum(bits - miss if miss < min(each / 3, 3) else -4 for miss, each in misses)
         even = sum(bits if each == step >= 0 else -4 for each in steps) - bits * (step > 1)
         if exact <= 0 and narrow and min(gaps) >= -2 and min(steps) > 2:
             return form._replace(placing=True, evidence=1.5 * len(steps) - doubt)
@@ -175,7 +178,7 @@ class _Table:
         doubtful = second or hints.start or self._opening(form.column).known
         likely = not doubtful and (re.search(r"\d ?[:|]\s", margin) or cell[-1] in "01")
         marked = plain or ((expected or likely) and not within and re.search("[:|]", margin))
-        padded = found.known and re.fullmatch("000+[01]", cell)
+        padded = found.known and not last and re.fullmatch("000+[01]", cell)
         sure = padded or (marked and not form.gap and size > len(cell))
         return form._replace(placing=True, evidence=len(cell) / 99) if sure else form
 

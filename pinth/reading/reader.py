@@ -12,11 +12,12 @@ from pinth.reading.layout import Layout
 from pinth.reading.opening import leading
 from pinth.reading.run import Run
 from pinth.reading.text import decoded, in_lines
-from pinth.reading.tokens import SEPARATORS, Tokens, bare, stray
+from pinth.reading.tokens import SEPARATORS, WORD, Tokens, bare, stray
 
 _LOOK = 1500  # the characters that a number is judged by
 _VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
 _LABEL = re.compile(r"""(?:[=:≈"'`]|\b(?:is|equals|approx|define +\w+))[ \t,;\[({$&]*$""")
+_UNITS = re.compile(r"(?<!\w\w)\w{1,3}\. *\n")  # above their fraction, and no sentence's end
 _PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)
 _PI_ITSELF = re.compile(r"""(?:^|[a-z]{2} |["'$\\])(?:pi|π)(?: is)?[ =:≈"']*$""", re.IGNORECASE)
 
@@ -78,7 +79,7 @@ class _Reader:
         text, first, above, last, since = self._text, self._line, self._beside, None, at
         if line := text[at : self._line_end(at)].strip(SEPARATORS):
             base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
-            prose = not self._in_table and Tokens(min(base, 16)).is_prose(line)
+            prose = not self._in_table and Tokens(min(base, 16)).is_prose(line, apart=not above)
             self._anchor = None if prose else self._anchor
             while found := self._number.search(text, at, self._line_end(at)):
                 lead = "=" * bool(last) + text[max(since, found.start() - 99) : found.start()]
@@ -99,8 +100,8 @@ class _Reader:
         adjoins = value and value is above and not value.closed and re.search(r"\d|^\W", line)
         if damaged and (self._anchor or adjoins or (value and self._in_table)):
             raise error
-        digits = bare((aside.head if aside and not damaged else line)[:99])[:7]
-        if value and (value is above or damaged) and len(digits) > (1 if damaged else 5):
+        digits = bare(re.split(WORD, (aside.head if aside and not damaged else line)[:99])[0])[:7]
+        if value and len(digits) > (1 if damaged else 4):
             value.claim.after = *value.claim.after[:1], (digits, error)  # the first, and the last
         clean = aside and aside is self._found.first and aside.flush and not aside.whole
         self._found.damage = self._found.damage if prose or clean else error
@@ -115,7 +116,7 @@ class _Reader:
             base = value.claim.base if value and value.claim.last_line == self._line - 1 else None
             run = Run(run.head, lead, self._line, hints._replace(start=2, base=hints.base or base))
             run.claim.anchor = anchor
-        elif (run.opening.agreed < 6 or run.whole == "0") and not re.match(r"\w+\. *\n", run.head):
+        elif (run.opening.agreed < 6 or run.whole == "0") and not _UNITS.match(self._text, at):
             run = Run(run.head[: self._stop - at], lead, self._line, hints)  # it may be a heading
         return run
 
@@ -131,7 +132,9 @@ class _Reader:
             if beside and old.long and not (claim.anchored or claim.anchor):
                 claim.anchor = old.origin = Anchor(anchor.position - claim.count, anchor.size)
             alike = beside or not new.long or claim.base in (new.claim.base, 8)
-            return old if old is self._value and alike and old.counts_on_to(anchor) else None
+            off = anchor.position - old.origin.position - claim.count
+            counts_on = min(abs(off), abs(off + old.origin.size - anchor.size)) <= 2  # or slips
+            return old if old is self._value and alike and counts_on else None
         settled = beside and not old.closed and (old is self._value or old.long)
         if not settled and (new.opening.known or new.other):
             return None
@@ -139,10 +142,10 @@ class _Reader:
 
     def _role(self, new: Run, given: bool) -> str | None:
         """Of one that goes on from no other. An aside counts only if the text has no value."""
-        likely = new.alone or _PI.search(new.lead) or re.fullmatch(r"=\W*", new.lead)
+        likely = new.alone or _PI.search(new.lead) or re.fullmatch(r"=[^\w=]*", new.lead)
         at_point = new.whole == leading(self._hints.constant, new.claim.base)[0] and not new.other
         known = new.opening.known or (at_point and likely)
-        first = new.flush and not (self._value or new.whole)
+        first = new.flush and not (self._value or new.whole or new.cited)
         meant = known or first or _PI_ITSELF.search(new.lead)
         if new.claim.anchor or (known and given) or (new.long and meant and not new.other):
             return _VALUE

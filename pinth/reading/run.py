@@ -29,8 +29,7 @@ def _breaks(hints: Hints, grouped: bool) -> re.Pattern[str]:
 class Run:
     def __init__(self, head: str, lead: str, line: int, hints: Hints) -> None:
         """`head` starts with the number, and `lead` is before it on its line."""
-        point = POINT.match(head)
-        assert point  # every part of it is optional
+        point = next(POINT.finditer(head))  # at the start, since every part of it is optional
         prefix, whole = (point["prefix"] or "").lower(), point["whole"] and point["whole"].lower()
         self.head, self.lead, self.whole, self.start = head, lead, whole, point.end()
         self.alone, self.cited = not re.search(r"[\w=:≈]", lead), re.search(HASH, lead + head[:2])
@@ -49,8 +48,7 @@ class Run:
         self.opening = found = opening_of(groups, said, whole, listed)
         self.long = len(found.sample) >= LONG_RUN
 
-        written_in = 10 if found.width == ONE_AN_ITEM else found.base
-        self.tokens = Tokens(written_in, prefix == "0x")
+        self.tokens = Tokens(10 if found.width == ONE_AN_ITEM else found.base, prefix == "0x")
         self.breaks = _breaks(said, grouped or found.base <= 10)
         self.claim = Claim(found.base, 1, None, line, line, whole is not None or found.known)
         self.closed, self.origin, self._hints = False, Anchor(1, 1), hints  # as its counters say
@@ -60,11 +58,6 @@ class Run:
     def other(self) -> str | None:
         foreign = self.long and not self.opening.known
         return other_constant(self.whole, self.opening.sample) if foreign else None
-
-    def counts_on_to(self, anchor: Anchor) -> bool:
-        """Whether that counter goes on from its digits, but for a slip."""
-        off = anchor.position - self.origin.position - self.claim.count
-        return min(abs(off), abs(off + self.origin.size - anchor.size)) <= 2
 
     def end(self, text: str, at: int, stop: int) -> int:
         """Of its digits from `at` on. They go into no later line that has more than digits."""

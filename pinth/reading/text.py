@@ -4,7 +4,6 @@ import codecs
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 
 from pinth.reading.archives import BLOCK, Source
 from pinth.reading.claim import Hints
@@ -35,9 +34,8 @@ def _encoding(first: bytes) -> str:
         if first.startswith("\N{BYTE ORDER MARK}".encode(name)):
             return name
     # Without a mark, wide text of ASCII digits shows by where its NULs are.
-    sample = first[:4096]
-    zeros = [2 * part.count(0) > len(part) for part in (sample[i::4] for i in range(4))]
-    if len(sample) >= 4 and sum(zeros) in (2, 3) and zeros[0] != zeros[3]:
+    zeros = [2 * part.count(0) > len(part) for part in (first[i:4096:4] for i in range(4))]
+    if len(first) >= 4 and sum(zeros) in (2, 3) and zeros[0] != zeros[3]:
         return f"utf-{16 * (sum(zeros) - 1)}-{'be' if zeros[0] else 'le'}"
     for space, name in ((b"\xff", "cp437"), (b"\xca", "mac_roman")):  # by their no-break spaces
         if len(re.findall(rb"%s(?<=\d.)\d" % space, first)) > 1:
@@ -60,7 +58,7 @@ def _unpacking(first: bytes, hints: Hints) -> Callable[[bytes], str] | None:
 
 def decoded(source: Source, hints: Hints) -> Iterator[str]:
     """Text, or packed digits as text."""
-    blocks = iter(partial(source.read, BLOCK), b"")
+    blocks = iter(lambda: source.read(BLOCK), b"")
     if unpack := _unpacking(source.first, hints):
         return map(unpack, blocks)
     errors = "surrogateescape" if (encoding := _encoding(source.first)) == "utf-8" else "replace"

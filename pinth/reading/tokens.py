@@ -12,9 +12,10 @@ LONG_RUN = 20  # no sentence has so long a number, unless it is about these very
 NUMBER = r"(?:[0-9]{1,3}(?:,[0-9]{3}){1,6}(?![0-9,])|[0-9]{1,20})\b(?!\.\w)"
 TO = r" ?(?:-|\N{EN DASH}|\.\.|to) ?"
 COUNTER = rf"({NUMBER})(?:{TO}{NUMBER})?"  # of a range, its start
-HASH = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi)"
+HASH = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi|copyright|©|\(c\))"
 # It has two letters that are no hex digits, so no slip in a group of digits could have made it.
-WORD = r"(?<![^\W_])(?:[a-fA-F]*[^\W\d_a-fA-F]){2}[^\W\d_]*(?![^\W_])"
+_LETTERS = r"(?:[a-fA-F]*[^\W\d_a-fA-F]){2}"
+WORD = rf"(?<![^\W_]){_LETTERS}[^\W\d_]*(?![^\W_])"
 _KEY = r"""[^\W\d]\w*\s*(?:\[\w*\]\s*)?(?:[=≈]|:(?! *\d+ *$))|\w+["']\s*:"""
 _NAME = rf"\W*\b(?![\da-fA-F]+:(?! *\d+\.))(?:{_KEY})"  # but not hex digits and a stray colon
 POINT = re.compile(
@@ -47,7 +48,7 @@ UNIT = (
 )
 _COUNT_OR_DATE = (
     rf"[(\[]?[\d,. ]*\d(?:st|nd|rd|th)?[ ,]*{UNIT}|\d+\.\d+m?s\b|\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}\b"
-    rf"|\d{{1,4}}(?:\.\d{{1,4}})?(?=.*{WORD})(?:,? [^\W\d_]+){{3}}"
+    rf"|\d{{1,4}}(?:[.-]\d{{0,4}})*(?=.*{WORD})(?:,? [^\W\d_]+){{3}}"
     r"|\d\d?:\d\d:\d\d\b|\W*\d{1,6}[^\w.]+\d?\.\d\d"
 )
 
@@ -64,13 +65,14 @@ class Tokens:
         self._glue = re.compile(r"\b0[xX]|" * prefixed + glue + r"|[^\w\s,;]")  # or a part of some
         word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
         self.ending = re.compile(_ENDING % word)
-        worded = rf"(?:[(\[]\d+[)\]] |(?![^\w\x1b]*\d|\W*[^\W\d]+\d\d).*?){word}|.*?{HASH}"
+        worded = rf"(?!\d|[^\W\d]+\d\d\d*$).*?(?:{_LETTERS}|{word})|.*?{HASH}"
         prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|(?i:end|eof)\W*$|[^\d{digits}]*$"
         self._prose = re.compile(rf"(?![{digits}{SEPARATORS}]+$)(?:{prose})")
 
-    def is_prose(self, line: str) -> bool:
-        """Whether it shows that it is no line of digits, whole or damaged."""
-        return bool(self._prose.match(line[:200].strip(SEPARATORS + '"')))
+    def is_prose(self, line: str, apart: bool = False) -> bool:
+        """Whether it is no line of digits, whole or damaged. `apart` from any, a word will do."""
+        line = line[:200].strip(SEPARATORS + '"')
+        return bool(self._prose.match(line) or (apart and re.search(_LETTERS, line)))
 
     def end(self, text: str, at: int, stop: int) -> int:
         """Of the digits and glue from `at` on, over any number of lines."""

@@ -13,8 +13,7 @@ _WORDS = {10: (19, "%019d"), 16: (16, "%016x")}  # by base: the digits in a word
 
 
 def _header(source: Source) -> dict[str, str]:
-    end = re.search(rb"EndHeader\s*\0", source.first)
-    if not end:
+    if not (end := re.search(rb"EndHeader\s*\0", source.first)):
         line = source.first[:4096].count(b"\n") + 1
         raise DigitFileError("the .ycd header is cut short or damaged: it has no EndHeader", line)
     text = source.read(end.end()).decode("latin-1")
@@ -33,8 +32,7 @@ def refuse_bare_words(first: bytes, hints: Hints) -> None:
     firsts = ((base, form % word) for base, (_, form) in _WORDS.items() for word in words[:1])
     starts = any(leading(hints.constant, base)[1].startswith(digits) for base, digits in firsts)
     if starts or (len(words) == 64 and max(words) < 10**19 and len(set(first[:512])) > 180):
-        cause = "this seems to be a .ycd file without its header, which gives its place"
-        raise DigitFileError(cause)
+        raise DigitFileError("this seems to be a .ycd without its header, which gives its place")
 
 
 def read_ycd(source: Source, hints: Hints) -> Claim:
