@@ -77,7 +77,7 @@ class Findings:
             self._drop_heading(claims)
         elif not claims:
             aside = self.first.claim if self.first else Claim(10, 1)
-            if not aside.count or (self.damage and not aside.anchored):
+            if not aside.count or (self.damage and not (aside.anchored and aside.count > 4)):
                 cause = f"no digits found{f' in base {self._hints.base}' * bool(self._hints.base)}"
                 raise self.damage or DigitFileError(cause, self._lines[0][0] if self._lines else 1)
             claims, top, (lo, hi) = [aside], aside.first_line or 1, self._lines[0]

@@ -16,7 +16,8 @@ _FIELD = re.compile(rf"{_TIME}|({_GROUP}(?:{GAP}+{_GROUP})*)")
 _FIRST = rf"(?=(?P<comma>\d+,)?)(?=(?P<first>[A-Z]?{COUNTER}(?:{GAP}+|$))?)"
 _OUTER = re.compile(rf"{_FIRST}.*?(?P<last>(?<!{GAP}){GAP}+{COUNTER})?")  # the groups of a field
 # What no margin has: a sentence, a long number, a value or a part of one, or a checksum's name.
-_NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|^[\w,]*\w\0$|\0[+.-]|\^|(?<![:\d])\d+\.\d|{HASH}")
+_PART = r"^[\w,]*\w\0$|\0[+.-]|\0:\d+ [^\w-]+\d|\d ?[|)\]] ?\d+:\0|\^|(?<![:\d])\d+\.\d"
+_NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|{_PART}|{HASH}")
 _GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
 # Margins that one row may show, and those that must recur.
 _LONE = re.compile(rf"(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>#]|{COUNTER}(?!\s\d))+")
@@ -25,7 +26,7 @@ _SENTENCE = re.compile(r"(?!.*[|\t,;].*\0).*(?:[^\W\d] [^\W\d]|=).*\0")
 _PLAIN = r"[0-9a-fA-F \t,;]*(?:(?<=0)x[0-9a-fA-F \t,;]*)*"
 _DAMAGED = rf"(?! ?[^\W\d]{{2}}(?:[^\W\d]+\b| )(?!\W*\w*\d)){_PLAIN}[^0-9a-fA-F \t,;]{_PLAIN}"
 # Words that hide no value and no long number: to the end of the line, or of a cell.
-_WORDS = rf"(?!{UNIT}|to \d)(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
+_WORDS = rf"(?!{UNIT})(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
 _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
 _CELL = r"(?![a-fA-F]+\b|to \d)[^\W\d]+\b(?:[^\d|\t,;\0]|\d{1,4}(?![\d.]| \d))*"
 # The pieces of a row, each with what it may be in another. The digits stand at the NUL.
@@ -47,7 +48,7 @@ class Form(NamedTuple):
     pattern: re.Pattern[str] | None = None  # bare digits have none
     column: int = 0  # the group that is a counter, if one is
     gap: str = ""  # what sets it off, if that could as well stand between groups of digits
-    placing: bool = False  # it is a position
+    placing: float = 0  # the evidence that it is a position
     step: int = 0  # by which it counts on, where no digits are left out
     evidence: float = 0  # in bits, that the rows are of this form
 
@@ -112,16 +113,16 @@ class _Table:
         found, first = self._opening(), rows[0]["digits"]
         evidence = found.bits + sum(form.evidence for form in sides)
         # A few figures among words are no rows, unless they are a constant's.
-        full = evidence > 20 or widest(first) > 5 or len(bare(first)) >= 16
+        full = evidence > 20 or any(re.search(r"\w{6}|(\w\W*){16}", r["digits"]) for r in rows[:2])
         plain = full or not re.search(_REMARK, rows[0].string[rows[0].end("digits") :])
         likely = hints.start or found.agreed > 2 or not re.search(r"[^\W\d]", lead)
-        meant = plain and (best.placing or (likely and "." not in first))
-        meant = meant or found.known or other_constant(None, found.sample)
+        known = found.known or other_constant(None, found.sample)
+        meant = known or (plain and (best.placing or (likely and "." not in first)))
         value = re.match(r"\d\.\d\d", first)
         if value and re.search(r'=|":|define|\d\.\d', lead + "".join(row[0] for row in rows[1:2])):
             # It is a list of values. Any that starts otherwise keeps its label.
             best = best._replace(pattern=re.compile(rf"(?=.*{value[0]}){self._pattern.pattern}"))
-        size = len(found.sample) if first else sum(self._sizes[:-1] or self._sizes) * best.placing
+        size = len(found.sample) if first else best.placing and sum(self._sizes[:-1] or self._sizes)
         return best._replace(evidence=evidence) if meant and size >= 8 else None
 
     def _opening(self, *counters: int) -> Opening:
@@ -158,9 +159,9 @@ class _Table:
         exact = sum(bits - miss if miss < min(each / 3, 3) else -4 for miss, each in misses)
         even = sum(bits if each == step >= 0 else -4 for each in steps) - bits * (step > 1)
         if exact <= 0 and narrow and min(gaps) >= -2 and min(steps) > 2:
-            return form._replace(placing=True, evidence=1.5 * len(steps) - doubt)
+            exact, even, step = 1.5 * len(steps), 0, 0  # positions of excerpts
         evidence = max(exact, even) - doubt if max(exact, even) > 0 else 0
-        return form._replace(placing=exact > 0, step=step, evidence=evidence)
+        return form._replace(placing=evidence * (exact > 0), step=step, evidence=evidence)
 
     def _lone(self, form: Form, margin: str) -> Form:
         """One counter has nothing to count on from. Its mark must be no stray one among digits."""
@@ -171,16 +172,16 @@ class _Table:
         expected = -1 <= int(cell) - start - (size - 1) * last <= last  # it may count the units
         if expected and form.gap == "\t" and row[0].count("\t") == 1 == len(lines) and not within:
             raise DigitFileError(f"two readings: {cell!r} may be a counter, or digits", line)
-        plain = re.search(rf"[(\[{{<].+[)\]}}>]|{TO}{int(cell) + size - 1}\b", margin)
         after = leading(hints.constant, found.base)[1][size + 1 : size + 2] * found.known
         spoilt = last and widest(row["digits"] + margin) == 1 and after in cell
-        plain = plain or (re.search(r"\s[:|]\s", margin) and not spoilt)
+        marks = rf"[(\[{{<].+[)\]}}>]|{TO}{int(cell) + size - 1}\b" + r"|\s[:|]\s" * (not spoilt)
+        plain = re.search(marks, margin) and (expected or not second)
         doubtful = second or hints.start or self._opening(form.column).known
         likely = not doubtful and (re.search(r"\d ?[:|]\s", margin) or cell[-1] in "01")
         marked = plain or ((expected or likely) and not within and re.search("[:|]", margin))
         padded = found.known and not last and re.fullmatch("000+[01]", cell)
         sure = padded or (marked and not form.gap and size > len(cell))
-        return form._replace(placing=True, evidence=len(cell) / 99) if sure else form
+        return form._replace(placing=1, evidence=len(cell) / 99) if sure else form
 
 
 def _digits(text: str) -> str:

@@ -111,7 +111,7 @@ class Layout:
         doubtful = form.gap and len(cell) >= widest(digits) > 0 and self._counter >= 0
         if doubtful and not 0 <= step <= 1000 + 4 * form.step:
             raise DigitFileError(f"two readings: counter {cell!r} does not count on", self._line)
-        if form.evidence < 2 and step > 10**7 and cell.isdigit() and not is_round:
+        if 0 < form.placing < 2 and step > 10**7 and cell.isdigit() and not is_round:
             cause = f"two readings: {cell!r} may be digits, or a position; give that as start"
             raise DigitFileError(cause, self._line)
         return Anchor(value, size) if form.placing and self._hints.start is None else None

@@ -16,7 +16,7 @@ from pinth.reading.tokens import SEPARATORS, WORD, Tokens, bare, stray
 
 _LOOK = 1500  # the characters that a number is judged by
 _VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
-_LABEL = re.compile(r"""(?:[=:≈"'`]|\b(?:is|equals|approx|define +\w+))[ \t,;\[({$&]*$""")
+_LABEL = re.compile(r"""(?:[=:≈"'`]|\d\.\.|\b(?:is|equals|approx|define +\w+))[ \t,;\[({$&]*$""")
 _UNITS = re.compile(r"(?<!\w\w)\w{1,3}\. *\n")  # above their fraction, and no sentence's end
 _PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)
 _PI_ITSELF = re.compile(r"""(?:^|[a-z]{2} |["'$\\])(?:pi|π)(?: is)?[ =:≈"']*$""", re.IGNORECASE)
@@ -160,8 +160,9 @@ class _Reader:
         rest = text[end : min(end + 200, self._line_end(end))]
         ending = run.ending(text[end - 1] + rest)
         worded, glued = ending and ending["words"], new.lead[-1:].isalnum()
-        given = not worded and (not prose if new.alone else _LABEL.search(new.lead))
-        role = _SEQUEL if old else self._role(new, bool(given))
+        stated = (new.opening.known or not prose) if new.alone else _LABEL.search(new.lead)
+        given = bool(stated) and not worded
+        role = _SEQUEL if old else self._role(new, given)
         if not (role and ending and end > at) or glued:
             if role == _VALUE or (new.long and not new.cited):
                 near = new.lead + new.head[:9] if glued or not rest else text[at:end][-20:] + rest
@@ -173,7 +174,7 @@ class _Reader:
             self._found.add(new)
             self._value = new
         elif role == _ASIDE:
-            self._found.set_aside(new, bool(given))
+            self._found.set_aside(new, given)
         elif worded or run.closed or not (new.alone and run is self._beside):
             self._found.join(run, self._line)
         if anchor := self._anchor:

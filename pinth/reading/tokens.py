@@ -14,7 +14,7 @@ TO = r" ?(?:-|\N{EN DASH}|\.\.|to) ?"
 COUNTER = rf"({NUMBER})(?:{TO}{NUMBER})?"  # of a range, its start
 HASH = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi|copyright|©|\(c\))"
 # It has two letters that are no hex digits, so no slip in a group of digits could have made it.
-_LETTERS = r"(?:[a-fA-F]*[^\W\d_a-fA-F]){2}"
+_LETTERS = r"(?!to \d)(?:[a-fA-F]*[^\W\d_a-fA-F]){2}"
 WORD = rf"(?<![^\W_]){_LETTERS}[^\W\d_]*(?![^\W_])"
 _KEY = r"""[^\W\d]\w*\s*(?:\[\w*\]\s*)?(?:[=≈]|:(?! *\d+ *$))|\w+["']\s*:"""
 _NAME = rf"\W*\b(?![\da-fA-F]+:(?! *\d+\.))(?:{_KEY})"  # but not hex digits and a stray colon
@@ -27,8 +27,8 @@ POINT = re.compile(
 _ENDING = (
     r"(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^| ?(?:[*x\xd7]|\\times) ?10\^\{?)(?P<exponent>[+-]?\d{1,3})\b)?"
     r"""(?P<suffix>(?:[fFlLdDmMqQ]|_?f(?:32|64|128)|_[dqw]p)(?=[,}\]"']| *(?:[;)/!]|$)))?"""
-    rf"""(?:(?<=["'])|(?:\\[a-z]*dots\b|&hellip;|</\w+>|\W)*(?:["')\]}}]|$)|{_NAME}|(?<=\W)\w+\.\w"""
-    r"|(?P<words>(?:(?<=\W)|(?=\W))(?:(?:[*/^(]|/-) ?\d+|\D)*?%s))"
+    rf"""(?:(?<=["'])|(?:\\[a-z]*dots\b|&hellip;|</\w+>|\W)*(?:["']|[)\]}}](?!(?: \d|\d){{3}})|$)"""
+    rf"|{_NAME}|(?<=\W)\w+\.\w|(?P<words>(?:(?<=\W)|(?=\W))(?:(?:[*/^(]|/-) ?\d+|\D)*?%s))"
 )
 # A comment with a long number in it is no glue, so that the number is looked at.
 _REMARK = rf"(?!\d|define)(?![^\n]*(?:[\da-fA-F][ ,_]{{0,2}}){{{LONG_RUN}}})[^\n]*"
@@ -43,13 +43,13 @@ _GLUE = [
 ]
 _TYPED = [r"(?<=\b0)[xX]", r"(?<=\w\w)[uUlLn]{1,3}\b"]  # 0x243f6a88UL
 UNIT = (
-    r"(?i:(?:\w+ )?(?:digit|place|decimal|line|byte|bit|char)|sec|(?<= )m?s\b|thousand|[mb]illion"
-    r"|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+    r"(?i:(?:\w+ )?(?:digit|place|decimal|line|byte|bit|char)|sec|(?<= )m?s\b(?! +\w\b)|thousand"
+    r"|[mb]illion|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 )
 _COUNT_OR_DATE = (
-    rf"[(\[]?[\d,. ]*\d(?:st|nd|rd|th)?[ ,]*{UNIT}|\d+\.\d+m?s\b|\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}\b"
+    rf"[(\[]?\d(?:[\d,.]| (?=\d{{3}}\b))*(?:st|nd|rd|th)?[ ,]*{UNIT}|\d+\.\d+m?s\b"
     rf"|\d{{1,4}}(?:[.-]\d{{0,4}})*(?=.*{WORD})(?:,? [^\W\d_]+){{3}}"
-    r"|\d\d?:\d\d:\d\d\b|\W*\d{1,6}[^\w.]+\d?\.\d\d"
+    r"|\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d:\d\d\b|\W*\d{1,6}[^\w.]+\d?\.\d\d"
 )
 
 
