@@ -4,7 +4,8 @@
 
 Each text is tried as it is, and with one digit changed. It fails if this reader passes a changed
 one, does not pass a right one, or misses a verdict that the other has. Texts at the edge of what
-can be read are tallied too, and those that only the other reads are listed. Then it times the two.
+can be read, and with prose full of figures, are tallied too, and those that only the other reads
+are listed. Then it times the two.
 """
 
 import json
@@ -20,6 +21,7 @@ sys.path += [str(Path(__file__).parents[1] / each) for each in ("tests", "tests/
 
 import layouts  # type: ignore[import-not-found]
 import oddities  # type: ignore[import-not-found]
+import prose  # type: ignore[import-not-found]
 
 JUDGE = """
 import json, signal, sys, pinth
@@ -78,15 +80,15 @@ def speeds(other: str) -> None:
         print(f"{name}: {new:.3g} s for {old:.3g} s, {old / new:.2f} times as fast")
 
 
-def edges(other: str, count: int) -> None:
-    samples = list(map(oddities.sample, range(count)))
+def tally_right(other: str, generator: Any, count: int) -> None:
+    samples = list(map(generator.sample, range(count)))
     texts = json.dumps([sample.text for sample in samples])
     rights = [[True, None, list(map(list, sample.runs))] for sample in samples]
     theirs, ours = (
         {seed for seed, found in enumerate(run(python, JUDGE, texts)) if found == rights[seed]}
         for python in (other, sys.executable)
     )
-    print(f"at the edge, {len(ours)} of {count} are right, and {len(theirs)} for the other")
+    print(f"{generator.__name__}: {len(ours)} of {count} are right, and {len(theirs)} for the other")
     print("only the other reads the seeds", *sorted(theirs - ours))
 
 
@@ -111,7 +113,8 @@ def main(other: str, count: int = 4400) -> int:
         if outcome in ("lost", "misjudged"):
             print(f"seed {seed}: {new} for {right}, where the other has {old}")
     print(*(f"{number:>6} {outcome}" for outcome, number in sorted(tally.items())), sep="\n")
-    edges(other, count)
+    for generator in (oddities, prose):
+        tally_right(other, generator, count)
     speeds(other)
     return any(outcome.startswith(("lost", "misjudged")) for outcome in tally)
 

@@ -31,7 +31,7 @@ _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
 _CELL = r"(?![a-fA-F]+\b|to \d)[^\W\d]+\b(?:[^\d|\t,;\0]|\d{1,4}(?![\d.]| \d))*"
 # The pieces of a row, each with what it may be in another. The digits stand at the NUL.
 _PIECES = {
-    "\0": rf"(?P<digits>(?:\D{{0,40}}\d+\.)?(?:{_PLAIN}|{_DAMAGED}))",  # after any label and point
+    "\0": rf"(?P<digits>(?:\D{{0,40}}\d\d?\.)?(?:{_PLAIN}|{_DAMAGED}))",  # past a label and point
     rf"(?!\w+ ?#?\d){_CELL}(?=[|\t,;]|$)": _CELL,
     _TIME: _TIME,
     r"\d+(?= (?!to )[^\W\d]+ .*\0)": r"\d+",  # a number within a tag is no counter
@@ -113,7 +113,7 @@ class _Table:
         found, first = self._opening(), rows[0]["digits"]
         evidence = found.bits + sum(form.evidence for form in sides)
         # A few figures among words are no rows, unless they are a constant's.
-        full = evidence > 20 or any(re.search(r"\w{6}|(\w\W*){16}", r["digits"]) for r in rows[:2])
+        full = evidence > 20 or any(re.search(r"\w{6}|(\w\W*){16}", r["digits"]) for r in rows[:3])
         plain = full or not re.search(_REMARK, rows[0].string[rows[0].end("digits") :])
         likely = hints.start or found.agreed > 2 or not re.search(r"[^\W\d]", lead)
         known = found.known or other_constant(None, found.sample)

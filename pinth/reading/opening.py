@@ -107,8 +107,9 @@ def _readings(digits: str, given: str | None, base: int, hints: Hints) -> Iterat
         truth = (whole.zfill(point - blank) + fraction)[max(len(whole) - point, 0) :]
         agreed = first_difference(f"{ours}$", truth) or 0  # their end is a difference too
         evidence, bits = _evidence(ours[:SAMPLE], truth, agreed, base), len(ours) * log2(base)
-        known = evidence > 19 or (bits > (13 if given else 19) and near(ours, truth))
         moved = given is not None and point != len(given)
+        usual = given and (not moved or (given, base) == ("0", 10))  # as 3.142 or 0.3142e1
+        known = evidence > 19 or (bits > (13 if usual else 19) and near(ours, truth))
         if not moved or (near(ours, truth) and (base == 10 or not truth.startswith(ours))):
             weight = 2 * evidence - charge - _MOVED * moved
             yield Opening(known, weight, base, digits, point, agreed, agreed * log2(base) * known)

@@ -6,8 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import FileIO
-from typing import Protocol
+from typing import IO, Protocol
 
 from pinth.support.wording import size_text
 
@@ -37,7 +36,7 @@ def _on_disk() -> Iterator[None]:
 class _Stored:
     __slots__ = "_at", "_file", "_length"
 
-    def __init__(self, file: FileIO, at: int, length: int) -> None:
+    def __init__(self, file: IO[bytes], at: int, length: int) -> None:
         self._file, self._at, self._length = file, at, length
 
     def __len__(self) -> int:
@@ -56,7 +55,7 @@ class Spool:
 
     def __init__(self, spare: int) -> None:
         self._most, self.held = share_of(spare), 0
-        self._file: FileIO | None = None
+        self._file: IO[bytes] | None = None
 
     def narrow(self, spare: int) -> None:
         self._most = min(self._most, share_of(spare))

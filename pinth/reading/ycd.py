@@ -52,8 +52,7 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
 
     per_word, form = _WORDS[base]
     words = -(-count // per_word)
-    cause = f"it is shorter than the {count:,} digits that its header says"
-    short = DigitFileError(f"the .ycd file is truncated: {cause}")
+    short = DigitFileError(f"the .ycd file is truncated: its header says {count:,} digits")
     if source.size is not None and source.size - source.first.index(b"\0") - 1 < 8 * words:
         raise short
     skipped = max(count - hints.tail, 0) // per_word if hints.tail else 0

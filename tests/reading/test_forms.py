@@ -141,6 +141,14 @@ def test_other_values_under_like_labels(form):
         (rows("Pos {1}: {0}", D[:12], 1), "10: 5", "10: ?"),
         (rows("{0} : {2}"), "\n4811", "\n-811"),
         (rows("{0}", HEX[:64], 32, 8), "243f", "2:3f"),
+        (rows("[{1}]\n{0}", HEX[:18], 12, 1), "2 4", "2 S"),
+        (rows("{1}: {0}", D[102:114], 3, start=103), " 148", " .48"),
+        (rows("| {1} | {0} | seen |", D[99:123], 8, start=100), "98214", "98.14"),
+        (rows("{0} : {2}", HEX[50:100], start=51), HEX[50:60], f"1:{HEX[52:60]}"),
+        ("pi = 3.\n\n" + rows("({3}) {0}", D[:16], 16, 16), "6535", "6?35"),
+        ("pi = 3." + rows("{0} | {2}", D[:40], 20), "50288", "50:88"),
+        ("0b11." + rows("{0}", BITS, 120, 8), f"{BITS[-8:]}\n", "00001:00\n"),
+        ("3.14 is pi day\n" + rows('"{0}"', HEX[:12], 6, 1), "3 f", "3 x"),
         (rows("{0}", D[:104]) + "In hex:\n" + rows("{0}", HEX[:100]), "\n8214", "\n8-14"),
     ],
 )
@@ -154,3 +162,24 @@ def test_a_spoilt_row_is_not_passed_over(sample, right, spoilt):
 @pytest.mark.parametrize("count", [97, 98, 99])
 def test_a_short_last_row_with_a_remark_is_checked(count):
     assert runs(rows("{0}  as printed in 1962", HEX[:count], 32, 8)) == [(1, count)]
+
+
+@pytest.mark.parametrize(
+    ("sample", "run"),
+    [
+        (rows("{1:05}  {0}", D[:50]), (1, 50)),
+        (rows("{0}", D[:101]) + f"SHA-256: {HEX[64:]}\n", (1, 101)),
+        (rows("{0}   {1} to {2}", D[237:262], 5, start=238), (238, 25)),
+    ],
+)
+def test_few_or_narrow_rows(sample, run):
+    assert runs(sample) == [run]
+
+
+@pytest.mark.parametrize(
+    "sample",
+    ["1415926535 8979323846 : 2643383279", rows('"{0}"', D[:77], 41).replace("1640 ", "164- ")],
+)
+def test_digits_beside_a_stray_mark_are_no_far_position(sample):
+    with pytest.raises(DigitFileError, match="may be digits, or a position"):
+        pinth.verify(sample)

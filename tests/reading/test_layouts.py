@@ -3,6 +3,7 @@
 import random
 
 import layouts
+import prose
 import pytest
 from oracles import text, window
 
@@ -52,6 +53,32 @@ def test_other_encodings_and_line_ends(kind):
     for encoding, newline in (("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("utf-32-le", "\n")):
         verdict = pinth.verify(sample.text.replace("\n", newline).encode(encoding))
         assert (verdict.ok, runs(verdict)) == (True, sample.runs)
+
+
+def test_prose_full_of_figures_is_passed_over():
+    for sample in map(prose.sample, range(200)):
+        verdict = pinth.verify(sample.text)
+        assert (verdict.ok, runs(verdict)) == (True, sample.runs), sample.text
+
+
+def test_prose_below_the_digits_makes_no_table_of_them():
+    digits = "".join(" ".join(layouts.cut(row, 10)) + "\n" for row in layouts.cut(D[:150], 50))
+    years = "".join(f"{year} The Authors\n" for year in (2012, 2014, 2014, 2014, 2015, 2015))
+    assert pinth.verify(f"3.{digits}\nCopyright\n{years}").count == 150
+    verdict = passes(f"3.{digits}\n{years}")
+    assert not verdict or verdict.count == 150
+
+
+@pytest.mark.parametrize("form", ["{} // pi", "- `{}`", "x = {};"])
+@pytest.mark.parametrize("value", ["3.14158", "3.41592653589", "3..41592653589", "3.-41592653589"])
+def test_a_short_value_with_a_fault_is_no_prose(form, value):
+    assert not passes(f"{form.format(value)}\npi = {text(40)}\n")
+
+
+@pytest.mark.parametrize("method", ["auto", "spot"])
+def test_a_short_heading_must_be_cut_or_rounded(method):
+    for heading, ok in (("3.1415", True), ("3.1416", True), ("3.1417", False)):
+        assert pinth.verify(f"pi = {heading}\nIn full:\n{text(400)}\n", method=method).ok == ok
 
 
 def test_spaces_after_a_range_make_it_no_counter():
