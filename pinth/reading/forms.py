@@ -103,7 +103,7 @@ class _Table:
         lead, rows, hints = self._lead, self._rows, self._block.hints
         least = 1 if _LONE.fullmatch(lead + self._tail) else 2
         spoilt = sum(bool(re.search(r"[^\w\s,;.]", row["digits"])) for row in rows)
-        few = len(rows) < least or spoilt > 1 + len(rows) // 8
+        few = len(rows) < least or spoilt > max((len(rows) + 5) // 8, self._pattern.groups - 1)
         if few or (self._block.within and not rows[0]["digits"]):
             return None  # a counter on a line of its own may end a page
         sides = [*self._side(-1, lead, _GAP_BEFORE), *self._side(1, self._tail, _GAP_AFTER)]
@@ -155,8 +155,8 @@ class _Table:
         # A step that is foreseen gives its counter's bits. A row may have lost or gained a digit.
         binary = not re.search("[2-9]", "".join(cells) + digits)
         step, bits = steps[0], len(cells[1]) * (1 if binary else 3.3)
-        misses = zip(map(abs, gaps), steps, strict=True)
-        exact = sum(bits - miss if miss < min(each / 3, 3) else -4 for miss, each in misses)
+        misses = (abs(gap) for gap, size in zip(gaps, sizes[1:], strict=True) if size)
+        exact = sum(bits - miss if miss < min(step / 3, 3) else -4 for miss in misses)
         even = sum(bits if each == step >= 0 else -4 for each in steps) - bits * (step > 1)
         if exact <= 0 and narrow and min(gaps) >= -2 and min(steps) > 2:
             exact, even, step = 1.5 * len(steps), 0, 0  # positions of excerpts
@@ -175,7 +175,7 @@ class _Table:
         after = leading(hints.constant, found.base)[1][size + 1 : size + 2] * found.known
         spoilt = last and widest(row["digits"] + margin) == 1 and after in cell
         marks = rf"[(\[{{<].+[)\]}}>]|{TO}{int(cell) + size - 1}\b" + r"|\s[:|]\s" * (not spoilt)
-        plain = re.search(marks, margin) and (expected or not second)
+        plain = re.search(marks, margin) and not (second and self._lead.endswith(":"))
         doubtful = second or hints.start or self._opening(form.column).known
         likely = not doubtful and (re.search(r"\d ?[:|]\s", margin) or cell[-1] in "01")
         marked = plain or ((expected or likely) and not within and re.search("[:|]", margin))

@@ -170,6 +170,10 @@ def test_a_short_last_row_with_a_remark_is_checked(count):
         (rows("{1:05}  {0}", D[:50]), (1, 50)),
         (rows("{0}", D[:101]) + f"SHA-256: {HEX[64:]}\n", (1, 101)),
         (rows("{0}   {1} to {2}", D[237:262], 5, start=238), (238, 25)),
+        (rows("{3}: {0} [{2}]", D[100:112], start=101), (101, 12)),
+        (rows("[{1}] {0}", HEX[:12], 4) + "\n[1] Tables, 1999\n[2] Series, 2001\n", (1, 12)),
+        (rows("{0} # x", D[:12], 12, 12) + "0.003 sec\n", (1, 12)),
+        ("Dec 2020\n" + rows("{0}   {1} to {2}", HEX, 39, 3), (1, 128)),
     ],
 )
 def test_few_or_narrow_rows(sample, run):
