@@ -68,7 +68,8 @@ class Layout:
     def _plain_end(self, at: int, stop: int) -> int:
         """Of the lines that have only digits and glue, up to one that could be a page's number."""
         text, size = self._text, self._text.find("\n", at) + 1 - at
-        end = max(text.rfind("\n", at, self._tokens.end(text, at, stop)) + 1, at)
+        end = self._tokens.end(text, at + 2 * text.startswith(".", at + 1), stop)  # past a point
+        end = max(text.rfind("\n", at, end) + 1, at)
         uneven = (end - at) % size or text[at + size - 1 : end : size].strip("\n")
         short = _SHORT.search(text, at, end) if uneven and self._width >= 16 else None
         return short.start() + 1 if short else end

@@ -10,7 +10,7 @@ SEPARATORS = " \t,;"
 GAP = f"[{SEPARATORS}]"
 LONG_RUN = 20  # no sentence has so long a number, unless it is about these very digits
 NUMBER = r"(?:[0-9]{1,3}(?:,[0-9]{3}){1,6}(?![0-9,])|[0-9]{1,20})\b(?!\.\w)"
-TO = r" ?(?:-|\N{EN DASH}|\.\.|to) ?"
+TO = r"(?! -\d+$) ?(?:-|\N{EN DASH}|\.\.|to) ?"  # but not a row's spoilt first digit
 COUNTER = rf"({NUMBER})(?:{TO}{NUMBER})?"  # of a range, its start
 HASH = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi|copyright|©|\(c\))"
 # It has two letters that are no hex digits, so no slip in a group of digits could have made it.

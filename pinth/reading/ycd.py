@@ -65,9 +65,8 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
             raise short
         values = struct.unpack(f"<{length}Q", data)
         if len(text := form * length % values) > per_word * length:
-            word = at + next(i for i, value in enumerate(values) if value >= base**per_word)
-            where = f"position {claim.start + word * per_word:,}"
-            raise DigitFileError(f"the .ycd file is damaged at {where}: a word is too large")
+            where = claim.start + per_word * (at + values.index(max(values)))
+            raise DigitFileError(f"the .ycd is damaged at position {where:,}: a word is too large")
         claim.add(None, text[: count - claim.count], hints)
     while source.size is None and source.read(BLOCK):
         pass  # a compressed stream is checked at its end
