@@ -88,7 +88,7 @@ def tally_right(other: str, generator: Any, count: int) -> None:
         {seed for seed, found in enumerate(run(python, JUDGE, texts)) if found == rights[seed]}
         for python in (other, sys.executable)
     )
-    print(f"{generator.__name__}: {len(ours)} of {count} are right, and {len(theirs)} for the other")
+    print(f"{generator.__name__}: {len(ours)} of {count} right, and {len(theirs)} for the other")
     print("only the other reads the seeds", *sorted(theirs - ours))
 
 
