@@ -83,7 +83,7 @@ class Layout:
         plain = not heading and self._plain_end(at, end) == end
         below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2, 3))
         starts = (each.evidence > form.evidence + 5 * (not each.gap) for each in below)
-        self._within = bool(form.pattern) or (plain and not any(starts))
+        self._within = bool(form.pattern) or (plain and (form.evidence > 999 or not any(starts)))
         if self._within:
             self._form, self._counter, self._width = form, -1, width
 

@@ -108,8 +108,8 @@ class _Reader:
         self._found.pass_over(number, aside.claim.last_line if aside else number)
 
     def _run_at(self, at: int, lead: str) -> Run:
-        """Unless it is plainly the constant's beginning, it is looked at again."""
-        hints, anchor, value = self._hints, self._anchor, self._value
+        """Unless it plainly begins the constant, it is looked at again: as a row, or a heading."""
+        hints, anchor, value, room = self._hints, self._anchor, self._value, self._stop - at
         run = Run(self._text[at : at + _LOOK], lead, self._line, hints)
         begins = run.opening.known and (not anchor or anchor.position <= anchor.size + 2)
         if anchor and run.flush and run.whole is None and not begins:  # a table has one base
@@ -117,7 +117,7 @@ class _Reader:
             run = Run(run.head, lead, self._line, hints._replace(start=2, base=hints.base or base))
             run.claim.anchor = anchor
         elif (run.opening.agreed < 6 or run.whole == "0") and not _UNITS.match(self._text, at):
-            run = Run(run.head[: self._stop - at], lead, self._line, hints)  # it may be a heading
+            run = run if room > _LOOK else Run(run.head[:room], lead, self._line, hints)
         return run
 
     def _continued(self, new: Run, prose: bool) -> Run | None:
