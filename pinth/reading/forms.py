@@ -19,8 +19,9 @@ _OUTER = re.compile(rf"{_FIRST}.*?(?P<last>(?<!{GAP}){GAP}+{COUNTER})?")  # the 
 _PART = r"^[\w,]*\w\0$|\0[+.-]|\0:\d+ [^\w-]+\d|\d ?[|)\]] ?\d+:\0|\^|(?<![:\d])\d+\.\d"
 _NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|{_PART}|{HASH}")
 _GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
+_TAG = r"(?![a-f]+:|[A-F]+:)[A-Za-z]{3,12}"  # but not hex digits and a stray colon
 # Margins that one row may show, and those that must recur.
-_LONE = re.compile(rf"(?:[A-Za-z]{{3,12}})?(?:[\s:|()\[\]{{}}<>#]|{COUNTER}(?!\s\d))+")
+_LONE = re.compile(rf"(?:{_TAG})?(?:[\s:|()\[\]{{}}<>#]|{COUNTER}(?!\s\d))+")
 _SENTENCE = re.compile(r"(?!.*[|\t,;].*\0).*(?:[^\W\d] [^\W\d]|=).*\0")
 
 _PLAIN = r"[0-9a-fA-F \t,;]*(?:(?<=0)x[0-9a-fA-F \t,;]*)*"
@@ -31,7 +32,7 @@ _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
 _CELL = r"(?![a-fA-F]+\b|to \d)[^\W\d]+\b(?:[^\d|\t,;\0]|\d{1,4}(?![\d.]| \d))*"
 # The pieces of a row, each with what it may be in another. The digits stand at the NUL.
 _PIECES = {
-    "\0": rf"(?P<digits>(?:\D{{0,40}}\d\d?\.)?(?:{_PLAIN}|{_DAMAGED}))",  # past a label and point
+    "\0": rf"(?P<digits>(?:\D{{0,40}}\d\d?\.|)(?:{_PLAIN}|{_DAMAGED}))",  # past a label and point
     rf"(?!\w+ ?#?\d){_CELL}(?=[|\t,;]|$)": _CELL,
     _TIME: _TIME,
     r"\d+(?= (?!to )[^\W\d]+ .*\0)": r"\d+",  # a number within a tag is no counter
@@ -113,8 +114,9 @@ class _Table:
         found, first = self._opening(), rows[0]["digits"]
         evidence = found.bits + sum(form.evidence for form in sides)
         # A few figures among words are no rows, unless they are a constant's.
-        full = evidence > 20 or any(re.search(r"\w{6}|(\w\W*){16}", r["digits"]) for r in rows[:3])
-        plain = full or not re.search(_REMARK, rows[0].string[rows[0].end("digits") :])
+        full = any(re.search(r"\w{6}|(\w\s?){16}", row["digits"]) for row in rows[:3])  # not years
+        worded = re.search(WORD, rows[0].string[rows[0].end("digits") :])
+        plain = full or best.placing > 20 or not worded
         likely = hints.start or found.agreed > 2 or not re.search(r"[^\W\d]", lead)
         known = found.known or other_constant(None, found.sample)
         meant = known or (plain and (best.placing or (likely and "." not in first)))

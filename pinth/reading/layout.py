@@ -79,40 +79,43 @@ class Layout:
         lines, within = self._below(at, _SURVEYED), self._within and self._width > 8
         form = form_of(Block(lines, self._line, within, self._hints))
         width = max(len(bare(each)) for each in lines[:3])
-        heading = 2 * len(bare(lines[0])) <= width or Tokens(10).is_prose(lines[0])
-        plain = not heading and self._plain_end(at, end) == end
+        short = 2 * len(bare(lines[0])) <= width
+        plain = not (short or Tokens(10).is_prose(lines[0])) and self._plain_end(at, end) == end
         below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2, 3))
         starts = (each.evidence > form.evidence + 5 * (not each.gap) for each in below)
-        self._within = bool(form.pattern) or (plain and (form.evidence > 999 or not any(starts)))
+        sure = form.evidence > 999 or (form.pattern and not (short and lines[0][0].isalpha()))
+        self._within = bool((form.pattern or plain) and (sure or not any(starts)))
         if self._within:
             self._form, self._counter, self._width = form, -1, width
 
     def _rows(self, at: int) -> tuple[int, str, Anchor | None] | None:
         """Those of the form, up to one that does not just count on. After prose, the first must."""
-        form, texts, anchor, taken = self._form, list[str](), None, 0
-        while form.pattern and (end := self._text.find("\n", at, self._stop) + 1):
-            row = form.pattern.fullmatch(line := _tidy(self._text[at : end - 1]))
-            texts.append(row["digits"].strip(" \t,;") if row else "")
-            if row and form.column:
-                step = int(row[form.column].replace(",", "")) - self._counter
-                if len(texts) == 1 and (self._within or 0 < step <= form.step):
-                    anchor = self._anchor(form, row[form.column], texts[0])
-                elif step != form.step or not (texts[-1] and texts[0] and len(texts) > 1):
+        (pattern, column, _, _, due, _), texts, anchor = self._form, list[str](), None
+        while pattern and (end := self._text.find("\n", at, self._stop) + 1):
+            row = pattern.fullmatch(line := _tidy(self._text[at : end - 1]))
+            digits = row["digits"].strip(" \t,;") if row else ""
+            if row and column:
+                step = int(row[column].replace(",", "")) - self._counter
+                if not texts and (self._within or 0 < step <= due):
+                    anchor = self._anchor(row[column], step, digits)
+                elif not (step == due and digits and texts and texts[0]):
                     break
                 self._counter += step
             elif line and not (row and (self._within or row.start("digits"))):
                 break
-            at, self._within, taken = end, True, len(texts)
-        return (at, "\n".join(texts[:taken]) + "\n", anchor) if taken else None
+            texts.append(digits)
+            at, self._within = end, True
+        return (at, "\n".join(texts) + "\n", anchor) if texts else None
 
-    def _anchor(self, form: Form, cell: str, digits: str) -> Anchor | None:
+    def _anchor(self, cell: str, step: int, digits: str) -> Anchor | None:
         """Digits that were taken for a counter would be lost, or take hours to call wrong."""
-        step, size = (value := int(bare(cell))) - self._counter, len(bare(digits.split(".")[-1]))
+        form, value, size = self._form, int(bare(cell)), len(bare(digits.split(".")[-1]))
         is_round = (value + size + 1) % 10 ** (len(cell) - 3) <= 2 * size + 2
         doubtful = form.gap and len(cell) >= widest(digits) > 0 and self._counter >= 0
         if doubtful and not 0 <= step <= 1000 + 4 * form.step:
             raise DigitFileError(f"two readings: counter {cell!r} does not count on", self._line)
-        if 0 < form.placing < 2 and step > 10**7 and cell.isdigit() and not is_round:
+        unproven = form.placing < 2 or (form.step and self._counter >= 0)  # or it leaves its count
+        if form.placing and unproven and step > 10**7 and cell.isdigit() and not is_round:
             cause = f"two readings: {cell!r} may be digits, or a position; give that as start"
             raise DigitFileError(cause, self._line)
         return Anchor(value, size) if form.placing and self._hints.start is None else None
@@ -142,5 +145,5 @@ class Layout:
 
 
 def _tidy(line: str) -> str:
-    line = line.replace('"', " ") if '"' in line and '":' not in line else line  # but for JSON's
-    return (re.sub("  +", " ", line) if "  " in line else line).strip(" ")
+    line = line.replace('"', " ") if '"' in line and not re.search(r'\w":', line) else line  # JSON
+    return _tidy(line.replace("  ", " ")) if "  " in line else line.strip(" ")

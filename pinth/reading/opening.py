@@ -24,7 +24,7 @@ BASES = {10: 0, 16: 16, 2: 16, 8: 17}  # those that are inferred, and the bits a
 _FAULT, _MOVED = 8, 14  # against a wrong digit, and a moved point
 _STRAY = 19, 31  # against a digit of no such base: in a beginning, and in an excerpt
 _SLIPS = (1, 1), (0, 1), (1, 0)  # what to pass over in the digits and in the truth
-_SUFFIXED = re.compile(r"^(\d{3,})[a-f]+\d{0,3}$")  # by a type, an exponent or a word
+_SUFFIXED = re.compile(r"^(\d{3,})[a-f]+z?\d{0,3}$")  # by a type, an exponent or a word
 ONE_AN_ITEM = 1  # in place of a width: each item of the list is a digit, written in decimal
 
 

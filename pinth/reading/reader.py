@@ -82,7 +82,8 @@ class _Reader:
             prose = not self._in_table and Tokens(min(base, 16)).is_prose(line, apart=not above)
             self._anchor = None if prose else self._anchor
             while found := self._number.search(text, at, self._line_end(at)):
-                lead = "=" * bool(last) + text[max(since, found.start() - 99) : found.start()]
+                mark = "" if not last else "=" if last is self._value else ":"
+                lead = mark + text[max(since, found.start() - 99) : found.start()]
                 run, at = self._take(self._run_at(found.start(), lead), found.start(), prose)
                 last, since = (run, at) if run else (last, since)
             if not (self._value and self._value.claim.last_line >= first):
@@ -140,12 +141,12 @@ class _Reader:
             return None
         return None if claim.count and old.breaks.match("\n" + new.head) else old
 
-    def _role(self, new: Run, given: bool) -> str | None:
+    def _role(self, new: Run, given: bool, prose: bool) -> str | None:
         """Of one that goes on from no other. An aside counts only if the text has no value."""
         likely = new.alone or _PI.search(new.lead) or re.fullmatch(r"=[^\w=]*", new.lead)
         at_point = new.whole == leading(self._hints.constant, new.claim.base)[0] and not new.other
         known = new.opening.known or (at_point and likely)
-        first = new.flush and not (self._value or new.whole or new.cited)
+        first = new.flush and not (self._value or new.whole or prose)
         meant = known or first or _PI_ITSELF.search(new.lead)
         if new.claim.anchor or (known and given) or (new.long and meant and not new.other):
             return _VALUE
@@ -162,9 +163,9 @@ class _Reader:
         worded, glued = ending and ending["words"], new.lead[-1:].isalnum()
         stated = (new.opening.known or not prose) if new.alone else _LABEL.search(new.lead)
         given = bool(stated) and not worded
-        role = _SEQUEL if old else self._role(new, given)
+        role = _SEQUEL if old else self._role(new, given, prose)
         if not (role and ending and end > at) or glued:
-            if role == _VALUE or (new.long and not new.cited):
+            if role == _VALUE or (new.long and not new.cited and (glued or not prose)):
                 near = new.lead + new.head[:9] if glued or not rest else text[at:end][-20:] + rest
                 raise stray(near, run.claim.base, self._line)
             if new.long:
@@ -175,6 +176,8 @@ class _Reader:
             self._value = new
         elif role == _ASIDE:
             self._found.set_aside(new, given)
+            if self._value and new.lead.strip() == "=":  # its point may be a stray one in a row
+                self._value.claim.after = ((bare(new.head)[:7], stray(".", 10, self._line)),)
         elif worded or run.closed or not (new.alone and run is self._beside):
             self._found.join(run, self._line)
         if anchor := self._anchor:

@@ -37,14 +37,14 @@ class Run:
         said = Hints(hints.base or {"0x": 16, "0b": 2}.get(prefix), hints.start, hints.constant)
         self._units = [leading(hints.constant, base)[0] for base in (said.base or 10, 2)]
 
-        # It is looked at in the widest base, and even past one stray character.
+        # It is looked at in the widest base, and even past one stray character, which is a fault.
         self.tokens = Tokens(said.base or 16, prefix == "0x")
         self.breaks = _breaks(said, grouped := widest(head[:60]) < 30)
         end = self.end(head, self.start, len(head))
-        if _STRAY.match(head, end) and (whole or not head.startswith(": ", end)):
-            end = self.end(head, end + 1, len(head))
-        listed = prefix == "0x" or bool(re.search(r"[\[{(][ \t,;$&]*$", lead))
         groups = self.tokens.groups(head[self.start : end])
+        if _STRAY.match(head, end) and (whole or not head.startswith(": ", end)):
+            groups += "z" + self.tokens.groups(head[end + 1 : self.end(head, end + 1, len(head))])
+        listed = prefix == "0x" or bool(re.search(r"[\[{(][ \t,;$&]*$", lead))
         self.opening = found = opening_of(groups, said, whole, listed)
         self.long = len(found.sample) >= LONG_RUN
 

@@ -9,7 +9,7 @@ from pinth.support.digit_text import alphabet
 SEPARATORS = " \t,;"
 GAP = f"[{SEPARATORS}]"
 LONG_RUN = 20  # no sentence has so long a number, unless it is about these very digits
-NUMBER = r"(?:[0-9]{1,3}(?:,[0-9]{3}){1,6}(?![0-9,])|[0-9]{1,20})\b(?!\.\w)"
+NUMBER = r"(?:[0-9]{1,3},(?:[0-9]{3},){0,5}[0-9]{3}(?![0-9,])|[0-9]{1,20})\b(?!\.\w)"
 TO = r"(?! -\d+$) ?(?:-|\N{EN DASH}|\.\.|to) ?"  # but not a row's spoilt first digit
 COUNTER = rf"({NUMBER})(?:{TO}{NUMBER})?"  # of a range, its start
 HASH = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi|copyright|©|\(c\))"
@@ -28,7 +28,7 @@ _ENDING = (
     r"(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^| ?(?:[*x\xd7]|\\times) ?10\^\{?)(?P<exponent>[+-]?\d{1,3})\b)?"
     r"""(?P<suffix>(?:[fFlLdDmMqQ]|_?f(?:32|64|128)|_[dqw]p)(?=[,}\]"']| *(?:[;)/!]|$)))?"""
     rf"""(?:(?<=["'])|(?:\\[a-z]*dots\b|&hellip;|</\w+>|\W)*(?:["']|[)\]}}](?!(?: \d|\d){{3}})|$)"""
-    rf"|{_NAME}|(?<=\W)\w+\.\w|(?P<words>(?:(?<=\W)|(?=\W))(?:(?:[*/^(]|/-) ?\d+|\D)*?%s))"
+    rf"|{_NAME}|(?<=\W)\w+\.\w|(?P<words>(?:(?<=\W)|(?=\W))(?:(?:[*/^(]|/-) ?\d+|\D)*?(?<!&)%s))"
 )
 # A comment with a long number in it is no glue, so that the number is looked at.
 _REMARK = rf"(?!\d|define)(?![^\n]*(?:[\da-fA-F][ ,_]{{0,2}}){{{LONG_RUN}}})[^\n]*"
@@ -47,10 +47,10 @@ UNIT = (
     r"|[mb]illion|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 )
 _COUNT_OR_DATE = (
-    rf"[(\[]?\d(?:[\d,.]| (?=\d{{3}}\b))*(?:st|nd|rd|th)?[ ,]*{UNIT}|\d+\.\d+m?s\b"
-    rf"|\d{{1,4}}(?:[.-]\d{{0,4}})*(?=.*{WORD})(?:,? [^\W\d_]+){{3}}"
-    r"|\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d:\d\d\b|\W*\d{1,6}[^\w.]+\d?\.\d\d"
+    rf"[(\[]?\d[\d,. ]*(?:(?:st|nd|rd|th)[ ,]*)?{UNIT}|\d+\.\d+m?s\b"
+    r"|(?:\S+ \(?)?\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d:\d\d\b|\W*\d{1,6}[^\w.]+\d?\.\d\d"
 )
+_NUMBERED = r"\d{1,4}(?:(?:[.-]\d{0,4})*(?:,? [^\W\d_]+){3}|\d? \||(?:\.\d?\d?)+ )"  # words, if any
 
 
 @cache
@@ -59,13 +59,13 @@ class Tokens:
 
     def __init__(self, base: int, prefixed: bool = False) -> None:
         digits, glue = alphabet(base), "|".join(_GLUE + _TYPED * prefixed)
-        self.number = re.compile(rf"(?:(?<!\.)\.)?(?:\d|\b[{digits}]{{1,99}}(?:\b|\d))")
+        self.number = re.compile(rf"(?:(?<![.\d])\.)?(?:\d|\b[{digits}]{{1,99}}(?:\b|\d))")
         self._plain_bytes = f"{digits}{SEPARATORS}\n".encode()
         self._stretch = re.compile(rf"(?:[{digits}{SEPARATORS}\n]+|{glue})*")
         self._glue = re.compile(r"\b0[xX]|" * prefixed + glue + r"|[^\w\s,;]")  # or a part of some
         word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
         self.ending = re.compile(_ENDING % word)
-        worded = rf"(?!\d|[^\W\d]+\d\d\d*$).*?(?:{_LETTERS}|{word})|.*?{HASH}"
+        worded = rf"(?:(?!\d|[^\W\d]+\d\d\d*$)|(?={_NUMBERED})).*?(?:{_LETTERS}|{word})|.*?{HASH}"
         prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|(?i:end|eof)\W*$|[^\d{digits}]*$"
         self._prose = re.compile(rf"(?![{digits}{SEPARATORS}]+$)(?:{prose})")
 

@@ -199,3 +199,44 @@ def test_values_in_bulk_are_each_judged(form):
     verdict = pinth.verify("".join(form.format(each, n) for n, each in enumerate(digits)))
     assert [run.ok for run in verdict.runs] == [n != 200 for n in range(300)]
     assert [run.first_line for run in verdict.runs] == [1 + n * ("\n" in form) for n in range(300)]
+
+
+@pytest.mark.parametrize("base", [10, 16])
+@pytest.mark.parametrize("group", [10, 25])
+def test_a_stray_point_in_the_first_row_ends_no_value(base, group):
+    digits = window(1, 200, base)
+    for at in range(group + 1, 50):
+        spoilt = layouts.cut(f"{digits[:at]}.{digits[at + 1 :]}", 50)
+        sample = "3.\n" + "".join(" ".join(layouts.cut(row, group)) + "\n" for row in spoilt)
+        assert not passes(sample), sample
+
+
+@pytest.mark.parametrize("row", ["5688767179 0494601653 :72327917", "568876717: 494601653"])
+def test_a_stray_colon_below_a_table_is_no_far_position(row):
+    rows = layouts.rows(random.Random(0), window(1651, 100), "{digits}  :  {last:,}", 1651, 50, 10)
+    with pytest.raises(DigitFileError, match="may be digits, or a position"):
+        pinth.verify(layouts.unmarked("".join(rows)) + row + "\n", memory=2**26, method="splitting")
+
+
+def test_hex_letters_before_a_stray_colon_are_no_tag():
+    digits = window(1601, 100, 16)
+    rows = [" ".join(layouts.cut(row, 10)) for row in layouts.cut(digits, 50)]
+    sample = f"{rows[0]}  :  1,650\n{rows[1]}  :  1,700\n"
+    assert runs(pinth.verify(sample)) == [(16, 1601, 100)]
+    assert not passes(f"{sample[:3]}:{sample[4:]}")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Needs: sums>=3.0.41",
+        "* Release 0.31.43 came out in May",
+        "3.4. Notices",
+        "0.14.1 (2019-07-13)",
+        "64030 | printing",
+    ],
+)
+@pytest.mark.parametrize("form", ["{0}\n\n3.{1}\n", "3.{1}\n\n{0}\n"])
+def test_versions_and_numbered_headings_are_prose(lines, form):
+    verdict = pinth.verify(form.format(lines, "\n".join(layouts.cut(D[:150], 50))))
+    assert (verdict.ok, runs(verdict)) == (True, [(10, 1, 150)])
