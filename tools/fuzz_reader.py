@@ -2,8 +2,8 @@
 
     python tools/fuzz_reader.py layouts|oddities FIRST LAST
 
-The faults are at the ends of the digits, where they are likeliest to hide. A text that has only
-gained or lost a digit or two there can be right, and is not listed.
+Most faults are at the ends of the digits, where they are likeliest to hide. A text that has only
+gained or lost a digit or two can be right, and is not listed.
 """
 
 import importlib
