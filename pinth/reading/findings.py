@@ -65,10 +65,11 @@ class Findings:
             raise DigitFileError(cause, old.first_line)
         above, base = [each for each in self._lines if each[0] < top], old.base
         heads = old.whole and (new.count >= LONG_RUN or new.last_line > top or not new.whole)
-        if heads and above and (end := above[-1][1]) > old.last_line and old.count < LONG_RUN:
+        if heads and above and above[-1][1] > old.last_line and old.count < LONG_RUN:
             true = int(leading(self._hints.constant, base)[1][: old.count + 1], base)
             if int(old.digits(), base) in (true // base, (true + base // 2) // base):
-                self._lines[: len(above)] = [(min(above[0][0], claims.pop(0).last_line), end)]
+                self._lines[: len(above)] = [(min(above[0][0], old.last_line), above[-1][1])]
+                del claims[0]
 
     def contents(self) -> Contents:
         claims, start = [claim for claim in self.claims if claim.count], self._hints.start

@@ -34,6 +34,8 @@ def _on_disk() -> Iterator[None]:
 
 
 class _Stored:
+    __slots__ = "_at", "_file", "_length"
+
     def __init__(self, file: IO[bytes], at: int, length: int) -> None:
         self._file, self._at, self._length = file, at, length
 
@@ -58,15 +60,16 @@ class Spool:
     def narrow(self, spare: int) -> None:
         self._most = min(self._most, share_of(spare))
 
-    @_on_disk()
     def keep(self, text: str) -> Text:
         if self.held + len(text) <= self._most:
             self.held += len(text)
             return text
-        self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
-        at, data = self._file.tell(), text.encode("ascii", "replace")
-        while data:
-            data = data[self._file.write(data) :]
+        with _on_disk():
+            self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+            at, data = self._file.tell(), text.encode("ascii", "replace")
+            while True:
+                if not (data := data[self._file.write(data) :]):
+                    break
         return _Stored(self._file, at, len(text))
 
     def expect(self, size: int) -> None:
