@@ -177,7 +177,8 @@ class _Reader:
         elif role == _ASIDE:
             self._found.set_aside(new, given)
             if self._value and new.lead.strip() == "=":  # its point may be a stray one in a row
-                self._value.claim.after = ((bare(new.head)[:7], stray(".", 10, self._line)),)
+                claim, error = self._value.claim, stray(".", 10, self._line)
+                claim.after = *claim.after[:1], (bare(new.head)[:7], error)
         elif worded or run.closed or not (new.alone and run is self._beside):
             self._found.join(run, self._line)
         if anchor := self._anchor:
