@@ -10,7 +10,6 @@ from pinth.errors import DigitFileError
 from pinth.problem.constants import Constant
 from pinth.reading.claim import Claim
 from pinth.reading.opening import SAMPLE, leading, near, other_constant
-from pinth.reading.spool import Text
 from pinth.reading.tokens import LONG_RUN
 from pinth.support.digit_text import count_differences, first_difference
 
@@ -45,7 +44,7 @@ class Excerpt:
         return Excerpt(self._run, self._first, max(self._count - count, 0), ending)
 
 
-def _differences(claimed: Text, true: Text) -> tuple[int | None, int]:
+def _differences(claimed: Excerpt, true: Excerpt) -> tuple[int | None, int]:
     """The index of the first, and how many there are."""
     first, count = None, 0
     for lo in range(0, len(claimed), _STEP):
@@ -56,11 +55,11 @@ def _differences(claimed: Text, true: Text) -> tuple[int | None, int]:
     return first, count
 
 
-def _only(digit: str, text: Text, lo: int, hi: int) -> bool:
+def _only(digit: str, text: Excerpt, lo: int, hi: int) -> bool:
     return not any(text[at : min(at + _STEP, hi)].strip(digit) for at in range(lo, hi, _STEP))
 
 
-def diagnose(claimed: Text, true: Text, at: int, base: int) -> str | None:
+def diagnose(claimed: Excerpt, true: Excerpt, at: int, base: int) -> str | None:
     """What kind of fault starts at index `at`. `true` goes on for CONTEXT more digits."""
     count, reach = len(claimed), at + _LONGEST_SLIP + _EVIDENCE
     found, expected = claimed[at:reach], true[at : min(reach, count + CONTEXT)]
@@ -113,7 +112,7 @@ def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool, typo:
 
 
 def judge(
-    claim: Claim, claimed: Excerpt, true: Text, method: str, constant: Constant, units_only: bool
+    claim: Claim, claimed: Excerpt, true: Excerpt, method: str, constant: Constant, units_only: bool
 ) -> Verification:
     """`claimed` is the end of the claim, and `true` goes on for CONTEXT more digits."""
     first = claim.start + claim.count - len(claimed)

@@ -14,7 +14,6 @@ from pinth.checking.judging import CONTEXT, Excerpt
 from pinth.problem.constants import PI
 from pinth.reading.archives import BLOCK
 from pinth.reading.claim import Claim, Hints
-from pinth.reading.spool import Text
 from pinth.reference._sine import sine_from
 from pinth.running.progress import Meter
 from pinth.solving import by_expansion, planner, streams
@@ -34,7 +33,7 @@ class Truth(NamedTuple):
     run: Claim
     method: str
 
-    def of(self, claim: Claim, text: Text) -> Excerpt:
+    def of(self, claim: Claim, text: Excerpt) -> Excerpt:
         """The true digits for a text that ends the claim, and CONTEXT more."""
         at = claim.start + claim.count - len(text) - self.run.start
         return Excerpt(self.run, at, len(text) + CONTEXT)
@@ -103,7 +102,7 @@ def place(claims: list[Claim], texts: list[Excerpt], truths: list[Truth]) -> Non
     misses(min(range(len(_CONVENTIONS)), key=misses))
 
 
-def _blocks(request: Request, claimed: Text, spot: bool) -> Iterator[Block]:
+def _blocks(request: Request, claimed: Excerpt, spot: bool) -> Iterator[Block]:
     if spot:
         found = compute(request.changed(method=planner.fastest_extractor(request)))
         yield Block(found.digits, f"spot ({found.method})")

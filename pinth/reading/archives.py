@@ -134,14 +134,16 @@ class Source:
     """
 
     def __init__(self, file: BinaryIO, room: int, spool: Spool | None) -> None:
-        self._file, self._length, self._taken = file, 0, 0
+        self._file, self._origin, self._length = file, 0, 0
         with suppress(OSError, AttributeError):
             if file.seekable():
-                origin = file.tell()
-                self._length = file.seek(0, io.SEEK_END) - origin
-                file.seek(origin)
+                self._origin = file.tell()
+                self._length = file.seek(0, io.SEEK_END) - self._origin
+                file.seek(self._origin)
         self.size = self._length or None  # of a file that can seek, and is not packed
-        self._blocks, self._unread = self._raw(), b""
+        self._blocks, self._unread = iter(lambda: file.read(BLOCK), b""), file.read(BLOCK)
+        if not isinstance(self._unread, bytes):
+            raise TypeError("the file must be opened in binary mode")
         allowance = _Allowance(room, spool)
         for depth in range(_DEEPEST + 1):
             self._unread = self.first = self.read(BLOCK) + self._unread
@@ -155,17 +157,10 @@ class Source:
             if self.first.startswith(magic, at):
                 raise DigitFileError(f"this is {name}; take the digits out of it as text first")
 
-    def _raw(self) -> Iterator[bytes]:
-        while data := self._file.read(BLOCK):
-            if not isinstance(data, bytes):
-                raise TypeError("the file must be opened in binary mode")
-            self._taken += len(data)
-            yield data
-
     @property
     def fraction_read(self) -> float:
         """Or 1, if the length is unknown."""
-        return min(self._taken / self._length, 1.0) if self._length and self._taken else 1.0
+        return min((self._file.tell() - self._origin) / self._length, 1.0) if self._length else 1.0
 
     def read(self, size: int) -> bytes:
         """Fewer bytes only at the end."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pinth.errors import DigitFileError
 from pinth.problem.constants import PI, Constant
-from pinth.reading.spool import Spool, Text
+from pinth.reading.spool import Spool, Stored
 
 
 class Sight(NamedTuple):
@@ -37,7 +37,7 @@ class Hints(NamedTuple):
 
 class Piece(NamedTuple):
     line: int | None  # where the text starts
-    text: Text  # lower-case digits, and the line ends between them
+    text: str | Stored  # lower-case digits, and the line ends between them
     start: int  # the index of its first digit in the run
     end: int
 

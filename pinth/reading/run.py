@@ -1,7 +1,7 @@
 """A number in a text, and the run of digits that it starts."""
 
 import re
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import log2
 
 from pinth.errors import DigitFileError
@@ -47,17 +47,13 @@ class Run:
         listed = prefix == "0x" or bool(re.search(r"[\[{(][ \t,;$&]*$", lead))
         self.opening = found = opening_of(groups, said, whole, listed)
         self.long = len(found.sample) >= LONG_RUN
+        self.other = other_constant(whole, found.sample) if self.long and not found.known else None
 
         self.tokens = Tokens(10 if found.width == ONE_AN_ITEM else found.base, prefix == "0x")
         self.breaks = _breaks(said, grouped or found.base <= 10)
         self.claim = Claim(found.base, 1, None, line, line, whole is not None or found.known)
         self.closed, self.origin, self._hints = False, Anchor(1, 1), hints  # as its counters say
         self._before, self._whole_left = whole or "", found.point  # the written point, the true one
-
-    @cached_property
-    def other(self) -> str | None:
-        foreign = self.long and not self.opening.known
-        return other_constant(self.whole, self.opening.sample) if foreign else None
 
     def end(self, text: str, at: int, stop: int) -> int:
         """Of its digits from `at` on. They go into no later line that has more than digits."""

@@ -6,17 +6,9 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Protocol
+from typing import IO
 
 from pinth.support.wording import size_text
-
-
-class Text(Protocol):
-    """A string, or what gives the slices of one."""
-
-    def __len__(self) -> int: ...
-
-    def __getitem__(self, span: slice, /) -> str: ...
 
 
 def share_of(spare: int) -> int:
@@ -33,7 +25,9 @@ def _on_disk() -> Iterator[None]:
         raise OSError(error.errno, f"{cause}; {advice}") from None
 
 
-class _Stored:
+class Stored:
+    """Gives the slices of a text that is in the file."""
+
     __slots__ = "_at", "_file", "_length"
 
     def __init__(self, file: IO[bytes], at: int, length: int) -> None:
@@ -60,7 +54,7 @@ class Spool:
     def narrow(self, spare: int) -> None:
         self._most = min(self._most, share_of(spare))
 
-    def keep(self, text: str) -> Text:
+    def keep(self, text: str) -> str | Stored:
         if self.held + len(text) <= self._most:
             self.held += len(text)
             return text
@@ -70,7 +64,7 @@ class Spool:
             while True:
                 if not (data := data[self._file.write(data) :]):
                     break
-        return _Stored(self._file, at, len(text))
+        return Stored(self._file, at, len(text))
 
     def expect(self, size: int) -> None:
         """Fail now if the disk has no room for so many more characters."""

@@ -65,7 +65,8 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
             raise short
         values = struct.unpack(f"<{length}Q", data)
         if len(text := form * length % values) > per_word * length:
-            where = claim.start + per_word * (at + values.index(max(values)))
+            word = next(n for n, value in enumerate(values, at) if value >= base**per_word)
+            where = claim.start + per_word * word
             raise DigitFileError(f"the .ycd is damaged at position {where:,}: a word is too large")
         claim.add(None, text[: count - claim.count], hints)
     while source.size is None and source.read(BLOCK):
