@@ -4,8 +4,8 @@
 
 Each text is tried as it is, and with one digit changed. It fails if this reader passes a changed
 one, does not pass a right one, or misses a verdict that the other has. Texts at the edge of what
-can be read, and with prose full of figures, are tallied too, and those that only the other reads
-are listed. Then it times the two.
+can be read, with prose full of figures and with scraps of real documents are tallied too, and those
+that only the other reads are listed. Then it times the two.
 """
 
 import json
@@ -22,6 +22,7 @@ sys.path += [str(Path(__file__).parents[1] / each) for each in ("tests", "tests/
 import layouts  # type: ignore[import-not-found]
 import oddities  # type: ignore[import-not-found]
 import prose  # type: ignore[import-not-found]
+import scraps
 
 JUDGE = """
 import json, signal, sys, pinth
@@ -113,7 +114,7 @@ def main(other: str, count: int = 4400) -> int:
         if outcome in ("lost", "misjudged"):
             print(f"seed {seed}: {new} for {right}, where the other has {old}")
     print(*(f"{number:>6} {outcome}" for outcome, number in sorted(tally.items())), sep="\n")
-    for generator in (oddities, prose):
+    for generator in (oddities, prose, scraps):
         tally_right(other, generator, count)
     speeds(other)
     return any(outcome.startswith(("lost", "misjudged")) for outcome in tally)

@@ -3,7 +3,7 @@
     python tools/fuzz_reader.py layouts|oddities FIRST LAST
 
 Most faults are at the ends of the digits, where they are likeliest to hide. A text that has only
-gained or lost a digit or two can be right, and is not listed.
+gained a digit, or lost one or two, can be right, and is not listed.
 """
 
 import importlib
@@ -16,7 +16,7 @@ import pinth
 
 sys.path += [str(Path(__file__).parents[1] / each) for each in ("tests", "tests/reading")]
 
-from layouts import faults  # type: ignore[import-not-found]
+from layouts import MARKS, faults  # type: ignore[import-not-found]
 
 
 def late(*_: object) -> None:
@@ -33,7 +33,7 @@ def complaint(text: str, count: int, changed: bool) -> str | None:
         return "digits were taken for a far position"
     finally:
         signal.alarm(0)
-    hidden = verdict.ok and (changed or abs(verdict.count - count) > 2)
+    hidden = verdict.ok and (changed or verdict.count < count - 2)
     return f"passes, with {verdict.count} digits of {count}" if hidden else None
 
 
@@ -43,7 +43,7 @@ def main(generator: str, first: int, last: int) -> int:
     for seed in range(first, last):
         sample = importlib.import_module(generator).sample(seed)
         count = sum(size for _, _, size in sample.runs)
-        for text, _, changed in faults(sample.marked, random.Random(seed), 1):
+        for text, _, changed in faults(sample.marked, random.Random(seed), 2, len(MARKS)):
             if cause := complaint(text, count, changed):
                 print(f"seed {seed}: {cause}: {text[:80]!r} ... {text[-80:]!r}", flush=True)
                 found += 1

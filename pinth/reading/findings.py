@@ -3,7 +3,7 @@
 from pinth.errors import DigitFileError
 from pinth.reading.archives import BLOCK, Source
 from pinth.reading.claim import Claim, Contents, Hints, Sight
-from pinth.reading.opening import leading
+from pinth.reading.opening import leading, near
 from pinth.reading.run import Run
 from pinth.reading.tokens import LONG_RUN
 
@@ -52,8 +52,6 @@ class Findings:
             self.first, self._merit = run, merit
 
     def add(self, run: Run) -> None:
-        if run.claim.anchor and self.damage and self.damage.line == self._lines[-1][1]:
-            raise self.damage  # it may be the first row
         self.first = self.first if self.claims else run
         self.claims.append(run.claim)
 
@@ -64,9 +62,11 @@ class Findings:
             cause = f"two readings: the digits could start here, or at line {top}"
             raise DigitFileError(cause, old.first_line)
         above, base = [each for each in self._lines if each[0] < top], old.base
-        heads = old.whole and (new.count >= LONG_RUN or new.last_line > top or not new.whole)
+        fraction = leading(self._hints.constant, base)[1]
+        ended = old.whole and not any(near(each, fraction[old.count :]) for each, _ in old.after)
+        heads = ended and (new.count >= LONG_RUN or new.last_line > top or not new.whole)
         if heads and above and above[-1][1] > old.last_line and old.count < LONG_RUN:
-            true = int(leading(self._hints.constant, base)[1][: old.count + 1], base)
+            true = int(fraction[: old.count + 1], base)
             if int(old.digits(), base) in (true // base, (true + base // 2) // base):
                 self._lines[: len(above)] = [(min(above[0][0], old.last_line), above[-1][1])]
                 del claims[0]

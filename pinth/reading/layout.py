@@ -8,7 +8,7 @@ from pinth.errors import DigitFileError
 from pinth.reading.claim import Anchor, Hints
 from pinth.reading.forms import Block, Form, form_of
 from pinth.reading.text import AHEAD
-from pinth.reading.tokens import NUMBER, TO, WORD, Tokens, bare, widest
+from pinth.reading.tokens import NUMBER, SLIPPED, TO, WORD, Tokens, bare, widest
 
 _SURVEYED = 40  # the lines that a form is inferred from
 # No table starts at a line without a figure, or at a bare value that has another below it.
@@ -83,7 +83,7 @@ class Layout:
         plain = not (short or Tokens(10).is_prose(lines[0])) and self._plain_end(at, end) == end
         below = (form_of(Block(lines[n:], self._line + n, True, self._hints)) for n in (1, 2, 3))
         starts = (each.evidence > form.evidence + 5 * (not each.gap) for each in below)
-        sure = form.evidence > 999 or (form.pattern and not (short and lines[0][0].isalpha()))
+        sure = form.pattern and not (short and lines[0][0].isalpha())
         self._within = bool((form.pattern or plain) and (sure or not any(starts)))
         if self._within:
             self._form, self._counter, self._width = form, -1, width
@@ -103,7 +103,8 @@ class Layout:
                 self._counter += step
             elif line and not (row and (self._within or row.start("digits"))):
                 break
-            texts.append(digits)
+            doubtful = row and SLIPPED.match(line, row.end("digits"))
+            texts.append(line[row.start("digits") :] if row and doubtful else digits)
             at, self._within = end, True
         return (at, "\n".join(texts) + "\n", anchor) if texts else None
 
@@ -115,8 +116,10 @@ class Layout:
         if doubtful and not 0 <= step <= 1000 + 4 * form.step:
             raise DigitFileError(f"two readings: counter {cell!r} does not count on", self._line)
         unproven = form.placing < 2 or (form.step and self._counter >= 0)  # or it leaves its count
-        if form.placing and unproven and step > 10**7 and cell.isdigit() and not is_round:
-            cause = f"two readings: {cell!r} may be digits, or a position; give that as start"
+        far = value - max(self._counter, self._hints.start or 0) > 10**7
+        if form.placing and unproven and far and cell.isdigit() and not is_round:
+            advice = "give that as start" if self._counter < 0 else "write that with commas"
+            cause = f"two readings: {cell!r} may be digits, or a position; {advice}"
             raise DigitFileError(cause, self._line)
         return Anchor(value, size) if form.placing and self._hints.start is None else None
 
@@ -146,4 +149,4 @@ class Layout:
 
 def _tidy(line: str) -> str:
     line = line.replace('"', " ") if '"' in line and not re.search(r'\w":', line) else line  # JSON
-    return _tidy(line.replace("  ", " ")) if "  " in line else line.strip(" ")
+    return (re.sub("  +", " ", line) if "  " in line else line).strip(" ")

@@ -12,12 +12,12 @@ from pinth.reading.layout import Layout
 from pinth.reading.opening import leading
 from pinth.reading.run import Run
 from pinth.reading.text import decoded, in_lines
-from pinth.reading.tokens import SEPARATORS, WORD, Tokens, bare, stray
+from pinth.reading.tokens import SEPARATORS, SLIPPED, WORD, Tokens, bare, stray
 
 _LOOK = 1500  # the characters that a number is judged by
 _VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
 _LABEL = re.compile(r"""(?:[=:≈"'`]|\d\.\.|\b(?:is|equals|approx|define +\w+))[ \t,;\[({$&]*$""")
-_UNITS = re.compile(r"(?<!\w\w)\w{1,3}\. *\n")  # above their fraction, and no sentence's end
+_UNITS = re.compile(r"(?<!\w\w)(?<!\d\.)\w{1,3}\. *\n")  # but not a word's end, or a version's
 _PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)
 _PI_ITSELF = re.compile(r"""(?:^|[a-z]{2} |["'$\\])(?:pi|π)(?: is)?[ =:≈"']*$""", re.IGNORECASE)
 
@@ -45,6 +45,7 @@ class _Reader:
         self._value: Run | None = None  # the last one
         self._beside: Run | None = None  # which only empty lines and furniture have followed
         self._anchor: Anchor | None = None  # for the next digits
+        self._above = 0  # the last line that was not empty
         self._text, self._stop, self._line, self._in_table = "", 0, 1, False  # of the passage
 
     def read(self, texts: Iterable[str]) -> Contents:
@@ -89,7 +90,7 @@ class _Reader:
             if not (self._value and self._value.claim.last_line >= first):
                 self._pass_over(line, first, prose, last)
             goes_on = last and (last is self._value or last.long or (last.alone and not prose))
-            self._beside, self._anchor = last if goes_on else None, None
+            self._beside, self._anchor, self._above = last if goes_on else None, None, self._line
         self._line += 1
         return self._line_end(at) + 1
 
@@ -99,7 +100,8 @@ class _Reader:
         damaged = not (prose or (other and not self._anchor))
         error = stray(line, value.claim.base if value else self._hints.base or 10, number)
         adjoins = value and value is above and not value.closed and re.search(r"\d|^\W", line)
-        if damaged and (self._anchor or adjoins or (value and self._in_table)):
+        outweighs = value and (self._in_table or len(bare(line)) > max(value.claim.count, 8))
+        if damaged and (self._anchor or adjoins or outweighs):
             raise error
         digits = bare(re.split(WORD, (aside.head if aside and not damaged else line)[:99])[0])[:7]
         if value and len(digits) > (1 if damaged else 4):
@@ -155,7 +157,7 @@ class _Reader:
 
     def _take(self, new: Run, at: int, prose: bool) -> tuple[Run | None, int]:
         """The run that has the number, unless it is a part of the prose; and where it ends."""
-        text, old = self._text, self._continued(new, prose)
+        text, old, damage = self._text, self._continued(new, prose), self._found.damage
         run, start = (old, at) if old else (new, at + new.start)
         end = run.end(text, start, self._stop)
         rest = text[end : min(end + 200, self._line_end(end))]
@@ -171,18 +173,19 @@ class _Reader:
             if new.long:
                 self._found.set_aside(new, False)
             return None, max(min(end, self._line_end(at)), at + 1)
+        if (new.claim.anchor or run is self._value) and damage and damage.line == self._above:
+            raise damage  # it may be their first row
         if role == _VALUE:
             self._found.add(new)
             self._value = new
         elif role == _ASIDE:
             self._found.set_aside(new, given)
-            if self._value and new.lead.strip() == "=":  # its point may be a stray one in a row
-                claim, error = self._value.claim, stray(".", 10, self._line)
-                claim.after = *claim.after[:1], (bare(new.head)[:7], error)
         elif worded or run.closed or not (new.alone and run is self._beside):
             self._found.join(run, self._line)
         if anchor := self._anchor:
             run.origin = Anchor(anchor.position - run.claim.count, anchor.size)
         self._line = run.add(text[start:end], self._line, int(ending["exponent"] or 0))
+        if group := SLIPPED.match(rest):
+            run.claim.after = ((group[1].lower(), stray(rest, run.claim.base, self._line)),)
         run.closed, end = bool(rest), end + max(ending.end("exponent") - 1, 0)
         return run, self._take_bare_values(end) if role == _VALUE and run.claim.base == 10 else end

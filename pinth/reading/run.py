@@ -10,7 +10,7 @@ from pinth.reading.opening import BASES, ONE_AN_ITEM, leading, opening_of, other
 from pinth.reading.tokens import HASH, LONG_RUN, POINT, SEPARATORS, Tokens, widest
 
 _STRAY = re.compile(r"""(?![\s"'(\[{])(?:(?<=\w).[ ,_]?[\da-fA-F]|.\d)""")
-_CHECKSUM = r"[0-9a-fA-F]{32}(?<![0-9]{32})"
+_CHECKSUM, _BETWEEN = r"[0-9a-fA-F]{32}(?<![0-9]{32})", r"[\s,;.]*"
 # What a last group may be the start of: another long value, or a word.
 _NOT_A_GROUP = r"(?:0[xXbB])?\w{1,3}\.\w{15}|(?=\w*[g-zG-Z])[^\W\d]{2,}\b"
 
@@ -21,9 +21,8 @@ def _breaks(hints: Hints, grouped: bool) -> re.Pattern[str]:
     starts = [_CHECKSUM] * grouped  # below short groups
     for base in [hints.base] if hints.base else BASES:
         (whole, fraction), size = leading(hints.constant, base), int(60 / log2(base))
-        starts += (r"[\s,;.]*".join(each[:size]) for each in (whole + fraction, fraction))
-    cased = re.sub(r"(?<![^*|])[a-z]", lambda letter: f"(?i:{letter[0]})", "|".join(starts))
-    return re.compile(rf"\n[ \t\"']*(?:{cased})")
+        starts += (f"(?i:{_BETWEEN.join(each[:size])})" for each in (whole + fraction, fraction))
+    return re.compile(rf"\n[ \t\"']*(?:{'|'.join(starts)})")
 
 
 class Run:

@@ -26,8 +26,6 @@ def _on_disk() -> Iterator[None]:
 
 
 class Stored:
-    """Gives the slices of a text that is in the file."""
-
     __slots__ = "_at", "_file", "_length"
 
     def __init__(self, file: IO[bytes], at: int, length: int) -> None:

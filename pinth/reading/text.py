@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from unicodedata import category
 
 from pinth.reading.archives import BLOCK, Source
 from pinth.reading.claim import Hints
@@ -19,12 +20,10 @@ _TWO_EACH = [
     bytes.fromhex("".join(f"{pair:02}" for pair in range(100))).ljust(256, b"\xee"),
 ]
 
-_SPACES = (0xA0, 0x1680, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000)
-_INVISIBLE = (0xAD, 0x180E, *range(0x200B, 0x2010), *range(0x2060, 0x2065), 0xFEFF)
 _PLAIN = dict.fromkeys("\f\v\x1a", " ")  # DOS ends a file with the last
-# Bytes that are not UTF-8 are read in Windows' code page.
+# Bytes that are not UTF-8 are read in Windows' code page. Spaces and invisible marks are blanks.
 _UNICODE = {chr(0xDC00 + n): bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-_UNICODE |= dict.fromkeys(map(chr, _SPACES + _INVISIBLE), " ")
+_UNICODE |= {each: " " for each in map(chr, range(128, 1 << 16)) if category(each) in ("Zs", "Cf")}
 _UNICODE |= dict.fromkeys("\x85\N{LINE SEPARATOR}\N{PARAGRAPH SEPARATOR}", "\n")
 _UNICODE |= dict.fromkeys("\N{HORIZONTAL ELLIPSIS}\N{MIDLINE HORIZONTAL ELLIPSIS}", "...")
 

@@ -120,7 +120,7 @@ def test_a_vast_file_is_refused_long_before_its_end(monkeypatch):
             return True
 
         def seek(self, offset, whence=0):
-            return 10**12 if whence == io.SEEK_END else 0
+            return 10**12 if whence == io.SEEK_END else self.at
 
         def read(self, size):
             self.at += size

@@ -9,6 +9,8 @@ from oracles import text, window
 
 import pinth
 from pinth import DigitFileError
+from pinth.reading.claim import Hints
+from pinth.reading.reader import read_text
 from pinth.solving import streams
 
 D = window(1, 400)
@@ -189,6 +191,21 @@ def test_a_far_position_is_taken_where_it_is_plainly_one():
         pinth.verify("5820974941: 5923078164 0628620899")
 
 
+@pytest.mark.parametrize(
+    "form", ["5820974941: {}", "[5820974941] {}", "{} : 5820974960", "5,820,974,941: {}"]
+)
+def test_start_bears_out_a_far_position(form):
+    (claim,) = read_text(form.format("5923078164 0628620899"), Hints(start=5820974941)).claims
+    assert (claim.start, claim.count) == (5820974941, 20)
+
+
+def test_commas_bear_out_a_leap_in_a_table():
+    table = "".join(f"{at + 1}: {D[at : at + 50]}\n" for at in (0, 50, 100))
+    with pytest.raises(DigitFileError, match=r"line 4: .* write that with commas"):
+        read_text(f"{table}5820974941: {D[:50]}\n")
+    assert read_text(f"{table}5,820,974,941: {D[:50]}\n").claims[1].anchor == (5820974941, 50)
+
+
 @pytest.mark.parametrize("form", ["3.{}\n", "x[{1}] = 3.{0};\n", "3.{}, "])
 def test_values_in_bulk_are_each_judged(form):
     digits = [D[: 4 + n % 30] for n in range(300)]
@@ -234,9 +251,48 @@ def test_hex_letters_before_a_stray_colon_are_no_tag():
         "3.4. Notices",
         "0.14.1 (2019-07-13)",
         "64030 | printing",
+        "Some files were left out of 0.10.1.",
     ],
 )
-@pytest.mark.parametrize("form", ["{0}\n\n3.{1}\n", "3.{1}\n\n{0}\n"])
+@pytest.mark.parametrize("form", ["{0}\n\n3.{1}\n", "{0}\n\n{1}\n", "3.{1}\n\n{0}\n"])
 def test_versions_and_numbered_headings_are_prose(lines, form):
     verdict = pinth.verify(form.format(lines, "\n".join(layouts.cut(D[:150], 50))))
     assert (verdict.ok, runs(verdict)) == (True, [(10, 1, 150)])
+
+
+@pytest.mark.parametrize("form", ["{}  {}", "{2}: {0}  {1}", "{} {}\nThe end"])
+@pytest.mark.parametrize("group", ["eOf", "?bf", "ebx"])
+def test_a_spoilt_last_group_is_no_first_word_of_a_remark(form, group):
+    digits = window(1, 4000, 16)
+    count = digits.index("ebf")
+    lines = layouts.cut(digits[:count], 64)
+    above = "".join(
+        form.partition("\n")[0].format(row, "as printed", 64 * n + 1) + "\n"
+        for n, row in enumerate(lines[:-1])
+    )
+
+    def ending_in(remark):
+        return above + form.format(lines[-1], remark, 64 * len(lines) - 63)
+
+    assert pinth.verify(ending_in("ebf as printed")).count == count + 3
+    assert runs(pinth.verify(ending_in("made in May"))) == [(16, 1, count)]
+    with pytest.raises(DigitFileError, match="stray character"):
+        pinth.verify(ending_in(f"{group} as printed"))
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        "pi = 3.14159\nIn full:\n1415O\n26535\n89793\n23846\n26433\n",
+        "pi = 3.14159\nIn full:\n12 | 141, 592, ?53, 589\n",
+        f"pi = 3.{D[:15]} [15]\n2384. 26433 83279 [30]\n{D[30:45]} [45]\n{D[45:56]} [56]\n",
+    ],
+)
+def test_a_short_value_does_not_stand_in_for_the_spoilt_rows_below_it(sample):
+    with pytest.raises(DigitFileError, match="stray character"):
+        pinth.verify(sample)
+
+
+@pytest.mark.parametrize("mark", ["\u2009", "\u202f", "\u200b", "\u202c", "\u2069", "\xad"])
+def test_any_space_or_invisible_mark_may_stand_between_digits(mark):
+    assert runs(pinth.verify("3." + mark.join(layouts.cut(D, 5)))) == [(10, 1, 400)]

@@ -346,6 +346,7 @@ def test_ycd(base, block, total, count):
         (gzip.compress(ycd()[:-1]), "truncated"),
         (ycd()[:60], "header is cut short"),
         (ycd()[:-8] + b"\xff" * 8, "damaged at position 989"),
+        (ycd()[:-16] + b"\xfe" * 8 + b"\xff" * 8, "damaged at position 970"),
         (ycd(version="2.0.0"), "version"),
         (ycd().replace(b"Base:\t10", b"Base:\t12"), "base 12"),
         (ycd().replace(b"BlockID", b"Block"), "no valid BlockID"),
