@@ -2,21 +2,37 @@
 
     python tools/fuzz_reader.py layouts|oddities FIRST LAST
 
-Most faults are at the ends of the digits, where they are likeliest to hide. A text that has only
-gained a digit, or lost one or two, can be right, and is not listed.
+Faults hide best at the ends of the digits and of their rows, and as marks that layouts have too, so
+most are of those kinds. A text that has only gained a digit, or lost one or two, can be right, and
+is not listed.
 """
 
 import importlib
 import random
+import re
 import signal
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import pinth
 
 sys.path += [str(Path(__file__).parents[1] / each) for each in ("tests", "tests/reading")]
 
-from layouts import MARKS, faults  # type: ignore[import-not-found]
+from layouts import CLOSE, OPEN, unmarked  # type: ignore[import-not-found]
+
+
+def faults(marked: str, rng: random.Random) -> Iterator[tuple[int, str, bool]]:
+    """Each is an index, the text with a fault there, and whether that is a changed digit."""
+    spans = (found.span(1) for found in re.finditer(f"{OPEN}(.*?){CLOSE}", marked))
+    places = [at for lo, hi in spans for at in range(lo, hi)]
+    edges = [at for at in places if "\n" in marked[max(at - 12, 0) : at + 12]] or places
+    for region in (places, places[:60], places[:6], places[-60:], places[-9:], edges):
+        at = rng.choice(region)
+        digit = marked[at]
+        other = rng.choice([each for each in "01" + "23456789" * (digit > "1") if each != digit])
+        for fault in (rng.choice([other, "", 2 * digit, *"xOlS?-"]), rng.choice(".:")):
+            yield at, unmarked(marked[:at] + fault + marked[at + 1 :]), fault == other
 
 
 def late(*_: object) -> None:
@@ -43,9 +59,10 @@ def main(generator: str, first: int, last: int) -> int:
     for seed in range(first, last):
         sample = importlib.import_module(generator).sample(seed)
         count = sum(size for _, _, size in sample.runs)
-        for text, _, changed in faults(sample.marked, random.Random(seed), 2, len(MARKS)):
+        for at, text, changed in faults(sample.marked, random.Random(seed)):
             if cause := complaint(text, count, changed):
-                print(f"seed {seed}: {cause}: {text[:80]!r} ... {text[-80:]!r}", flush=True)
+                at = len(unmarked(sample.marked[:at]))
+                print(f"seed {seed}: {cause}: {text[max(at - 90, 0) : at + 70]!r}", flush=True)
                 found += 1
     return int(found > 0)
 

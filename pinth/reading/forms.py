@@ -177,7 +177,8 @@ class _Table:
         after = leading(hints.constant, found.base)[1][size + 1 : size + 2] * found.known
         spoilt = last and widest(row["digits"] + margin) == 1 and after in cell
         marks = rf"[(\[{{<].+[)\]}}>]|{TO}{int(cell) + size - 1}\b" + r"|\s[:|]\s" * (not spoilt)
-        plain = re.search(marks, margin) and not (second and self._lead.endswith(":"))
+        in_group = self._lead.endswith(":") or len(self._lead) == widest(row["digits"]) + 1
+        plain = re.search(marks, margin) and not (second and in_group)
         doubtful = second or hints.start or self._opening(form.column).known
         likely = not doubtful and (re.search(r"\d ?[:|]\s", margin) or cell[-1] in "01")
         marked = plain or ((expected or likely) and not within and re.search("[:|]", margin))
@@ -187,4 +188,4 @@ class _Table:
 
 
 def _digits(text: str) -> str:
-    return bare(re.sub(r"^\D*(?=\d\d?\.)|\b0x", "", text))
+    return bare(re.sub(r"^\D*(?=\d\d?\.)|\b0x|\b0b(?=[01]+\.)", "", text))

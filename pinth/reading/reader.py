@@ -103,9 +103,10 @@ class _Reader:
         outweighs = value and (self._in_table or len(bare(line)) > max(value.claim.count, 8))
         if damaged and (self._anchor or adjoins or outweighs):
             raise error
-        digits = bare(re.split(WORD, (aside.head if aside and not damaged else line)[:99])[0])[:7]
-        if value and len(digits) > (1 if damaged else 4):
-            value.claim.after = *value.claim.after[:1], (digits, error)  # the first, and the last
+        for text in (line, aside.head) if aside and not damaged else (line,):
+            digits = bare(re.split(WORD, text[:99])[0])[:7]
+            if value and len(digits) > (1 if damaged else 4):
+                value.claim.after = *value.claim.after[:3], (digits, error)  # the first, and last
         clean = aside and aside is self._found.first and aside.flush and not aside.whole
         self._found.damage = self._found.damage if prose or clean else error
         self._found.pass_over(number, aside.claim.last_line if aside else number)
@@ -186,6 +187,6 @@ class _Reader:
             run.origin = Anchor(anchor.position - run.claim.count, anchor.size)
         self._line = run.add(text[start:end], self._line, int(ending["exponent"] or 0))
         if group := SLIPPED.match(rest):
-            run.claim.after = ((group[1].lower(), stray(rest, run.claim.base, self._line)),)
+            run.claim.after = ((group[1][:7].lower(), stray(rest, run.claim.base, self._line)),)
         run.closed, end = bool(rest), end + max(ending.end("exponent") - 1, 0)
         return run, self._take_bare_values(end) if role == _VALUE and run.claim.base == 10 else end

@@ -58,10 +58,9 @@ class Spool:
             return text
         with _on_disk():
             self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
-            at, data = self._file.tell(), text.encode("ascii", "replace")
-            while True:
-                if not (data := data[self._file.write(data) :]):
-                    break
+            at = self._file.tell()
+            with open(self._file.fileno(), "wb", closefd=False) as buffered:  # it writes all
+                buffered.write(text.encode("ascii", "replace"))
         return Stored(self._file, at, len(text))
 
     def expect(self, size: int) -> None:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from oracles import text, window
 
 OPEN, CLOSE = "\1", "\2"  # around the digits that are claimed
-MARKS = "xOlS?:.-"  # that spoil a digit
 
 HEADINGS = [
     "", "", "Pi to many places\n", "1000 digits of pi\n\n", "# made on 2024-03-14 at 15:09:26\n",
@@ -234,7 +233,7 @@ def sample(seed):
     return KINDS[seed % len(KINDS)](random.Random(seed))
 
 
-def faults(marked, rng, count, marks=1):
+def faults(marked, rng, count):
     """Texts with one digit changed, dropped, doubled or spoilt; and if it may still read as right.
 
     A run that has lost or doubled a digit at either end can be right digits, as can one where the
@@ -245,5 +244,5 @@ def faults(marked, rng, count, marks=1):
     for at in rng.sample(places, min(count, len(places))) + rng.sample(places[-9:] + places[:3], 3):
         digit = marked[at]
         other = rng.choice([each for each in "01" + "23456789" * (digit > "1") if each != digit])
-        for fault in (other, "", 2 * digit, *rng.sample(MARKS, marks)):
+        for fault in (other, "", 2 * digit, rng.choice("xOlS?:.-")):
             yield unmarked(marked[:at] + fault + marked[at + 1 :]), places.index(at), fault == other

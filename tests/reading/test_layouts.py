@@ -296,3 +296,26 @@ def test_a_short_value_does_not_stand_in_for_the_spoilt_rows_below_it(sample):
 @pytest.mark.parametrize("mark", ["\u2009", "\u202f", "\u200b", "\u202c", "\u2069", "\xad"])
 def test_any_space_or_invisible_mark_may_stand_between_digits(mark):
     assert runs(pinth.verify("3." + mark.join(layouts.cut(D, 5)))) == [(10, 1, 400)]
+
+
+@pytest.mark.parametrize(("base", "mark"), [(10, "."), (16, "."), (10, ":"), (16, ":")])
+@pytest.mark.parametrize("form", ["{digits}\n", "{digits},", "{first:05}  {digits}"])
+def test_a_stray_mark_makes_no_other_number_of_the_rows_below_it(base, mark, form):
+    group = 5 if base == 10 else 10
+    rows = layouts.rows(random.Random(0), window(1, 200, base), form, 1, 40, group)
+    for at, spoilt in enumerate(rows[1:3], 1):
+        for index in range(spoilt.index(layouts.OPEN), spoilt.rindex(layouts.CLOSE)):
+            if spoilt[index].isalnum():
+                faulty = [*rows[:at], spoilt[:index] + mark + spoilt[index + 1 :], *rows[at + 1 :]]
+                assert not passes(layouts.unmarked("3.\n" + "".join(faulty))), faulty
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        "0b11.00100100 00111111 01101010 10001000 10000101 :0100011\n",
+        "080: 6684 2590 6949 1293 3136 7702 8989 1521 0475 2162 0569 66 : 1332\n",
+    ],
+)
+def test_a_stray_colon_makes_no_counter_of_a_lone_rows_group(sample):
+    assert not passes(sample)
