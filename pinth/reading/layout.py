@@ -97,7 +97,7 @@ class Layout:
             if row and column:
                 step = int(row[column].replace(",", "")) - self._counter
                 if not texts and (self._within or 0 < step <= due):
-                    anchor = self._anchor(row[column], step, digits)
+                    anchor = self._anchor(line, row[column], step, digits)
                 elif not (step == due and digits and texts and texts[0]):
                     break
                 self._counter += step
@@ -108,12 +108,12 @@ class Layout:
             at, self._within = end, True
         return (at, "\n".join(texts) + "\n", anchor) if texts else None
 
-    def _anchor(self, cell: str, step: int, digits: str) -> Anchor | None:
+    def _anchor(self, row: str, cell: str, step: int, digits: str) -> Anchor | None:
         """Digits that were taken for a counter would be lost, or take hours to call wrong."""
         form, value, size = self._form, int(bare(cell)), len(bare(digits.split(".")[-1]))
         is_round = (value + size + 1) % 10 ** (len(cell) - 3) <= 2 * size + 2
         doubtful = form.gap and len(cell) >= widest(digits) > 0 and self._counter >= 0
-        if doubtful and not 0 <= step <= 1000 + 4 * form.step:
+        if (doubtful and not 0 <= step <= 1000 + 4 * form.step) or (step < 0 and bare(row) == cell):
             raise DigitFileError(f"two readings: counter {cell!r} does not count on", self._line)
         unproven = form.placing < 2 or (form.step and self._counter >= 0)  # or it leaves its count
         far = value - max(self._counter, self._hints.start or 0) > 10**7

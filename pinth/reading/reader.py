@@ -45,7 +45,7 @@ class _Reader:
         self._value: Run | None = None  # the last one
         self._beside: Run | None = None  # which only empty lines and furniture have followed
         self._anchor: Anchor | None = None  # for the next digits
-        self._above = 0  # the last line that was not empty
+        self._sound = 0  # the last line of prose, or where a value starts
         self._text, self._stop, self._line, self._in_table = "", 0, 1, False  # of the passage
 
     def read(self, texts: Iterable[str]) -> Contents:
@@ -81,7 +81,7 @@ class _Reader:
         if line := text[at : self._line_end(at)].strip(SEPARATORS):
             base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
             prose = not self._in_table and Tokens(min(base, 16)).is_prose(line, apart=not above)
-            self._anchor = None if prose else self._anchor
+            self._anchor, self._sound = (None, first) if prose else (self._anchor, self._sound)
             while found := self._number.search(text, at, self._line_end(at)):
                 mark = "" if not last else "=" if last is self._value else ":"
                 lead = mark + text[max(since, found.start() - 99) : found.start()]
@@ -90,18 +90,18 @@ class _Reader:
             if not (self._value and self._value.claim.last_line >= first):
                 self._pass_over(line, first, prose, last)
             goes_on = last and (last is self._value or last.long or (last.alone and not prose))
-            self._beside, self._anchor, self._above = last if goes_on else None, None, self._line
+            self._beside, self._anchor = last if goes_on else None, None
         self._line += 1
         return self._line_end(at) + 1
 
     def _pass_over(self, line: str, number: int, prose: bool, aside: Run | None) -> None:
         """The line has no value, and must be no damaged row of one."""
-        value, above, other = self._value, self._beside, aside and aside.long and aside.alone
-        damaged = not (prose or (other and not self._anchor))
+        value, above, long = self._value, self._beside, aside if aside and aside.long else None
+        damaged = not (prose or (long and long.alone and not self._anchor))
         error = stray(line, value.claim.base if value else self._hints.base or 10, number)
         adjoins = value and value is above and not value.closed and re.search(r"\d|^\W", line)
         outweighs = value and (self._in_table or len(bare(line)) > max(value.claim.count, 8))
-        if damaged and (self._anchor or adjoins or outweighs):
+        if damaged and (self._anchor or adjoins or outweighs or (long and not long.whole)):
             raise error
         for text in (line, aside.head) if aside and not damaged else (line,):
             digits = bare(re.split(WORD, text[:99])[0])[:7]
@@ -174,11 +174,11 @@ class _Reader:
             if new.long:
                 self._found.set_aside(new, False)
             return None, max(min(end, self._line_end(at)), at + 1)
-        if (new.claim.anchor or run is self._value) and damage and damage.line == self._above:
+        if (new.claim.anchor or run is self._value) and damage and damage.line > self._sound:
             raise damage  # it may be their first row
         if role == _VALUE:
             self._found.add(new)
-            self._value = new
+            self._value, self._sound = new, self._line
         elif role == _ASIDE:
             self._found.set_aside(new, given)
         elif worded or run.closed or not (new.alone and run is self._beside):

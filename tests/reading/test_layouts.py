@@ -319,3 +319,26 @@ def test_a_stray_mark_makes_no_other_number_of_the_rows_below_it(base, mark, for
 )
 def test_a_stray_colon_makes_no_counter_of_a_lone_rows_group(sample):
     assert not passes(sample)
+
+
+@pytest.mark.parametrize("form", ["{}\n3.{}\n", "3.{1}\nIn base 2:\n{0}\n"])
+def test_a_stray_colon_in_its_first_row_makes_no_other_number_of_a_value(form):
+    bits = window(1, 80, 2)
+    row = " ".join(layouts.cut(bits[:64], 8))
+    assert pinth.verify(form.format(f"{row}\n{bits[64:]}", D[:60])).count == 140
+    for at in (7, 16, 25):
+        assert not passes(form.format(f"{row[:at]}:{row[at + 1 :]}\n{bits[64:]}", D[:60]))
+
+
+def test_an_empty_row_hides_no_spoilt_one_above_it():
+    table = f"100\t{D[99:108]}\n125\t\n200\t{D[199:208]}\n260\t{D[259:268]}\n300\t{D[299:308]}\n"
+    assert pinth.verify(table).count == 36
+    with pytest.raises(DigitFileError, match=r"line 1: stray character '\.'"):
+        pinth.verify(f"{table[:8]}.{table[9:]}")
+
+
+def test_a_stray_colon_makes_no_empty_row_of_the_last_digits():
+    table = "".join(f"{D[at : at + 50]} : {at + 50}\n" for at in (100, 150))
+    assert pinth.verify(f"{table}{D[200:203]}\n").count == 103
+    with pytest.raises(DigitFileError, match=r"line 3: .* does not count on"):
+        pinth.verify(f"{table}:{D[201:203]}\n")
