@@ -16,7 +16,7 @@ _FIELD = re.compile(rf"{_TIME}|({_GROUP}(?:{GAP}+{_GROUP})*)")
 _FIRST = rf"(?=(?P<comma>\d+,)?)(?=(?P<first>[A-Z]?{COUNTER}(?:{GAP}+|$))?)"
 _OUTER = re.compile(rf"{_FIRST}.*?(?P<last>(?<!{GAP}){GAP}+{COUNTER})?")  # the groups of a field
 # What no margin has: a sentence, a long number, a value or a part of one, or a checksum's name.
-_PART = r"^[\w,]*\w\0$|\0[+.-]|\0:\d+ [^\w-]+\d|\d ?[|)\]] ?\d+:\0|\^|(?<![:\d])\d+\.\d"
+_PART = r"^[\w,]*\w\0$|\0[+.-]|\0 ?:\d+ [^\w-]+\d|\d ?[|)\]] ?\d+:\0|\^|(?<![:\d])\d+\.\d"
 _NO_MARGIN = re.compile(rf"^.{{60}}|(\d ?){{16}}|{_PART}|{HASH}")
 _GAP_BEFORE, _GAP_AFTER = rf"(?<![\d.-])(?<!to )\d[\d,]*({GAP}+)$", rf"^({GAP}+){NUMBER}(?!{TO})"
 _TAG = r"(?![a-f]+:|[A-F]+:)[A-Za-z]{3,12}"  # but not hex digits and a stray colon

@@ -113,7 +113,7 @@ class Layout:
         form, value, size = self._form, int(bare(cell)), len(bare(digits.split(".")[-1]))
         is_round = (value + size + 1) % 10 ** (len(cell) - 3) <= 2 * size + 2
         doubtful = form.gap and len(cell) >= widest(digits) > 0 and self._counter >= 0
-        if (doubtful and not 0 <= step <= 1000 + 4 * form.step) or (step < 0 and bare(row) == cell):
+        if (doubtful or row == f":{cell}") and not 0 <= step <= 1000 + 4 * form.step:
             raise DigitFileError(f"two readings: counter {cell!r} does not count on", self._line)
         unproven = form.placing < 2 or (form.step and self._counter >= 0)  # or it leaves its count
         far = value - max(self._counter, self._hints.start or 0) > 10**7

@@ -12,7 +12,7 @@ from pinth.reading.layout import Layout
 from pinth.reading.opening import leading
 from pinth.reading.run import Run
 from pinth.reading.text import decoded, in_lines
-from pinth.reading.tokens import SEPARATORS, SLIPPED, WORD, Tokens, bare, stray
+from pinth.reading.tokens import SEPARATORS, SLIPPED, Tokens, bare, stray
 
 _LOOK = 1500  # the characters that a number is judged by
 _VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
@@ -104,7 +104,7 @@ class _Reader:
         if damaged and (self._anchor or adjoins or outweighs or (long and not long.whole)):
             raise error
         for text in (line, aside.head) if aside and not damaged else (line,):
-            digits = bare(re.split(WORD, text[:99])[0])[:7]
+            digits = bare(re.split(f"{value.tokens.word}|<", text[:99])[0])[:7] if value else ""
             if value and len(digits) > (1 if damaged else 4):
                 value.claim.after = *value.claim.after[:3], (digits, error)  # the first, and last
         clean = aside and aside is self._found.first and aside.flush and not aside.whole

@@ -67,8 +67,7 @@ def decoded(source: Source, hints: Hints) -> Iterator[str]:
 def in_lines(texts: Iterable[str]) -> Iterator[tuple[str, int]]:
     """Blocks, each with a stop after a line or a separator. What is past it comes again."""
     text, ends = "", io.IncrementalNewlineDecoder(None, translate=True)
-    for more in texts:
-        more = ends.decode(more)
+    for more in map(ends.decode, texts):
         for old, new in (_PLAIN if more.isascii() else _PLAIN | _UNICODE).items():
             more = more.replace(old, new)
         text += more

@@ -45,8 +45,8 @@ _GLUE = [
 ]
 _TYPED = [r"(?<=\b0)[xX]", r"(?<=\w\w)[uUlLn]{1,3}\b"]  # 0x243f6a88UL
 UNIT = (
-    r"(?i:(?:\w+ )?(?:digit|place|decimal|line|byte|bit|char)|sec|(?<= )m?s\b(?! +\w\b)|thousand"
-    r"|[mb]illion|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+    r"(?i:(?:\w+ )?(?:digit|place|decimal|line|byte|bit|char)|sec|(?<= )(?-i:m?s)\b(?! +\w\b)"
+    r"|thousand|[mb]illion|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 )
 _COUNT_OR_DATE = (
     rf"[(\[]?\d[\d,. ]*(?:(?:st|nd|rd|th)[ ,]*)?{UNIT}|\d+\.\d+m?s\b"
@@ -65,7 +65,7 @@ class Tokens:
         self._plain_bytes = f"{digits}{SEPARATORS}\n".encode()
         self._stretch = re.compile(rf"(?:[{digits}{SEPARATORS}\n]+|{glue})*")
         self._glue = re.compile(r"\b0[xX]|" * prefixed + glue + r"|[^\w\s,;]")  # or a part of some
-        word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
+        self.word = word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
         self.ending = re.compile(_ENDING % word)
         worded = rf"(?:(?!\d|[^\W\d]+\d\d\d*$)|(?={_NUMBERED})).*?(?:{_LETTERS}|{word})|.*?{HASH}"
         prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|(?i:end|eof)\W*$|[^\d{digits}]*$"

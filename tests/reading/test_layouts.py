@@ -252,12 +252,22 @@ def test_hex_letters_before_a_stray_colon_are_no_tag():
         "0.14.1 (2019-07-13)",
         "64030 | printing",
         "Some files were left out of 0.10.1.",
+        "Python: 3.14.1",
+        'version = "3.2.4"',
     ],
 )
 @pytest.mark.parametrize("form", ["{0}\n\n3.{1}\n", "{0}\n\n{1}\n", "3.{1}\n\n{0}\n"])
 def test_versions_and_numbered_headings_are_prose(lines, form):
     verdict = pinth.verify(form.format(lines, "\n".join(layouts.cut(D[:150], 50))))
     assert (verdict.ok, runs(verdict)) == (True, [(10, 1, 150)])
+
+
+@pytest.mark.parametrize(
+    "value", ["pi = 3.14.5", "3.14.5", "x = 3.14.59 265", "x = 3.14.59\n26535"]
+)
+def test_a_value_with_a_second_point_is_no_version(value):
+    with pytest.raises(DigitFileError, match=r"stray character '\.'"):
+        pinth.verify(f"{value}\n\n{text(50)}\n")
 
 
 @pytest.mark.parametrize("form", ["{}  {}", "{2}: {0}  {1}", "{} {}\nThe end"])
@@ -337,8 +347,24 @@ def test_an_empty_row_hides_no_spoilt_one_above_it():
         pinth.verify(f"{table[:8]}.{table[9:]}")
 
 
-def test_a_stray_colon_makes_no_empty_row_of_the_last_digits():
-    table = "".join(f"{D[at : at + 50]} : {at + 50}\n" for at in (100, 150))
-    assert pinth.verify(f"{table}{D[200:203]}\n").count == 103
-    with pytest.raises(DigitFileError, match=r"line 3: .* does not count on"):
-        pinth.verify(f"{table}:{D[201:203]}\n")
+@pytest.mark.parametrize("size", [3, 7])
+@pytest.mark.parametrize("tops", [(150,), (100, 150)])
+def test_a_stray_colon_makes_no_empty_row_of_the_last_digits(size, tops):
+    table = "".join(f"{D[at : at + 50]} : {at + 50}\n" for at in tops)
+    assert pinth.verify(f"{table}{D[200 : 200 + size]}\n").count == 50 * len(tops) + size
+    with pytest.raises(DigitFileError, match=r"does not count on|stray character .:"):
+        pinth.verify(f"{table}:{D[201 : 200 + size]}\n")
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        "3.1415926535<br>\n?97932<br>\n",
+        "3.1415926535\n?97932 as printed\n",
+        "3.243f6a8885<br>\n?308d3<br>\n",
+        "3.\n1  4  1  5  9  2  6  5  3\n5  8  S\n",
+        "3.141 592 653 589 793 :38  :  18\n",
+    ],
+)
+def test_spoilt_last_digits_are_no_prose_and_no_counter(sample):
+    assert not passes(sample)
