@@ -29,7 +29,7 @@ _DAMAGED = rf"(?! ?[^\W\d]{{2}}(?:[^\W\d]+\b| )(?!\W*\w*\d)){_PLAIN}[^0-9a-fA-F 
 # Words that hide no value and no long number: to the end of the line, or of a cell.
 _WORDS = rf"(?!{UNIT})(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
 _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
-_CELL = r"(?![a-fA-F]+\b|to \d)[^\W\d]+\b(?:[^\d|\t,;\0]|\d{1,4}(?![\d.]| \d))*"
+_CELL = rf"(?![a-fA-F]+\b|to \d|(?<=\d ){UNIT})[^\W\d]+\b(?:[^\d|\t,;\0]|\d{{1,4}}(?![\d.]| \d))*"
 # The pieces of a row, each with what it may be in another. The digits stand at the NUL.
 _PIECES = {
     "\0": rf"(?P<digits>(?:\D{{0,40}}\d\d?\.|)(?:{_PLAIN}|{_DAMAGED}))",  # past a label and point

@@ -29,7 +29,7 @@ POINT = re.compile(
 _ENDING = (
     r"(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^| ?(?:[*x\xd7]|\\times) ?10\^\{?)(?P<exponent>[+-]?\d{1,3})\b)?"
     r"""(?P<suffix>(?:[fFlLdDmMqQ]|_?f(?:32|64|128)|_[dqw]p)(?=[,}\]"']| *(?:[;)/!]|$)))?"""
-    rf"""(?:(?<=["'])|(?:\\[a-z]*dots\b|&hellip;|</\w+>|\W)*(?:["']|[)\]}}](?!(?: \d|\d){{3}})|$)"""
+    rf"""(?:(?<=["'])|(?:\\[a-z]*dots\b|&hellip;|</\w+>|\W)*(?:["']|[)\]}}](?!(?: ?\d,?){{3}})|$)"""
     rf"|{_NAME}|(?<=\W)\w+\.\w|(?P<words>(?:(?<=\W)|(?=\W))(?:(?:[*/^(]|/-) ?\d+|\D)*?(?<!&)%s))"
 )
 # A comment with a long number in it is no glue, so that the number is looked at.
@@ -62,14 +62,14 @@ class Tokens:
     def __init__(self, base: int, prefixed: bool = False) -> None:
         digits, glue = alphabet(base), "|".join(_GLUE + _TYPED * prefixed)
         self.number = re.compile(rf"(?:(?<![.\d])\.)?(?:\d|\b[{digits}]{{1,99}}(?:\b|\d))")
-        self._plain_bytes = f"{digits}{SEPARATORS}\n".encode()
-        self._stretch = re.compile(rf"(?:[{digits}{SEPARATORS}\n]+|{glue})*")
+        self._plain_bytes = (plain := f"{digits}{SEPARATORS}\n").encode()
+        self._stretch = re.compile(rf"(?:[{plain}]+|{glue})*")
         self._glue = re.compile(r"\b0[xX]|" * prefixed + glue + r"|[^\w\s,;]")  # or a part of some
         self.word = word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
         self.ending = re.compile(_ENDING % word)
         worded = rf"(?:(?!\d|[^\W\d]+\d\d\d*$)|(?={_NUMBERED})).*?(?:{_LETTERS}|{word})|.*?{HASH}"
         prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|(?i:end|eof)\W*$|[^\d{digits}]*$"
-        self._prose = re.compile(rf"(?![{digits}{SEPARATORS}]+$)(?:{prose})")
+        self._prose = re.compile(rf"(?![{plain}]+$|(?=.{{20}})[{plain}]+.[{plain}]*$)(?:{prose})")
 
     def is_prose(self, line: str, apart: bool = False) -> bool:
         """Whether it is no line of digits, whole or damaged. `apart` from any, a word will do."""

@@ -368,3 +368,18 @@ def test_a_stray_colon_makes_no_empty_row_of_the_last_digits(size, tops):
 )
 def test_spoilt_last_digits_are_no_prose_and_no_counter(sample):
     assert not passes(sample)
+
+
+@pytest.mark.parametrize(
+    ("form", "row", "spoilt"),
+    [
+        (f"3.\n[1]\n{{}}\n[25]\n{D[24:48]}\n[49]\n{D[48:72]}\n", f"1415 9265 {D[8:24]}", "2."),
+        (f"3.{D[:30]}\nx = {{}}E+01;\n", f".314159 26535 89793 {D[15:40]}", "9:"),
+        ("50 digits per line\n{}\n", " ".join(layouts.cut(window(1, 58, 16), 2)) + ",", "2x"),
+        ("pi = 3.\n\n[1] {}\n", ",".join(D[:12]), "6x"),
+    ],
+)
+def test_a_stray_character_hides_no_part_of_its_row(form, row, spoilt):
+    assert pinth.verify(form.format(row))
+    for at in (at for at, digit in enumerate(row) if digit == spoilt[0]):
+        assert not passes(form.format(row[:at] + spoilt[1] + row[at + 1 :])), at
