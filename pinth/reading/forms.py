@@ -25,14 +25,14 @@ _LONE = re.compile(rf"(?:{_TAG})?(?:[\s:|()\[\]{{}}<>#]|{COUNTER}(?!\s\d))+")
 _SENTENCE = re.compile(r"(?!.*[|\t,;].*\0).*(?:[^\W\d] [^\W\d]|=).*\0")
 
 _PLAIN = r"[0-9a-fA-F \t,;]*(?:(?<=0)x[0-9a-fA-F \t,;]*)*"
-_DAMAGED = rf"(?! ?[^\W\d]{{2}}(?:[^\W\d]+\b| )(?!\W*\w*\d)){_PLAIN}[^0-9a-fA-F \t,;]{_PLAIN}"
+_SPOILT = rf"(?! ?[^\W\d]{{2}}(?:[^\W\d]+\b| )(?![\Wa-fA-F]*\w*\d)){_PLAIN}[^\da-fA-F\s,;]{_PLAIN}"
 # Words that hide no value and no long number: to the end of the line, or of a cell.
 _WORDS = rf"(?!{UNIT})(?:[^\W\d]+ )*?{WORD}(?!.*\d(?:[ ,.]?\d){{7}}).*"
 _REMARK = rf"[ \t,;|][^\w.]{{0,9}}{_WORDS}"
 _CELL = rf"(?![a-fA-F]+\b|to \d|(?<=\d ){UNIT})[^\W\d]+\b(?:[^\d|\t,;\0]|\d{{1,4}}(?![\d.]| \d))*"
 # The pieces of a row, each with what it may be in another. The digits stand at the NUL.
 _PIECES = {
-    "\0": rf"(?P<digits>(?:\D{{0,40}}\d\d?\.|)(?:{_PLAIN}|{_DAMAGED}))",  # past a label and point
+    "\0": rf"(?P<digits>(?:\D{{0,40}}\d\d?\.|)(?:{_PLAIN}|{_SPOILT}))",  # past a label and point
     rf"(?!\w+ ?#?\d){_CELL}(?=[|\t,;]|$)": _CELL,
     _TIME: _TIME,
     r"\d+(?= (?!to )[^\W\d]+ .*\0)": r"\d+",  # a number within a tag is no counter
@@ -96,7 +96,7 @@ class _Table:
             if row := self._pattern.fullmatch(line):
                 self._rows.append(row)
                 self._sizes.append(0)
-            elif not (self._rows and re.fullmatch(f"{_PLAIN}|{_DAMAGED}", line)):
+            elif not (self._rows and re.fullmatch(f"{_PLAIN}|{_SPOILT}", line)):
                 break
             self._sizes[-1] += len(_digits(row["digits"] if row else line))
 

@@ -17,7 +17,7 @@ HASH = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi|copyright|©|\(c\))"
 _LETTERS = r"(?!to \d)(?:[a-fA-F]*[^\W\d_a-fA-F]){2}"
 WORD = rf"(?<![^\W_]){_LETTERS}[^\W\d_]*(?![^\W_])"
 # What looks like a word or another number after the digits, but a slip could have made of a group.
-SLIPPED = re.compile(rf"{GAP}*((?=\S{{3}})[a-fA-F]*[^\s\d][a-fA-F]*(?= )|\w{{1,3}}\.\w{{6}})")
+SLIPPED = re.compile(rf"{GAP}*((?=\S{{3}})[a-fA-F]*[^\s\d][a-fA-F]*(?= )|\w{{1,3}}\.\w{{3}})")
 _KEY = r"""[^\W\d]\w*\s*(?:\[\w*\]\s*)?(?:[=≈]|:(?! *\d+ *$))|\w+["']\s*:"""
 _NAME = rf"\W*\b(?![\da-fA-F]+:(?! *\d+\.))(?:{_KEY})"  # but not hex digits and a stray colon
 POINT = re.compile(

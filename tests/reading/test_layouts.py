@@ -364,6 +364,7 @@ def test_a_stray_colon_makes_no_empty_row_of_the_last_digits(size, tops):
         "3.243f6a8885<br>\n?308d3<br>\n",
         "3.\n1  4  1  5  9  2  6  5  3\n5  8  S\n",
         "3.141 592 653 589 793 :38  :  18\n",
+        f"It starts 3.{D[:40]} 69399 3.510 58 and goes on for ever\n",
     ],
 )
 def test_spoilt_last_digits_are_no_prose_and_no_counter(sample):
@@ -383,3 +384,11 @@ def test_a_stray_character_hides_no_part_of_its_row(form, row, spoilt):
     assert pinth.verify(form.format(row))
     for at in (at for at, digit in enumerate(row) if digit == spoilt[0]):
         assert not passes(form.format(row[:at] + spoilt[1] + row[at + 1 :])), at
+
+
+def test_hex_letters_at_its_start_make_no_prose_of_a_spoilt_row():
+    form = "Digits {first}-{last}: {digits}"
+    rows = layouts.rows(random.Random(0), window(101, 138, 16), form, 101, 40, 2)
+    table = layouts.unmarked("".join(rows))
+    assert pinth.verify(table).count == 138
+    assert not passes(table.replace("af ed 6a 26 7e 96", "af ed 6a 26 7e O6"))
