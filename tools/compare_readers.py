@@ -56,6 +56,7 @@ def verify(form):
     return lambda: pinth.verify(text)
 jobs = {
     "read 10^7 digits on one line": read("3." + digits * 1000),
+    "read 10^7 digits in plain rows": read(laid_out("{}\\n").replace(" ", "")),
     "read 10^7 digits in groups": read(laid_out("{}\\n")),
     "read 10^7 digits with counters": read(laid_out("{} : {}\\n")),
     "verify 10^5 short values": verify("3.{1}\\n"),

@@ -10,7 +10,7 @@ from pinth.reading.claim import Anchor, Claim, Contents, Hints
 from pinth.reading.findings import Findings
 from pinth.reading.layout import Layout
 from pinth.reading.opening import leading
-from pinth.reading.run import Run
+from pinth.reading.run import CHECKSUM, Run
 from pinth.reading.text import decoded, in_lines
 from pinth.reading.tokens import SEPARATORS, SLIPPED, Tokens, bare, stray
 
@@ -140,9 +140,9 @@ class _Reader:
             counts_on = min(abs(off), abs(off + old.origin.size - anchor.size)) <= 2  # or slips
             return old if old is self._value and alike and counts_on else None
         settled = beside and not old.closed and (old is self._value or old.long)
-        if not settled and (new.opening.known or new.other):
-            return None
-        return None if claim.count and old.breaks.match("\n" + new.head) else old
+        checksum = claim.base <= 10 and re.match(CHECKSUM, new.head)
+        broken = claim.count and (checksum or old.breaks.match("\n" + new.head))
+        return None if broken or (not settled and (new.opening.known or new.other)) else old
 
     def _role(self, new: Run, given: bool, prose: bool) -> str | None:
         """Of one that goes on from no other. An aside counts only if the text has no value."""

@@ -10,7 +10,7 @@ from pinth.reading.opening import BASES, ONE_AN_ITEM, leading, opening_of, other
 from pinth.reading.tokens import HASH, LONG_RUN, POINT, SEPARATORS, Tokens, widest
 
 _STRAY = re.compile(r"""(?![\s"'(\[{])(?:(?<=\w).[ ,_]?[\da-fA-F]|.\d)""")
-_CHECKSUM, _BETWEEN = r"[0-9a-fA-F]{32}(?<![0-9]{32})", r"[\s,;.]*"
+CHECKSUM, _BETWEEN = r"[0-9a-fA-F]{32}(?<![0-9]{32})", r"[\s,;.]*"
 # What a last group may be the start of: another long value, or a word.
 _NOT_A_GROUP = r"(?:0[xXbB])?\w{1,3}\.\w{15}|(?=\w*[g-zG-Z])[^\W\d]{2,}\b"
 
@@ -18,7 +18,7 @@ _NOT_A_GROUP = r"(?:0[xXbB])?\w{1,3}\.\w{15}|(?=\w*[g-zG-Z])[^\W\d]{2,}\b"
 @lru_cache(maxsize=16)
 def _breaks(hints: Hints, grouped: bool) -> re.Pattern[str]:
     """A line that goes on from no other. 60 bits of the constant's beginning are no accident."""
-    starts = [_CHECKSUM] * grouped  # below short groups
+    starts = [CHECKSUM] * grouped  # below short groups
     for base in [hints.base] if hints.base else BASES:
         (whole, fraction), size = leading(hints.constant, base), int(60 / log2(base))
         starts += (f"(?i:{_BETWEEN.join(each[:size])})" for each in (whole + fraction, fraction))
@@ -50,7 +50,7 @@ class Run:
         self.other = other_constant(whole, found.sample) if self.long and not found.known else None
 
         self.tokens = Tokens(10 if found.width == ONE_AN_ITEM else found.base, prefix == "0x")
-        self.breaks = _breaks(said, grouped or found.base <= 10)
+        self.breaks = _breaks(said, grouped and found.base > 10)
         self.claim = Claim(found.base, 1, None, line, line, whole is not None or found.known)
         self.closed, self.origin, self._hints = False, Anchor(1, 1), hints  # as its counters say
         self._before, self._whole_left = whole or "", found.point  # the written point, the true one
@@ -79,17 +79,18 @@ class Run:
         if width > ONE_AN_ITEM and (last := re.search(r"(\w+)\W*$", digits[-200:])):
             claim.padding = width - len(last[1]), width
         digits = unlisted(digits, width, claim.base, self.whole is None and self._whole_left > 0)
-        digits = digits.encode().translate(None, SEPARATORS.encode()).decode()
+        digits = digits.encode().translate(bytes(range(256)).lower(), SEPARATORS.encode()).decode()
         if width == ONE_AN_ITEM and "?" in digits:
             line += digits.count("\n", 0, digits.index("?"))
             raise DigitFileError(f"an item of the list is no digit of base {claim.base}", line)
-        end, digits, self._before = line + digits.count("\n"), self._before + digits, ""
-        claim.last_line, claim.after = end - len(digits) + len(digits.rstrip("\n")), ()
+        count, digits, self._before = claim.count, self._before + digits, ""
         while self._whole_left and (rest := digits.lstrip("\n")):
             line += len(digits) - len(rest)
             claim.whole, digits = (claim.whole or "") + rest[0], rest[1:]
             self._whole_left -= 1
         claim.add(line, digits, self._hints)
+        end = line + len(digits) - (claim.count - count)  # what is no digit is a line's end
+        claim.last_line, claim.after = end - len(digits) + len(digits.rstrip("\n")), ()
         if exponent or self.whole is not None:
             written = claim.count + self.opening.point if self.whole is None else len(self.whole)
             claim.scale = exponent + written - self.opening.point

@@ -58,10 +58,9 @@ class Spool:
             return text
         with _on_disk():
             self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
-            at = self._file.tell()
             with open(self._file.fileno(), "wb", closefd=False) as buffered:  # it writes all
                 buffered.write(text.encode("ascii", "replace"))
-        return Stored(self._file, at, len(text))
+        return Stored(self._file, self._file.tell() - len(text), len(text))
 
     def expect(self, size: int) -> None:
         """Fail now if the disk has no room for so many more characters."""

@@ -83,8 +83,8 @@ class Tokens:
         return found.end() if (found := self._stretch.match(text, at, stop)) else at
 
     def groups(self, stretch: str) -> str:
-        """In lower case, with nothing between them but separators and line ends."""
-        return (stretch if self._is_plain(stretch) else self._glue.sub(" ", stretch)).lower()
+        """With nothing between them but separators and line ends."""
+        return stretch if self._is_plain(stretch) else self._glue.sub(" ", stretch)
 
     def _is_plain(self, text: str) -> bool:
         """It takes a fifth of the time that a pattern does."""
