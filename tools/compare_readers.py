@@ -41,8 +41,9 @@ json.dump(list(map(verdict, json.load(sys.stdin))), sys.stdout)
 
 
 TIME = """
-import io, json, time, pinth
+import io, json, os, time, pinth
 from pinth.reading.reader import read_file
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # shared cores differ in speed
 digits = pinth.digits(1, 10**4)
 def laid_out(form):
     rows = (" ".join(digits[at + i : at + i + 10] for i in range(0, 50, 10))
@@ -76,10 +77,12 @@ def run(python: str, code: str, given: str = "") -> Any:
 
 
 def speeds(other: str) -> None:
-    turns = [(run(other, TIME), run(sys.executable, TIME)) for _ in range(3)]
+    turns = [(run(other, TIME), run(sys.executable, TIME)) for _ in range(9)]
     for name in turns[0][0]:
         old, new = (median(turn[side][name] for turn in turns) for side in (0, 1))
-        print(f"{name}: {new:.3g} s for {old:.3g} s, {old / new:.2f} times as fast")
+        least, *_, most = ratios = sorted(theirs[name] / ours[name] for theirs, ours in turns)
+        spread = f"{median(ratios):.2f} times as fast ({least:.2f} to {most:.2f})"
+        print(f"{name}: {new:.3g} s for {old:.3g} s, {spread}")
 
 
 def tally_right(other: str, generator: Any, count: int) -> None:
