@@ -45,7 +45,7 @@ class _Reader:
         self._value: Run | None = None  # the last one
         self._beside: Run | None = None  # which only empty lines and furniture have followed
         self._anchor: Anchor | None = None  # for the next digits
-        self._sound = 0  # the last line of prose, or where a value starts
+        self._safe = 0  # the last line of prose, or where a value starts
         self._text, self._stop, self._line, self._in_table = "", 0, 1, False  # of the passage
 
     def read(self, texts: Iterable[str]) -> Contents:
@@ -81,7 +81,7 @@ class _Reader:
         if line := text[at : self._line_end(at)].strip(SEPARATORS):
             base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
             prose = not self._in_table and Tokens(min(base, 16)).is_prose(line, apart=not above)
-            self._anchor, self._sound = (None, first) if prose else (self._anchor, self._sound)
+            self._anchor, self._safe = (None, first) if prose else (self._anchor, self._safe)
             while found := self._number.search(text, at, self._line_end(at)):
                 mark = "" if not last else "=" if last is self._value else ":"
                 lead = mark + text[max(since, found.start() - 99) : found.start()]
@@ -174,11 +174,11 @@ class _Reader:
             if new.long:
                 self._found.set_aside(new, False)
             return None, max(min(end, self._line_end(at)), at + 1)
-        if (new.claim.anchor or run is self._value) and damage and damage.line > self._sound:
+        if (new.claim.anchor or run is self._value) and damage and (damage.line or 0) > self._safe:
             raise damage  # it may be their first row
         if role == _VALUE:
             self._found.add(new)
-            self._value, self._sound = new, self._line
+            self._value, self._safe = new, self._line
         elif role == _ASIDE:
             self._found.set_aside(new, given)
         elif worded or run.closed or not (new.alone and run is self._beside):
