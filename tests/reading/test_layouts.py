@@ -378,6 +378,8 @@ def test_spoilt_last_digits_are_no_prose_and_no_counter(sample):
         (f"3.{D[:30]}\nx = {{}}E+01;\n", f".314159 26535 89793 {D[15:40]}", "9:"),
         ("50 digits per line\n{}\n", " ".join(layouts.cut(window(1, 58, 16), 2)) + ",", "2x"),
         ("pi = 3.\n\n[1] {}\n", ",".join(D[:12]), "6x"),
+        ("3.\n(1) {}\n", " ".join(D[:80]), "1:"),
+        ("3.\n[1] {}\n", " ".join(D[:20]), "4."),
     ],
 )
 def test_a_stray_character_hides_no_part_of_its_row(form, row, spoilt):
