@@ -116,8 +116,8 @@ class Layout:
         if (doubtful or row == f":{cell}") and not 0 <= step <= 1000 + 4 * form.step:
             raise DigitFileError(f"two readings: counter {cell!r} does not count on", self._line)
         unproven = form.placing < 2 or (form.step and self._counter >= 0)  # or it leaves its count
-        far = value - max(self._counter, self._hints.start or 0) > 10**7
-        if form.placing and unproven and far and cell.isdigit() and not is_round:
+        far = value - max(self._counter, self._hints.start or 0) > 10**7 and cell.isdigit()
+        if form.placing and (unproven or max(cell) == "1") and far and not is_round:  # or is bits
             advice = "give that as start" if self._counter < 0 else "write that with commas"
             cause = f"two readings: {cell!r} may be digits, or a position; {advice}"
             raise DigitFileError(cause, self._line)

@@ -394,3 +394,11 @@ def test_hex_letters_at_its_start_make_no_prose_of_a_spoilt_row():
     table = layouts.unmarked("".join(rows))
     assert pinth.verify(table).count == 138
     assert not passes(table.replace("af ed 6a 26 7e 96", "af ed 6a 26 7e O6"))
+
+
+def test_bits_that_happen_to_go_up_are_no_far_positions():
+    rows = [f"{row[:64]},{row[64:]}\n" for row in layouts.cut(window(1, 1500, 2), 75)]
+    assert read_text("11.\n" + "".join(rows)).claims[0].count == 1500
+    rows[17] = f"{rows[17][:70]}-{rows[17][71:]}"
+    with pytest.raises(DigitFileError, match="may be digits, or a position"):
+        read_text("11.\n" + "".join(rows))
