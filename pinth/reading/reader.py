@@ -127,7 +127,7 @@ class _Reader:
     def _continued(self, new: Run, prose: bool) -> Run | None:
         """The run that it goes on from. One with no digits after its point has a full stop."""
         old, anchor = self._beside or self._value, new.claim.anchor
-        row = new.flush and (new.long or not prose) and new.head[1:3] not in (") ", "] ")  # as [1]
+        row = new.flush and (new.long or not prose)
         told = new.long and not (new.alone or new.cited or _LABEL.search(new.lead))
         if not (old and (row or told)) or (new.whole is not None and new.opening.sample):
             return None

@@ -27,12 +27,12 @@ def _breaks(hints: Hints, grouped: bool) -> re.Pattern[str]:
 
 class Run:
     def __init__(self, head: str, lead: str, line: int, hints: Hints) -> None:
-        """`head` starts with the number, and `lead` is before it on its line."""
+        """`head` starts with it, after `lead` on its line. A row is `flush`, and a tag is not."""
         point = next(POINT.finditer(head))  # at the start, since every part of it is optional
         prefix, whole = (point["prefix"] or "").lower(), point["whole"] and point["whole"].lower()
         self.head, self.lead, self.whole, self.start = head, lead, whole, point.end()
         self.alone, self.cited = not re.search(r"[\w=:≈]", lead), re.search(HASH, lead + head[:2])
-        self.flush = not lead.strip(f"{SEPARATORS}\"'+&|.([{{")  # as a row may be
+        self.flush = not lead.strip(f"{SEPARATORS}\"'+&|.([{{") and head[1:3] not in (") ", "] ")
         said = Hints(hints.base or {"0x": 16, "0b": 2}.get(prefix), hints.start, hints.constant)
         self._units = [leading(hints.constant, base)[0] for base in (said.base or 10, 2)]
 

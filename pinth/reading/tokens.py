@@ -73,7 +73,7 @@ class Tokens:
 
     def is_prose(self, line: str, apart: bool = False) -> bool:
         """Whether it is no line of digits, whole or damaged. `apart` from any, a word will do."""
-        line = line[:200].strip(SEPARATORS + '"')
+        line = line[:200].removesuffix("<br>").strip(SEPARATORS + '"')
         return bool(self._prose.match(line) or (apart and re.search(_LETTERS, line)))
 
     def end(self, text: str, at: int, stop: int) -> int:

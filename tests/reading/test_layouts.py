@@ -364,6 +364,8 @@ def test_a_stray_colon_makes_no_empty_row_of_the_last_digits(size, tops):
         "3.243f6a8885<br>\n?308d3<br>\n",
         "3.\n1  4  1  5  9  2  6  5  3\n5  8  S\n",
         "3.141 592 653 589 793 :38  :  18\n",
+        "3.\n141 592 653<br>\n?89<br>\n",
+        "[1] 14?5926535897932\n",
         f"It starts 3.{D[:40]} 69399 3.510 58 and goes on for ever\n",
     ],
 )
