@@ -41,7 +41,7 @@ class Run:
         self.breaks = _breaks(said, grouped := widest(head[:60]) < 30)
         end = self.end(head, self.start, len(head))
         groups = self.tokens.groups(head[self.start : end])
-        version = re.search(r"(?i:version|python|[=>]=)\W*\0\d\.\d\d?\.\d\d?\b", f"{lead}\0{head}")
+        version = re.search(r"(?i:version|python|[=>]=)\W*\0\d(\.\d\d?){2}\b", f"{lead}\0{head:.9}")
         if _STRAY.match(head, end) and not (version if self.start else head.startswith(": ", end)):
             groups += "z" + self.tokens.groups(head[end + 1 : self.end(head, end + 1, len(head))])
         listed = prefix == "0x" or bool(re.search(r"[\[{(][ \t,;$&]*$", lead))

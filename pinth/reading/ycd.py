@@ -14,9 +14,9 @@ _WORDS = {10: (19, "%019d"), 16: (16, "%016x")}  # by base: the digits in a word
 
 def _header(source: Source) -> dict[str, str]:
     if not (end := re.search(rb"EndHeader\s*\0", source.first)):
-        raise DigitFileError("the .ycd header is cut short or damaged: it has no EndHeader")
-    text = source.read(end.end()).decode("latin-1")
-    return dict(re.findall(r"^(\w+):[ \t]*(.*?)\s*$", text, re.MULTILINE))
+        line = source.first[:4096].count(b"\n") + 1
+        raise DigitFileError("the .ycd header is cut short or damaged: it has no EndHeader", line)
+    return dict(re.findall(r"(?m)^(\w+):[ \t]*(.*?)\s*$", source.read(end.end()).decode("latin-1")))
 
 
 def _number(fields: dict[str, str], name: str, default: str = "") -> int:

@@ -344,7 +344,7 @@ def test_ycd(base, block, total, count):
     [
         (ycd()[:-1], "truncated"),
         (gzip.compress(ycd()[:-1]), "truncated"),
-        (ycd()[:60], "header is cut short"),
+        (ycd()[:60], r"line \d+: the .ycd header is cut short"),
         (ycd()[:-8] + b"\xff" * 8, "damaged at position 989"),
         (ycd()[:-16] + b"\xfe" * 8 + b"\xff" * 8, "damaged at position 970"),
         (ycd(version="2.0.0"), "version"),
