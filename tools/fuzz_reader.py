@@ -3,13 +3,12 @@
     python tools/fuzz_reader.py layouts|oddities FIRST LAST
 
 Faults hide best at the ends of the digits and of their rows, and as marks that layouts have too, so
-most are of those kinds. A text that has only gained a digit, or lost one or two, can be right, and
-is not listed.
+most are of those kinds. A text that has only gained or lost a digit or two can be right, and is not
+listed.
 """
 
 import importlib
 import random
-import re
 import signal
 import sys
 from collections.abc import Iterator
@@ -19,18 +18,17 @@ import pinth
 
 sys.path += [str(Path(__file__).parents[1] / each) for each in ("tests", "tests/reading")]
 
-from layouts import CLOSE, OPEN, unmarked  # type: ignore[import-not-found]
+from layouts import another, digit_places, unmarked  # type: ignore[import-not-found]
 
 
 def faults(marked: str, rng: random.Random) -> Iterator[tuple[int, str, bool]]:
     """Each is an index, the text with a fault there, and whether that is a changed digit."""
-    spans = (found.span(1) for found in re.finditer(f"{OPEN}(.*?){CLOSE}", marked))
-    places = [at for lo, hi in spans for at in range(lo, hi)]
+    places = digit_places(marked)
     edges = [at for at in places if "\n" in marked[max(at - 12, 0) : at + 12]] or places
     for region in (places, places[:60], places[:6], places[-60:], places[-9:], edges):
         at = rng.choice(region)
         digit = marked[at]
-        other = rng.choice([each for each in "01" + "23456789" * (digit > "1") if each != digit])
+        other = another(digit, rng)
         for fault in (rng.choice([other, "", 2 * digit, *"xOlS?-"]), rng.choice(".:")):
             yield at, unmarked(marked[:at] + fault + marked[at + 1 :]), fault == other
 
@@ -49,7 +47,7 @@ def complaint(text: str, count: int, changed: bool) -> str | None:
         return "digits were taken for a far position"
     finally:
         signal.alarm(0)
-    hidden = verdict.ok and (changed or verdict.count < count - 2)
+    hidden = verdict.ok and (changed or abs(verdict.count - count) > 2)
     return f"passes, with {verdict.count} digits of {count}" if hidden else None
 
 

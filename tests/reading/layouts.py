@@ -233,16 +233,24 @@ def sample(seed):
     return KINDS[seed % len(KINDS)](random.Random(seed))
 
 
+def digit_places(marked):
+    spans = [found.span(1) for found in re.finditer(f"{OPEN}(.*?){CLOSE}", marked)]
+    return [at for lo, hi in spans for at in range(lo, hi)]
+
+
+def another(digit, rng):
+    return rng.choice([each for each in "01" + "23456789" * (digit > "1") if each != digit])
+
+
 def faults(marked, rng, count):
     """Texts with one digit changed, dropped, doubled or spoilt; and if it may still read as right.
 
     A run that has lost or doubled a digit at either end can be right digits, as can one where the
     last has become a type's suffix or what closes it. It is then only a little shorter or longer.
     """
-    spans = [found.span(1) for found in re.finditer(f"{OPEN}(.*?){CLOSE}", marked)]
-    places = [at for lo, hi in spans for at in range(lo, hi)]
+    places = digit_places(marked)
     for at in rng.sample(places, min(count, len(places))) + rng.sample(places[-9:] + places[:3], 3):
         digit = marked[at]
-        other = rng.choice([each for each in "01" + "23456789" * (digit > "1") if each != digit])
+        other = another(digit, rng)
         for fault in (other, "", 2 * digit, rng.choice("xOlS?:.-")):
             yield unmarked(marked[:at] + fault + marked[at + 1 :]), places.index(at), fault == other
