@@ -105,6 +105,9 @@ def pickles():
         pinth.verify("Pi\n3.14159\n26545"),
         pinth.verify("3.14159 26535\n\n101: 82148 08651 32823 06647\n\nthe end"),
         pinth.plan(10**9, memory="32MiB"),
+        pinth.extract(10**5, 5000, base=16, method="bbp-primes"),
+        pinth.plan(10**8, 10**6, memory="64MiB", workers=16),
+        pinth.plan(1, 10**6, method="splitting"),
         pinth.BBPFormula(1, 4, (1, 0)),
         pinth.BBPFormula(2, -64, (16, Fraction(-24, 7), 0), Fraction(9, 8)),
         pinth.CheckpointError("it is damaged"),
@@ -134,12 +137,22 @@ UNFINISHED = {
     "bbp": (500_000, {"method": "bbp", "base": 16, "workers": 1}),
     "bellard": (500_000, {"method": "bellard", "base": 16, "workers": 1}),
     "plouffe": (4_000, {"method": "plouffe"}),
+    "tree-one-team": (600_000, {"method": "gourdon-tree", "workers": 4}),
+    "tree-many-teams": (600_000, {"method": "gourdon-tree", "workers": 16, "memory": "64MiB"}),
+    "long-tree": (300_000, {"count": 5_000, "method": "gourdon-tree", "workers": 2}),
+    "long-tree-ln2": (200_000, {"count": 3_000, "method": "gourdon-tree", "constant": "ln2"}),
+    "long-tree-zeta3": (30_000, {"count": 2_000, "method": "gourdon-tree", "constant": "zeta3"}),
+    "long-tree-late": (300_000, {"count": 5_000, "method": "gourdon-tree", "workers": 1}),
+    "long-gourdon": (100_000, {"count": 2_000, "method": "gourdon"}),
+    "long-primes": (500_000, {"count": 5_000, "method": "bbp-primes", "base": 16, "workers": 1}),
+    "long-bellard": (100_000, {"count": 2_000, "method": "bellard", "base": 16, "workers": 1}),
 }
 
 
 def checkpoints(prefix):
     def halfway(done):
-        if done > (0 if "primes" in name else 0.4):  # that method has only a few tasks
+        # bbp-primes has only a few tasks, and gourdon-tree sums its head last.
+        if done > (0 if "primes" in name else 0.85 if "late" in name else 0.4):
             raise KeyboardInterrupt
 
     for name, (start, options) in UNFINISHED.items():

@@ -144,9 +144,8 @@ def test_samples_of_every_format_resume(path, submitted, sample):
     """These files must never be written anew: they stand for users' unfinished runs."""
     shutil.copy(sample, path)
     asked = checkpoint.peek(str(path)).request
-    start, base, constant = asked["start"], asked["base"], asked["constant"]
-    true = window(start, 10, base, constant)
-    assert_resumes(path, submitted, start, true, base=base, constant=constant)
+    true = window(**asked)
+    assert_resumes(path, submitted, true=true, **asked)
     assert submitted
 
 
