@@ -5,26 +5,34 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from pinth.computing import run
 from pinth.formulas import BBPFormula
-from pinth.problem.constants import PI
-from pinth.results import Extraction, Plan
-from pinth.running.progress import Progress
-from pinth.solving import by_expansion, cache
-from pinth.solving.answer import compute
-from pinth.solving.from_the_point import choose_expansion, with_the_point
-from pinth.solving.reports import extraction_for, plan_for
-from pinth.solving.request import (
+from pinth.keeping.store import STORE
+from pinth.planning.request import (
     DigitOptions,
     Integer,
     Options,
     Unpack,
     make_request,
 )
+from pinth.problem.constants import PI
+from pinth.results import Extraction, Plan
+from pinth.running.progress import Meter, Progress
+from pinth.solving.answer import compute
+from pinth.solving.from_the_point import choose_expansion, with_the_point
+from pinth.solving.reports import extraction_for, plan_for
+
+_VALUES = {digit: int(digit, 16) for digit in "0123456789abcdef"}
 
 
 def _digit(n: Integer, base: int, options: Mapping[str, Any]) -> int:
-    if not options and type(n) is int and (kept := cache.digit(PI, base, n)):  # the common loop
-        return int(kept, base)
+    # The common loop reads kept digits, and should not wait for the checks of its arguments.
+    if not options and type(n) is int:
+        kept = STORE.latest
+        if not (kept and kept.shift < n <= kept.end and kept.base == base and kept.constant is PI):
+            kept = STORE.find(PI, base, n - 1, n)
+        if kept:
+            return _VALUES[kept.found.digits[n - kept.shift - 1]]
     request = make_request(n, 1, {"base": base, **options}, "n")
     if request.base != base:
         raise ValueError(f"base must be {base} here; digits(n, 1, base={request.base}) takes any")
@@ -99,7 +107,7 @@ def plan(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> Pla
 
 def clear_cache() -> None:
     """Forget the digits that "auto" has kept, and free their memory."""
-    cache.ENTRIES.clear()
+    STORE.clear()
 
 
 def expansion(
@@ -123,4 +131,6 @@ def expansion(
     """
     options = {"base": base, "constant": constant, "memory": memory, "workers": workers}
     choice = choose_expansion(places, method, {**options, "progress": progress})
-    return "".join(with_the_point(choice, [by_expansion.expand(choice)]))
+    with Meter(choice.request.progress, choice.method) as meter:
+        computed = run.run(choice, meter)
+    return "".join(with_the_point(choice, [computed]))

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 
 from pinth import api, reference
 from pinth.errors import CannotServe
+from pinth.planning import planner
+from pinth.planning.request import EXPANDERS, METHODS, Integer, make_request
 from pinth.reference._convergence import approximations
-from pinth.solving import planner
-from pinth.solving.request import EXPANDERS, METHODS, Integer, make_request
 from pinth.support.arguments import byte_count, integer, one_of
 from pinth.support.wording import missing_extra
 

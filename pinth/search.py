@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import re
 import sys
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from pinth.running.progress import Meter, bar_memory
-from pinth.solving import policy, streams
-from pinth.solving.request import Integer, Options, Request, last_position, make_request
+from pinth.planning import memory, planner
+from pinth.planning.request import Integer, Options, Request, last_position, make_request
+from pinth.running.progress import Meter
+from pinth.solving import streams
 from pinth.support.arguments import integer, shown
 from pinth.support.digit_text import alphabet
+from pinth.support.resumable import Resumable, Steps
 from pinth.support.wording import size_text
 
 if sys.version_info >= (3, 11):
@@ -21,7 +23,8 @@ if sys.version_info >= (3, 11):
 else:
     from typing_extensions import Unpack
 
-_SEPARATORS = re.compile(r"[\s/.,:_-]")
+_SEPARATORS = "/.,:_-"  # and any white space
+_PATTERN_COPIES = 4  # its digits, and the text that overlaps the last block in its several forms
 _NEARBY = 100_000  # positions that are not worth a bar
 
 
@@ -37,8 +40,9 @@ def find(
     those of `digits`. Without a `stop`, the budget ends the search, and MemoryError says how far it
     came.
     """
-    with closing(_search(pattern, start, stop, options, "find")) as positions:
-        return next(positions, None)
+    search = _search_for(pattern, start, stop, options, first_only=True)
+    match = next(search.matches_from(search.request.start), None)
+    return match[0] if match else None
 
 
 def find_all(
@@ -49,80 +53,118 @@ def find_all(
     >>> list(find_all("99999", stop=1000))
     [762, 763]
     """
-    return _search(pattern, start, stop, options, "find_all")
+    search = _search_for(pattern, start, stop, options, first_only=False)
+    return Resumable(search.matches_from, search.request.start)
 
 
-def _search(
-    pattern: object, start: object, stop: object, options: Mapping[str, Any], name: str
-) -> Generator[int, None, None]:
-    """The arguments are checked at once, and the search begins when it is asked for a position."""
+def _search_for(
+    pattern: object, start: object, stop: object, options: Mapping[str, Any], first_only: bool
+) -> _Search:
+    """Checks the arguments. The search begins when it is asked for a position."""
     if not isinstance(pattern, str):
         raise TypeError(
             f"pattern must be a string, which keeps leading zeros; not {shown(pattern)}"
         )
-    digits = _SEPARATORS.sub("", pattern)
+    characters = set(pattern)
+    separators = {each for each in characters if each.isspace() or each in _SEPARATORS}
+    digits = pattern.translate(dict.fromkeys(map(ord, separators)))
     request = make_request(start, len(digits), options)
-    streams.refuse_checkpoint(request, name)
-    if not digits or not set(digits) <= set(alphabet(request.base)):
+    streams.refuse_checkpoint(request, "find" if first_only else "find_all")
+    if not digits or not characters - separators <= set(alphabet(request.base)):
         raise ValueError(
             f"pattern must be one or more digits of base {request.base}, not {shown(pattern)}"
         )
     end = None if stop is None else integer("stop", stop) + len(digits) - 2
-    return _positions(request, digits.lower(), end, name == "find")
+    count = (last_position(request) if end is None else end) - request.shift
+    request.held = _PATTERN_COPIES * len(digits) + memory.held_by_stream(count)
+    return _Search(request, digits.lower(), end, first_only)
 
 
-def _positions(
-    request: Request, digits: str, end: int | None, once: bool
-) -> Generator[int, None, None]:
-    limit = last_position(request)
-    last = limit if end is None else min(end, limit)
-    if last < request.end:
-        return
-    goal = cache(lambda: last if end else max(policy.reach(request), 2 * request.end))
-    # The text overlaps the last block, for a match across two.
-    first, text, found = request.start, "", -1
-    with Meter(request.progress, "find") as meter:
+@dataclass
+class _Search:
+    request: Request  # for the first window that the pattern could fill
+    pattern: str
+    end: int | None  # the last position that a match may cover
+    first_only: bool
+
+    def matches_from(self, start: int) -> Steps[int]:
+        """Each position from `start` on where the pattern starts, and the position after it."""
+        limit = last_position(self.request)
+        last = limit if self.end is None else min(self.end, limit)
+        if last < start + len(self.pattern) - 1:
+            return
+        first = None
+        with (
+            Meter(self.request.progress, "find") as meter,
+            closing(self._scan(start, last, meter)) as matches,
+        ):
+            if self.first_only:
+                first = next(matches, None)  # it is yielded below, once the meter has ended
+            else:
+                yield from matches
+        if first:
+            yield first
+        elif self.end is None or self.end > limit:
+            again = "" if self.first_only else "again "
+            raise ValueError(
+                f"the pattern does not occur {again}up to the limit of positions, {limit:,}"
+            )
+
+    def _scan(self, start: int, last: int, meter: Meter) -> Steps[int]:
+        request = self.request.moved(start, len(self.pattern))
+        report = self._reporter(meter, last)
+        stream = streams.Stream(request, last, endless=self.end is None, report=report)
+        text, text_start = "", start
+        try:
+            for block in stream.blocks():
+                # The end of the last block stays, for a match that lies across two.
+                searched = max(len(text) - len(self.pattern) + 1, 0)
+                text = text[searched:] + block.digits
+                text_start += searched
+                for index in _occurrences(self.pattern, text):
+                    yield text_start + index, text_start + index + 1
+        except streams.OutOfReach:
+            raise self._given_up(text_start + len(text) - 1) from None
+
+    def _reporter(self, meter: Meter, last: int) -> Callable[[float], None]:
+        """A function that shows a position on the meter, as a part of the whole way."""
+        request = self.request
+
+        @cache
+        def goal() -> int:
+            if self.end is not None:
+                return last
+            return max(
+                planner.reach(request.changed(method="auto", streamed=True)), 2 * request.end
+            )
 
         def report(position: float) -> None:
             done = position - request.start
-            meter.update(done / (goal() + 1 - request.start) if end or done > _NEARBY else 0.0)
+            nearby = self.end is None and done <= _NEARBY
+            meter.update(0.0 if nearby else done / (goal() + 1 - request.start))
 
-        blocks = streams.blocks(request, last, endless=end is None, report=report)
-        try:
-            with closing(blocks):
-                for block in blocks:
-                    done = max(len(text) - request.count + 1, 0)
-                    first, text = first + done, text[done:] + block.digits
-                    found = text.find(digits)
-                    if once and found >= 0:
-                        break
-                    yield from (first + index for index in _occurrences(text, digits, found))
-        except streams.OutOfReach:
-            raise _given_up(request, first + len(text) - 1, once) from None
-    if once and found >= 0:
-        yield first + found
-    elif end is None or end > limit:
-        again = "" if once else "again "
-        raise ValueError(
-            f"the pattern does not occur {again}up to the limit of positions, {limit:,}"
-        )
+        return report
+
+    def _given_up(self, searched: int) -> MemoryError:
+        """For a search without a stop, which has seen the digits as far as position `searched`."""
+        request = self.request
+        span = f"from position {request.start:,} to {searched - request.count + 1:,}"
+        lead = "the pattern does not start" if self.first_only else "those are all the matches"
+        text = f"{lead} {span}, and there the memory ends a search without a stop"
+        if planner.can_extract(request):
+            text += "; with one it goes on by windows"
+        if request.method == "auto" and 2 * request.end < searched:
+            further = planner.best_expansion(request.spanning(1, 2 * searched, streamed=True))
+            assert further
+            need = further.memory + request.held
+            if need <= request.machine.free_memory:
+                size = size_text(need).replace(" ", "")
+                text += f'; with memory="{size}" it would go on to {2 * searched:,}'
+        return MemoryError(text)
 
 
-def _occurrences(text: str, digits: str, index: int) -> Iterator[int]:
+def _occurrences(pattern: str, text: str) -> Iterator[int]:
+    index = text.find(pattern)
     while index >= 0:
         yield index
-        index = text.find(digits, index + 1)
-
-
-def _given_up(request: Request, searched: int, once: bool) -> MemoryError:
-    span = f"from position {request.start:,} to {searched - request.count + 1:,}"
-    text = f"the pattern does not start {span}" if once else f"those are all the matches {span}"
-    text += ", and there the memory ends a search without a stop; with one it goes on by windows"
-    places = next(policy.ladder(searched + searched // 2))
-    need = policy.streamed(request.changed(memory=1), 1, places).memory + bar_memory(
-        request.progress
-    )
-    if request.method == "auto" and 2 * request.end < searched and need <= request.free_memory:
-        size = size_text(need).replace(" ", "")
-        text += f', and with memory="{size}" it would go on to {places:,}'
-    return MemoryError(text)
+        index = text.find(pattern, index + 1)

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, repeat
+from operator import methodcaller
 from typing import Any, NoReturn, overload
 
+from pinth._core import release_memory
 from pinth.formulas import BBPFormula
+from pinth.planning import memory
+from pinth.planning.planner import SHORT_WINDOW
+from pinth.planning.request import Integer, MethodOptions, Request, last_position, make_request
+from pinth.solving import scattered, streams
 from pinth.solving.answer import compute
-from pinth.solving.planner import SHORT_WINDOW
-from pinth.solving.request import Integer, MethodOptions, Request, make_request
-from pinth.solving.streams import blocks, digits_at, refuse_checkpoint
+from pinth.solving.streams import refuse_checkpoint
 from pinth.support import display
 from pinth.support.arguments import integer, shown
+from pinth.support.resumable import Resumable, Steps
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
@@ -71,12 +76,13 @@ class Digits:
         step = 1 if index.step is None else integer("a slice's step", index.step, 1)
         if stop <= start:
             return ""
-        whole = self._request(start, (stop - 1 - start) // step * step + 1)
-        if step <= SHORT_WINDOW:
+        positions = range(start, stop, step)
+        whole = self._request(start, positions[-1] - start + 1)
+        if step == 1 or (whole.checkpoint is not None and step <= SHORT_WINDOW):
             return compute(whole).digits[::step]
         if whole.checkpoint is not None:
-            return "".join(compute(whole.moved(at, 1)).digits for at in range(start, stop, step))
-        return "".join(digits_at(whole, range(start, stop, step)))
+            return "".join(compute(whole.moved(at, 1)).digits for at in positions)
+        return scattered.strided(whole, positions)
 
     def take(self, positions: Iterable[Integer]) -> list[int]:
         """The digit at each position, in their order. It plans for all of them at once.
@@ -86,19 +92,30 @@ class Digits:
         """
         if isinstance(positions, str | bytes) or not isinstance(positions, Iterable):
             raise TypeError(f"positions must be an iterable of integers, not {shown(positions)}")
-        wanted = [at if type(at) is int else integer("each position", at, None) for at in positions]
-        if not (rising := sorted(set(wanted))):
+        anywhere = self._request(0, 1)
+        refuse_checkpoint(anywhere, "take")
+        wanted = scattered.Positions(self._checked(positions, last_position(anywhere)))
+        if not wanted.count:
             return []
-        self._request(rising[0], 1, "a position")
-        refuse_checkpoint(request := self._request(rising[-1], 1, "a position"), "take")
-        values = "".join(digits_at(request, rising)).encode().translate(_VALUES)
-        return list(map(dict(zip(rising, values, strict=True)).__getitem__, wanted))
+        found = scattered.digits_at(anywhere, wanted)
+        del wanted  # the list takes over its memory
+        release_memory()
+        return list(found.translate(_VALUES))
+
+    def _checked(self, positions: Iterable[Integer], limit: int) -> Iterator[int]:
+        for position in positions:
+            if type(position) is not int:
+                position = integer("each position", position, None)
+            if not 0 <= position <= limit:
+                self._request(position, 1, "a position")  # raises the error that names the limit
+            yield position
 
     def starting_at(self, position: Integer) -> Iterator[int]:
         """The digits from that position on. They are computed in growing windows."""
-        request = self._request(position, 1, "the position")
-        texts = self._blocks(request, None)
-        return chain.from_iterable(text.encode().translate(_VALUES) for text in texts)
+        texts = self._blocks(self._request(position, 1, "the position"), None)
+        values = map(methodcaller("translate", _VALUES), map(str.encode, texts))
+        # An error from `texts` ends the inner chain. The outer one then starts another on it.
+        return chain.from_iterable(map(chain.from_iterable, repeat(values)))
 
     def blocks(self, start: Integer = 1, stop: Integer | None = None) -> Iterator[str]:
         """The digits from `start` on, and before `stop`, as strings of lengths that pinth chooses.
@@ -109,13 +126,24 @@ class Digits:
         They are not held, so they go on past what the budget could keep.
         """
         request = self._request(start, 1, "start")
-        if stop is not None:
-            stop = self._request(stop, 0, "stop").start - 1
-        return self._blocks(request, stop)
+        end = None if stop is None else self._request(stop, 0, "stop").start - 1
+        return self._blocks(request, end)
 
-    def _blocks(self, request: Request, end: int | None) -> Iterator[str]:
+    @staticmethod
+    def _blocks(request: Request, end: int | None) -> Iterator[str]:
         refuse_checkpoint(request, "an iterator")
-        return (block.digits for block in blocks(request, end, whole=end is not None))
+        span = request.spanning(request.start, last_position(request) if end is None else end)
+        request = request.changed(held=memory.held_by_stream(span.count))
+        if end is not None:
+            streams.require_budget(span.changed(held=request.held))
+
+        def blocks_from(position: int) -> Steps[str]:
+            stream = streams.Stream(request.moved(position, 1), end, whole=end is not None)
+            for block in stream.blocks():
+                position += len(block.digits)
+                yield block.digits, position
+
+        return Resumable(blocks_from, request.start)
 
     def __iter__(self) -> Iterator[int]:
         return self.starting_at(0)

@@ -19,7 +19,7 @@ from gmpy2 import mpz
 
 from pinth import api
 from pinth.formulas import BBPFormula
-from pinth.solving.request import Integer
+from pinth.planning.request import Integer
 from pinth.support.arguments import integer
 from pinth.support.wording import missing_extra
 

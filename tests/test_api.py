@@ -12,7 +12,7 @@ import pytest
 from oracles import python, window
 
 import pinth
-from pinth.solving import by_extraction
+from pinth.computing import by_extraction
 from pinth.support.arguments import byte_count
 
 

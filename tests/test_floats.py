@@ -16,8 +16,8 @@ from oracles import CONSTANTS, EXPANDED, window
 
 import pinth
 from pinth import _core
-from pinth.solving.planner import options_for
-from pinth.solving.request import make_request
+from pinth.planning.planner import options_for
+from pinth.planning.request import make_request
 
 if sys.platform != "linux" or platform.machine() not in ("x86_64", "aarch64"):
     pytest.skip("fenv_t is not known here", allow_module_level=True)

@@ -14,7 +14,7 @@ from oracles import window
 
 import pinth
 from pinth import plot
-from pinth.solving.request import METHODS
+from pinth.planning.request import METHODS
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from pinth import plot
-from pinth.solving.request import EXPANDERS, METHODS
+from pinth.planning.request import EXPANDERS, METHODS
 
 
 @pytest.mark.parametrize("more", [0, 40])

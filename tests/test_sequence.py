@@ -5,6 +5,8 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from oracles import window
 
 import pinth
@@ -57,6 +59,23 @@ def test_take():
     assert Digits().take([]) == []
     assert Digits(base=16).take([10**8, 4, 10**7, 10**7 + 2]) == [14, 15, 1, 10]
     assert Digits(constant="√2").take(range(4)) == [1, 4, 1, 4]
+
+
+@given(st.lists(st.integers(0, 3000) | st.integers(100_000, 104_000)), st.sampled_from([1, 200]))
+def test_take_in_any_order_with_repeats(positions, times):
+    true = window(0, 104_001, 16)
+    assert Digits(base=16).take(positions * times) == [int(true[n], 16) for n in positions] * times
+
+
+@given(st.integers(0, 5000), st.integers(0, 140_000), st.integers(1, 9) | st.integers(1, 70_000))
+def test_slices_with_any_step(start, stop, step):
+    assert Digits(base=16)[start:stop:step] == window(0, 140_000, 16)[start:stop:step]
+
+
+def test_a_search_with_a_stop_past_the_reach_still_finds_what_is_before_it():
+    assert pinth.find("1828", stop=10**12, constant="e") == 2
+    with pytest.raises(MemoryError, match="needs at least"):
+        pinth.find("0" * 12, stop=10**7, constant="e", memory="3MiB")
 
 
 def test_an_iterator_goes_past_what_could_be_expanded():

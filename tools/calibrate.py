@@ -26,8 +26,8 @@ from pinth.extractors.gourdon.lanes import EasyPrimes
 from pinth.extractors.gourdon.state import Carrier
 from pinth.extractors.gourdon.tree import Chunks
 from pinth.extractors.job import Stage
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 
 ROUNDS = 3
 SECONDS = 0.08  # for a probe that can be cut to length

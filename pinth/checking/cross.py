@@ -7,10 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from pinth.costs.speeds import nominal
 from pinth.extractors import EXTRACTORS
-from pinth.solving import planner
-from pinth.solving.answer import compute, foresee
-from pinth.solving.request import (
-    DEFAULT_MEMORY,
+from pinth.planning import memory, planner
+from pinth.planning.request import (
     METHODS,
     Integer,
     Options,
@@ -18,6 +16,7 @@ from pinth.solving.request import (
     Unpack,
     make_request,
 )
+from pinth.solving.answer import compute, foresee
 from pinth.support import display
 from pinth.support.arguments import one_of, shown
 from pinth.support.wording import abridged, time_text, window_text
@@ -88,7 +87,7 @@ def _share_arithmetic(first: str, second: str, request: Request) -> bool:
 
 
 def _affordable(request: Request) -> list[str]:
-    budgeted = replace(request, memory=request.memory or DEFAULT_MEMORY)
+    budgeted = request.changed(memory=memory.budget(request))
     choices = list(filter(planner.fits, planner.options_for(budgeted)))
     if not choices:
         return [planner.choose(request).method]  # which says what is lacking

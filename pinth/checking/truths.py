@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import closing
+from dataclasses import replace
 from math import log2
 from typing import NamedTuple
 
 from gmpy2 import mpz
 
-from pinth.checking.budget import Budget, in_one_window
+from pinth.checking.budget import Budget
 from pinth.checking.judging import CONTEXT, Excerpt
-from pinth.problem.constants import PI
+from pinth.planning import planner
+from pinth.planning.request import Request, within_limits
+from pinth.problem.constants import PI, Constant
 from pinth.reading.archives import BLOCK
 from pinth.reading.claim import Claim, Hints
 from pinth.reference._sine import sine_from
 from pinth.running.progress import Meter
-from pinth.solving import by_expansion, planner, streams
 from pinth.solving.answer import compute
-from pinth.solving.request import Request, within_limits
-from pinth.solving.streams import Block
+from pinth.solving.streams import Block, Stream
 from pinth.support.digit_text import count_differences
 from pinth.support.threads import Crew
 
@@ -104,17 +104,12 @@ def place(claims: list[Claim], texts: list[Excerpt], truths: list[Truth]) -> Non
 
 def _blocks(request: Request, claimed: Excerpt, spot: bool) -> Iterator[Block]:
     if spot:
-        found = compute(request.changed(method=planner.fastest_extractor(request)))
+        found = compute(request.changed(method=_spot_method(request)))
         yield Block(found.digits, f"spot ({found.method})")
     elif request.method == "sine" and request.start == 1 and request.constant is PI:
-
-        def from_the_claim(bits: int, crew: Crew) -> mpz:
-            third = claimed[: int((bits / 3 + 8) / log2(request.base)) + 1]
-            fraction = (mpz(third, request.base) << bits) // mpz(request.base) ** len(third)
-            return sine_from((mpz(3) << bits) + fraction, bits, crew)
-
-        yield Block(by_expansion.expand(planner.choose(request), from_the_claim).digits, "sine")
-    elif in_one_window(request):
+        found = compute(request.changed(constant=_pi_from_the_claim(claimed, request.base)))
+        yield Block(found.digits, found.method)
+    elif request.checkpoint is not None:
         found = compute(request)
         yield Block(found.digits, found.method)
     else:
@@ -123,6 +118,21 @@ def _blocks(request: Request, claimed: Excerpt, spot: bool) -> Iterator[Block]:
             def report(position: float) -> None:
                 meter.update((position - request.start) / request.count)
 
-            first = request.moved(request.start, 1)
-            with closing(streams.blocks(first, request.end, whole=True, report=report)) as blocks:
-                yield from blocks
+            yield from Stream(request, request.end, whole=True, report=report).blocks()
+
+
+def _spot_method(request: Request) -> str:
+    """The fastest extractor, or "auto" if none serves the request and fits."""
+    extraction = planner.best_extraction(request)
+    return extraction.method if extraction and planner.fits(extraction) else "auto"
+
+
+def _pi_from_the_claim(claimed: Excerpt, base: int) -> Constant:
+    """Pi, with a sine engine that starts from the leading third of the claimed digits."""
+
+    def engine(bits: int, crew: Crew) -> mpz:
+        third = claimed[: int((bits / 3 + 8) / log2(base)) + 1]
+        fraction = (mpz(third, base) << bits) // mpz(base) ** len(third)
+        return sine_from((mpz(3) << bits) + fraction, bits, crew)
+
+    return replace(PI, engines={**PI.engines, "sine": (engine, PI.engines["sine"][1])})

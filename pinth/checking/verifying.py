@@ -10,15 +10,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, BinaryIO, cast
 
-from pinth.checking.budget import Budget
+from pinth.checking.budget import SPOT_DIGITS, Budget, after_spot_reading
 from pinth.checking.judging import Excerpt, judge
 from pinth.checking.truths import Truth, place, truths_for
 from pinth.checking.verdict import Verification, on_line
 from pinth.formulas import BBPFormula
-from pinth.problem.constants import Constant
-from pinth.reading.claim import Claim, Contents, Hints
-from pinth.reading.reader import read_file, read_text
-from pinth.solving.request import (
+from pinth.planning import memory
+from pinth.planning.request import (
     METHODS,
     Integer,
     Request,
@@ -27,10 +25,12 @@ from pinth.solving.request import (
     check_options,
     path_text,
 )
+from pinth.problem.constants import Constant
+from pinth.reading.claim import Claim, Contents, Hints
+from pinth.reading.reader import read_file, read_text
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.floats import plain_floats
 
-SPOT_DIGITS = 32
 _SHORT_VALUE = SPOT_DIGITS * 8
 
 
@@ -91,7 +91,7 @@ def _verifier(
     checked = check_options({"constant": constant, "method": "auto" if spot else method, **options})
     base = None if base is None else integer("base", base, 2, 36)
     start = None if start is None else integer("start", start)
-    return partial(_verify, Request(1, 0, **checked), base, start, spot)
+    return partial(_verify, Request(1, 0, unlimited=not spot, **checked), base, start, spot)
 
 
 @plain_floats
@@ -104,13 +104,17 @@ def _verify(
     name: str | None,
 ) -> Verification:
     """`settings` holds the checked options. Its window and base are filled in from the claim."""
-    room = min(settings.memory or settings.free_memory, settings.free_memory)
-    hints = Hints(base, start, settings.constant, room=room)
+    room = memory.total(settings.changed(unlimited=True))
+    reserve = partial(memory.make_room, settings)
+    hints = Hints(base, start, settings.constant, room=room, reserve=reserve)
     if spot:
-        return _verdict(settings, read(hints._replace(tail=SPOT_DIGITS)), start, None, name)
-    budget = Budget(settings, start, room)
+        contents = read(hints._replace(tail=SPOT_DIGITS))
+        return _verdict(after_spot_reading(settings, contents), contents, start, None, name)
+    budget = Budget(settings, start)
     with closing(budget.spool):
-        contents = read(hints._replace(watch=budget.watch, spool=budget.spool))
+        contents = read(
+            hints._replace(watch=budget.watch, reserve=budget.reserve, spool=budget.spool)
+        )
         return _verdict(settings, contents, start, budget, name)
 
 

@@ -20,10 +20,10 @@ from pinth._core import kernel, kernels, use_gmp
 from pinth.cli.bench import suite
 from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.output import replacing, say
+from pinth.computing import run
+from pinth.planning.request import make_request
 from pinth.problem.constants import constant_for
-from pinth.solving import by_expansion
 from pinth.solving.from_the_point import choose_expansion, with_the_point
-from pinth.solving.request import make_request
 from pinth.support import machine
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import layout
@@ -126,7 +126,7 @@ def expand(args: Namespace) -> int:
     with ExitStack() as stack:
         file = sys.stdout if args.output is None else stack.enter_context(replacing(args.output))
         choice = choose_expansion(args.places, options.pop("method", "auto"), options, not held)
-        pieces = with_the_point(choice, stack.enter_context(closing(by_expansion.blocks(choice))))
+        pieces = with_the_point(choice, stack.enter_context(closing(run.pieces(choice))))
         if held:
             text = "".join(pieces)
         else:

@@ -7,8 +7,8 @@ from typing import NoReturn
 
 from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.numbers import whole_number
+from pinth.planning.request import EXPANDERS, METHODS
 from pinth.problem.constants import CONSTANTS
-from pinth.solving.request import EXPANDERS, METHODS
 from pinth.support.version import __version__
 from pinth.support.wording import printable
 

@@ -128,7 +128,7 @@ SPLITTING_LIMBS = 6000  # beside those
 LIMBS_EACH = 1500  # that repay a further thread
 SHORTEST_BLOCK, LONGEST_BLOCK = 1 << 15, 1 << 22  # digits that are written at once
 PIECE = 1 << 16  # digits that a stream hands out at once
-PIECE_COPIES = 4  # of those, in our hands and the caller's
+PIECE_COPIES = 2  # of those, while one is written; a stream and its caller hold as many again
 
 # Long windows.
 LEAST_PILED = 4096  # bits of a sum
@@ -164,13 +164,12 @@ CROWDING = 0.3  # more memory for each further thread of an expansion, up to thr
 
 # The rule of "auto".
 NEIGHBOUR_BITS = 560, 256  # kept around a window: by Gourdon's formula, and by a binary one
-WEIGHING = 0.01  # seconds, to price the ways of a call
-TRIFLE = 0.003  # seconds: an expansion is kept from the first call if it costs no more than this
+PLANNING = 0.01  # seconds that a call spends on pricing its ways, if its digits are not kept
+PRICE_OF_KEEPING = 1.25  # a computation may take this many times as long, to leave pages their room
 
 # Bytes of resident size, as measured.
 SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic
 THREAD_MEMORY = 256 * KIB  # and for each of its threads
-EARLIER_MEMORY = 1024 * KIB  # for the code and objects that the other methods of a loop have loaded
 LITTERING_MEMORY = 3 * MIB  # a larger expansion hands back its heaps, or a third of it would stay
 SUM_BYTES = 11  # for each byte of a sum: its columns and its integers
 PILE_BYTES = 5  # the same beside a pile
@@ -181,7 +180,9 @@ ADVICE_MEMORY, ADVISED_FROM = (
     MIB,
     10**8,
 )  # for timing this machine and logging; from so many bits on
-BAR_MEMORY = 3 * MIB  # for loading tqdm
+WINDOW_BYTES = 4  # for each digit of an extraction, at the least: its text, and its sum in base 2
+ENTRY_MEMORY = 400  # for the objects of a kept page, or of an account
+ALWAYS_KEPT = 96 * KIB  # of pages and accounts: every plan has this much to spare
 LOGARITHM_MEMORY = 96 * KIB  # for a thread's stack, with the lists of a logarithm's primes
 MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; four times that for the tree
 TREE_MEMORY = 384 * KIB  # for the twiddles, and the pages of the code of long products

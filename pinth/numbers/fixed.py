@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpz
 
+from pinth._core import Uncertain
 from pinth.errors import UncertainError
 from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew
+
+T = TypeVar("T")
 
 # Bits past the window in a first attempt. It then fails about once in 2**24 windows.
 FIRST_GUARD = 24
@@ -67,13 +70,8 @@ class Certified(NamedTuple):
     log2_error: int
 
 
-Settling: TypeAlias = Callable[[Fixed, int, int, int], Certified | None]
-
-
-def settled(
-    number: Fixed, bits: int, base: int, count: int, crew: Crew | None = None
-) -> Certified | None:
-    """The first `count` digits after the point, if the whole interval agrees on them."""
+def settled(number: Fixed, bits: int, base: int, count: int, crew: Crew | None = None) -> Certified:
+    """The first `count` digits after the point. Raises Uncertain if the interval disagrees."""
     twos = twos_in(base)
     odd_power, point = mpz(base >> twos) ** count, bits - twos * count
     whole = mpz(number.value) >> bits
@@ -81,34 +79,32 @@ def settled(
     spread = number.error * odd_power
     digits = (scaled - spread) >> point
     if digits != (scaled + spread) >> point:
-        return None
+        raise Uncertain
     del scaled, spread, odd_power
     text = _write(digits, base, count, crew or Crew(), {}) if count else ""
     return Certified(int(whole), text, int(number.error).bit_length() - bits)
 
 
 def certify(
-    attempt: Callable[[int], tuple[Fixed, int]],
-    base: int,
-    count: int,
-    most_guard: int | None = None,
-    guard: int | None = None,
-    settle: Settling = settled,
-) -> Certified:
-    """Those digits, from as many attempts as they take.
+    attempt: Callable[[int], Iterable[T]], most_guard: int | None = None, guard: int | None = None
+) -> Generator[T, None, None]:
+    """Certified digits, from as many attempts as they take.
 
-    `attempt(guard)` gives the number and its bits, aiming at `guard` bits more than the digits
-    need. An irrational number ends the loop at some guard. For others there is `most_guard`.
+    `attempt(guard)` works with `guard` bits more than the digits need. It yields the digits that it
+    can certify, and raises Uncertain at the first that it cannot. The next attempt goes on from
+    there. An irrational number ends the loop at some guard. For others there is `most_guard`.
     """
     guard = FIRST_GUARD if guard is None else guard
     while True:
-        if found := settle(*attempt(guard), base, count):
-            return found
-        if most_guard is not None and guard >= most_guard:
-            raise UncertainError(
-                f"the value is within 2**-{guard} of a digit boundary, so its digits cannot be "
-                "certified: it seems to be zero or a fraction that ends in this base"
-            )
+        try:
+            yield from attempt(guard)
+            return
+        except Uncertain:
+            if most_guard is not None and guard >= most_guard:
+                raise UncertainError(
+                    f"the value is within 2**-{guard} of a digit boundary, so its digits cannot be "
+                    "certified: it seems to be zero or a fraction that ends in this base"
+                ) from None
         guard = 3 * guard + 4
 
 

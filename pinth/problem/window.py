@@ -34,6 +34,11 @@ class Window:
         """How many of the digits wanted come after the point."""
         return max(self.end - self.shift, 0)
 
+    def covers(self, other: "Window") -> bool:
+        """Whether the other's digits are among these."""
+        same = self.constant is other.constant and self.base == other.base
+        return same and self.start <= other.start and other.end <= self.end
+
     @property
     def binary(self) -> bool:
         return self.base.bit_count() == 1

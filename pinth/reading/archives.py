@@ -13,6 +13,7 @@ from itertools import chain
 from typing import Any, BinaryIO
 
 from pinth.errors import DigitFileError
+from pinth.reading.claim import Hints
 from pinth.reading.spool import Spool
 from pinth.support.wording import size_text
 
@@ -35,11 +36,16 @@ _REFUSED = {
 _DAMAGED = "is cut short or damaged"
 
 
+def reading_memory(characters: int) -> int:
+    """The bytes that reading works in. A text shorter than a block needs only a part of READING."""
+    return min(READING, READING * characters // BLOCK)
+
+
 class _Allowance:
     """The memory of the decoders, of which there are several where archives are nested."""
 
-    def __init__(self, room: int, spool: Spool | None) -> None:
-        self._room, self._spool = room, spool or Spool(0)
+    def __init__(self, hints: Hints) -> None:
+        self._room, self._spool, self._reserve = hints.room, hints.spool or Spool(0), hints.reserve
         self._shares: dict[object, tuple[int, int]] = {}
 
     @property
@@ -52,6 +58,8 @@ class _Allowance:
         self._shares[decoder] = held, most
         need = READING + sum(most for _, most in self._shares.values())
         self._spool.narrow(self._room - need)
+        if not held:  # it is about to start
+            self._reserve(need)
         if held > _SMALL and self.spare < 0:
             # What was kept before a later stream showed its need would grow with the budget.
             raise self.refusal(size_text(need + need // 15 * (self._spool.held > BLOCK)))
@@ -130,10 +138,10 @@ def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[byt
 class Source:
     """The unpacked bytes of a file. `first` is the start of them, for telling the format.
 
-    Raises MemoryError before unpacking takes more than `room`.
+    Raises MemoryError before unpacking takes more than `hints.room`.
     """
 
-    def __init__(self, file: BinaryIO, room: int, spool: Spool | None) -> None:
+    def __init__(self, file: BinaryIO, hints: Hints) -> None:
         self._file, self._origin, self._length = file, 0, 0
         with suppress(OSError, AttributeError):
             if file.seekable():
@@ -144,7 +152,8 @@ class Source:
         self._blocks, self._unread = iter(lambda: file.read(BLOCK), b""), file.read(BLOCK)
         if not isinstance(self._unread, bytes):
             raise TypeError("the file must be opened in binary mode")
-        allowance = _Allowance(room, spool)
+        hints.reserve(reading_memory(len(self._unread)))
+        allowance = _Allowance(hints)
         for depth in range(_DEEPEST + 1):
             self._unread = self.first = self.read(BLOCK) + self._unread
             name = next((n for magic, n in _PACKERS.items() if self.first.startswith(magic)), None)

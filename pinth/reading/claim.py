@@ -32,6 +32,8 @@ class Hints(NamedTuple):
     # Gets the claim as it grows. It may raise, to refuse the file.
     watch: Callable[["Claim", Sight], None] = lambda claim, seen: None
     room: int = sys.maxsize  # the bytes that unpacking may take
+    # Gets the bytes that reading is about to take, so that the caller can make room for them.
+    reserve: Callable[[int], None] = lambda size: None
     spool: Spool | None = None  # without one, all digits stay in memory
 
 

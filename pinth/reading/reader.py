@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import BinaryIO
 
 from pinth.reading import ycd
-from pinth.reading.archives import BLOCK, Source
+from pinth.reading.archives import BLOCK, Source, reading_memory
 from pinth.reading.claim import Anchor, Claim, Contents, Hints
 from pinth.reading.findings import Findings
 from pinth.reading.layout import Layout
@@ -23,7 +23,7 @@ _PI_ITSELF = re.compile(r"""(?:^|[a-z]{2} |["'$\\])(?:pi|π)(?: is)?[ =:≈"']*$
 
 
 def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
-    source = Source(file, hints.room, hints.spool)
+    source = Source(file, hints)
     if source.first.startswith(ycd.MAGIC):
         return Contents([ycd.read_ycd(source, hints)])
     ycd.refuse_bare_words(source.first, hints)
@@ -31,6 +31,7 @@ def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
 
 
 def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
+    hints.reserve(reading_memory(len(text)))
     texts = (text[at : at + BLOCK] for at in range(0, len(text), BLOCK))
     return _Reader(hints, Findings(hints, len(text))).read(texts)
 

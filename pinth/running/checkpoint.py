@@ -1,4 +1,4 @@
-"""A checkpoint file in use: locked against other runs, replaced atomically, saved on SIGTERM.
+"""A checkpoint file in use: locked against other runs, and replaced atomically.
 
 The lock is on the file itself, so the system frees it however the process ends. Each new version
 is locked before it takes the old one's name.
@@ -9,18 +9,15 @@ from __future__ import annotations
 import errno
 import fcntl
 import os
-import signal
 import stat
-import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 from weakref import WeakSet
 
-from pinth._core import signal_handler
 from pinth.errors import CheckpointError
 from pinth.running.record import MAGIC, Record, decode, encode
+from pinth.support.wording import warn
 
 _ENOTSUPP = 524  # Linux's own, which has no name outside it; DVS and Lustre let it out
 # How a file system says that it lacks a call.
@@ -109,7 +106,7 @@ class Checkpoint:
             if not self._unlocked:
                 why = os.strerror(errno.ENOTSUP) if cause.errno == _ENOTSUPP else cause.strerror
                 text = f"{self._name!r} cannot be locked ({why}); the run goes on"
-                warnings.warn(text, RuntimeWarning, stacklevel=2)
+                warn(text)
             self._unlocked = True
 
     def _locked(self, path: str, flags: int) -> BinaryIO:
@@ -166,7 +163,7 @@ class Checkpoint:
             self._failing = False
         except (OSError, CheckpointError) as cause:
             if not self._failing:
-                warnings.warn(f"{cause}; the run goes on", RuntimeWarning, stacklevel=2)
+                warn(f"{cause}; the run goes on")
             self._failing = True
 
     def close(self) -> None:
@@ -174,43 +171,3 @@ class Checkpoint:
             with suppress(OSError):  # a child that C code forked may share the descriptor
                 fcntl.flock(self._held, fcntl.LOCK_UN)
             self._held.close()
-
-
-class _Terminated(BaseException):
-    pass
-
-
-@contextmanager
-def unwinding_on_sigterm() -> Iterator[None]:
-    """Let SIGTERM unwind the block, which saves, and then end the process as it would have.
-
-    A handler of the program's own stays in charge, also one that was set from C, which Python's
-    `signal` does not know of.
-    """
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or signal_handler(signal.SIGTERM) != signal.SIG_DFL:
-        yield
-        return
-    owner: int | None = os.getpid()
-
-    def die() -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        signal.raise_signal(signal.SIGTERM)
-
-    def unwind(*details: object) -> None:
-        if os.getpid() != owner:  # a forked worker, or a handler that chains to this one
-            die()
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        raise _Terminated
-
-    signal.signal(signal.SIGTERM, unwind)
-    ours = signal_handler(signal.SIGTERM), unwind
-    try:
-        yield
-    except _Terminated:
-        die()
-        raise SystemExit(128 + signal.SIGTERM) from None  # process 1 ignores its own signals
-    finally:
-        owner, now = None, (signal_handler(signal.SIGTERM), signal.getsignal(signal.SIGTERM))
-        if now in (ours, (signal.SIG_IGN, signal.SIG_IGN)):
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)

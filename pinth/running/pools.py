@@ -5,17 +5,23 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeAlias
 
 from pinth._core import Flag, release_memory
 from pinth.extractors.job import Stage
 from pinth.support.floats import plain_floats
+from pinth.support.threads import without_locals
 
 _WORTH_TRIMMING = 0.2  # seconds of work; in a large process, trimming the heap takes a while
 
 # A finished call: its key, and a function that returns its result or raises its error.
 Landing: TypeAlias = tuple[Any, Callable[[], Any]]
+
+
+def _raise(error: BaseException) -> None:
+    raise error
 
 
 class Pool(Protocol):
@@ -79,11 +85,9 @@ class Threads:
             self.stop.check()
             result = work()
         except BaseException as error:
-
-            def fail(failure: BaseException = error) -> None:
-                raise failure
-
-            return fail
+            return partial(_raise, without_locals(error))
+        finally:
+            del work
         return lambda: result
 
     def close(self) -> None:

@@ -11,7 +11,6 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeAlias
 
-from pinth.costs import table
 from pinth.support.wording import time_text
 
 Progress: TypeAlias = bool | Callable[[float], object] | None
@@ -34,11 +33,6 @@ def _on_terminal() -> bool:
 
 def _may_show(progress: Progress) -> bool:
     return progress is True or (progress is None and (_on_terminal() or _in_notebook()))
-
-
-def bar_memory(progress: Progress) -> int:
-    """What loading tqdm would add to the process, if a bar may need it."""
-    return table.BAR_MEMORY if "tqdm" not in sys.modules and _may_show(progress) else 0
 
 
 class _Stderr:
@@ -111,6 +105,11 @@ class Meter:
         finally:
             if self._bar is not None:
                 self._bar.close()
+
+    @property
+    def fraction(self) -> float:
+        """How much of the work is done, from 0 to 1."""
+        return self._done
 
     def update(self, fraction: float) -> None:
         self._show(min(fraction, 0.999))

@@ -1,1 +1,1 @@
-"""From a request, through its plan, to certified digits."""
+"""Answers a call or a stream, from the pages that are kept or else by a computation."""

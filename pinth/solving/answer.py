@@ -1,30 +1,32 @@
-"""From a checked request to its digits: what is kept, an expansion or an extraction."""
+"""Answers one call: from the digits that are kept, or else by a computation."""
 
 from __future__ import annotations
 
 import time
-import warnings
-from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 from typing import NamedTuple
 
 from gmpy2 import mpz
 
+from pinth.computing import run
+from pinth.computing.run import Computed
 from pinth.errors import UncertainError
+from pinth.keeping import single_flight
+from pinth.keeping.single_flight import Computation
+from pinth.keeping.store import STORE, KeptDigits, Store
 from pinth.numbers.fixed import Certified
-from pinth.problem.window import Window
-from pinth.running.executors import wait_for_workers
-from pinth.running.progress import Progress
-from pinth.solving import advice, by_expansion, by_extraction, cache, flights, planner, policy
-from pinth.solving.cache import Stretch
-from pinth.solving.planner import Choice
-from pinth.solving.policy import Decision
-from pinth.solving.request import Request
+from pinth.planning import memory, planner
+from pinth.planning.choice import Choice
+from pinth.planning.request import Request
+from pinth.running.progress import Meter
+from pinth.solving import rule
+from pinth.solving.rule import Decision
 from pinth.support.floats import plain_floats
-from pinth.support.threads import release_heaps
 
 
 class Answer(NamedTuple):
+    """A call's digits as text, and how they were found."""
+
     digits: str
     method: str
     seconds: float
@@ -33,105 +35,96 @@ class Answer(NamedTuple):
 
 @plain_floats
 def compute(request: Request) -> Answer:
+    """The request's digits."""
     began = time.perf_counter()
-    method, found = _certified(request)
-    units = mpz(found.whole % request.base).digits(request.base) if request.start == 0 else ""
-    digits = (units + found.digits)[: request.count]
+    found, method = _certified(request)
+    digits = found.digits
+    if request.start == 0 and request.count:
+        digits = mpz(found.whole % request.base).digits(request.base) + digits
     return Answer(digits, method, time.perf_counter() - began, found.log2_error)
 
 
-def _certified(request: Request) -> tuple[str, Certified]:
+def _certified(request: Request) -> Computed:
     if not request.count:
-        return planner.choose(request).method, Certified(0, "", 0)
-    if request.executor is not None:
-        wait_for_workers(request.executor)
-    if cache.serves(request):
-        try:
-            stretch = drawn(request)
-            assert isinstance(stretch, Stretch)
-            return stretch.method, stretch.part(request)
-        except UncertainError:  # a user's formula may have certain digits here, and not just past
-            pass
-    if request.checkpoint is None:
-        return run(planner.choose(request))
-    from pinth.solving.resume import journal_for  # heavy: a tenth of the import of pinth
-
-    with journal_for(request, request.checkpoint) as journal:
-        return run(journal.choice, journal)
+        return Computed(Certified(0, "", 0), planner.choose(request).method)
+    if request.may_keep:
+        # A user's formula may have certain digits here, and uncertain ones in the rest of a page.
+        with suppress(UncertainError):
+            kept = _from_a_page(request)
+            return Computed(kept.part(request), kept.method)
+    request.machine.meet_workers()
+    if request.checkpoint is not None:
+        return _resumed(request, request.checkpoint)
+    choice = planner.choose(request)
+    with Meter(request.progress, choice.method) as meter:
+        return run.run(choice, meter)
 
 
-@plain_floats
-def drawn(
-    request: Request, limit: int | None = None, progress: Callable[[Window], Progress] | None = None
-) -> Stretch | Decision:
-    """Digits that cover a request of "auto": kept ones, another caller's, or the policy's choice.
+def _from_a_page(request: Request) -> KeptDigits:
+    if kept := kept_for(request):
+        if callable(request.progress):
+            request.progress(1.0)
+        return kept
+    decision = rule.decide(request, rule.alone(request), STORE)
+    return compute_page(request, decision, STORE)
 
-    A choice to stream is returned, for the caller to run. `progress` gives a window's option.
+
+def _resumed(request: Request, path: str) -> Computed:
+    from pinth.computing.resume import journal_for  # heavy: a tenth of the import of pinth
+
+    with (
+        journal_for(request, path) as journal,
+        Meter(request.progress, journal.choice.method) as meter,
+    ):
+        return run.run(journal.choice, meter, journal)
+
+
+def kept_for(request: Request) -> KeptDigits | None:
+    """Kept digits that cover the request, if it may read them and has the memory for its copy."""
+    if not request.may_keep or request.count > memory.longest_page(request):
+        return None
+    return STORE.find(request.constant, request.base, request.shift, request.end)
+
+
+def compute_page(request: Request, decision: Decision, store: Store) -> KeptDigits:
+    """Carry out the rule's decision for a request, and keep the digits.
+
+    If another thread is computing the request's digits and will end sooner, this one waits for it.
     """
-    if not (stretch := cache.find(request)):
-        with flights.boarding(request, partial(_report, request, 0.0)) as flight:
-            if not (stretch := flight.result or cache.find(request)):
-                decision = policy.decide(request, cache.entry_for(request).debts, limit)
-                if is_streamed(decision.choice):
-                    return decision
-                flights.announce(flight, decision.choice.request)
-                flight.result = _bought(decision, request, progress)
-                return flight.result
-    _report(request, 1.0)
-    return stretch
+    choice = decision.choice
+    with Meter(request.progress, choice.method) as meter:
+        if not request.may_keep:
+            return _run_and_keep(request, decision, store, meter)
+        own = Computation(choice.request, choice.price, meter)
+        while True:
+            with single_flight.soonest(own, request) as soonest:
+                if soonest is own:
+                    # Another thread may have kept the digits while this one was planning.
+                    own.result = kept_for(request) or _run_and_keep(request, decision, store, meter)
+                    return own.result
+            if result := soonest.wait(meter):
+                return result
 
 
-def _report(request: Request, done: float) -> None:
-    if callable(request.progress):
-        request.progress(done)
-
-
-def is_streamed(choice: Choice) -> bool:
-    return bool(choice.splitting and choice.request.streamed)
-
-
-def make_room(choice: Choice, request: Request) -> None:
-    """Forget so much of what is kept that the choice fits the request's budget beside the rest."""
-    if cache.ENTRIES and cache.serves(request):
-        cache.shrink(request.budget - choice.memory)
-        if choice.memory > request.budget // 2:  # what earlier calls freed may still be resident
-            release_heaps(request.threads)
-
-
-def _bought(
-    decision: Decision, request: Request, progress: Callable[[Window], Progress] | None
-) -> Stretch:
-    choice, window = decision.choice, decision.choice.request
-    make_room(choice, request)
-    # A stretch from the point on must know the integer part.
-    whole = window if window.shift else window.moved(0, window.end + 1)
-    if progress:
-        whole = whole.changed(progress=progress(window))
-    method, found = run(choice._replace(request=whole))
-    stretch = Stretch(window.end, window.shift, found, method, decision.debt())
-    cache.add(request, stretch.debt, decision.settled, stretch)
-    return stretch
-
-
-def run(choice: Choice, journal: by_extraction.Journal | None = None) -> tuple[str, Certified]:
-    advice.announce(choice)
-    if choice.job:
-        try:
-            return choice.method, by_extraction.extract(choice, journal or by_extraction.Journal())
-        except by_extraction.ExpandInstead as change:
-            choice = change.choice
-    if choice.request.checkpoint is not None or choice.request.executor is not None:
-        text = "no extractor serves this request well: it is expanded here, and nothing is saved"
-        warnings.warn(text, RuntimeWarning, stacklevel=6)
-    return choice.method, by_expansion.expand(choice)
+def _run_and_keep(request: Request, decision: Decision, store: Store, meter: Meter) -> KeptDigits:
+    choice = planner.beside_kept_pages(decision.choice)
+    window = choice.request
+    if window.start == 1:  # digits that start at the point are kept with the integer part
+        choice = choice._replace(request=window.spanning(0, window.end))
+    found, method = run.run(choice, meter)
+    budget = memory.budget(request)
+    kept = KeptDigits(window.constant, window.base, window.shift, window.end, found, method, budget)
+    rule.charge(request, decision, store)
+    memory.keep(request, kept, store)
+    return kept
 
 
 def foresee(request: Request) -> Choice:
-    """What `compute` would run for digits that are not kept, or else raise what it would."""
-    if cache.serves(request) and request.count:
-        return policy.decide(request, cache.entry_for(request).debts).choice
+    """What `compute` would run if the digits are not kept. Raises what `compute` would."""
+    if request.may_keep and request.count:
+        return planner.beside_kept_pages(rule.decide(request, rule.alone(request), STORE).choice)
     if request.checkpoint is None:
         return planner.choose(request)
-    from pinth.solving.resume import peeked  # heavy, as above
+    from pinth.computing.resume import peeked  # heavy, as above
 
     return peeked(request, request.checkpoint)

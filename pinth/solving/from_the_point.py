@@ -7,10 +7,10 @@ from typing import Any
 
 from gmpy2 import mpz
 
-from pinth.numbers.fixed import Certified
-from pinth.solving import advice, planner
-from pinth.solving.planner import Choice
-from pinth.solving.request import EXPANDERS, make_request
+from pinth.computing.run import Computed
+from pinth.planning import memory, planner
+from pinth.planning.choice import Choice
+from pinth.planning.request import EXPANDERS, make_request
 from pinth.support.arguments import integer, one_of
 from pinth.support.floats import plain_floats
 
@@ -21,20 +21,19 @@ def choose_expansion(
 ) -> Choice:
     """Here even "auto" has no budget but the one given, and reads nothing that was kept."""
     one_of("method", method, ("auto", *EXPANDERS))
-    request = make_request(1, integer("places", places), options).changed(streamed=streamed)
-    if method == "auto":
-        choice = planner.within_memory(planner.expansion_for(request.changed(method="splitting")))
-    else:
-        choice = planner.choose(request.changed(method=method))
-    advice.announce(choice)
-    return choice
+    request = make_request(1, integer("places", places), options)
+    held = memory.held_by_stream(request.count) if streamed else 0
+    request = request.changed(method=method, streamed=streamed, held=held, unlimited=True)
+    choice = planner.best_expansion(request)
+    assert choice
+    return planner.require_fit(choice)
 
 
-def with_the_point(choice: Choice, blocks: Iterable[Certified]) -> Iterator[str]:
-    """The whole part and the point, and then the digits of each block."""
+def with_the_point(choice: Choice, pieces: Iterable[Computed]) -> Iterator[str]:
+    """The whole part and the point, and then the digits of each piece."""
     request = choice.request
-    for index, block in enumerate(blocks):
+    for index, (found, _) in enumerate(pieces):
         if not index:
-            whole = "-" * request.constant.negative + mpz(block.whole).digits(request.base)
+            whole = "-" * request.constant.negative + mpz(found.whole).digits(request.base)
             yield whole + "." * bool(request.count)
-        yield block.digits
+        yield found.digits

@@ -3,11 +3,10 @@
 import math
 
 from pinth.costs.table import REFERENCE
+from pinth.planning.advice import advice_for, predicted
+from pinth.planning.request import Request
 from pinth.results import Extraction, Plan
-from pinth.solving import cache
-from pinth.solving.advice import advice_for, predicted
-from pinth.solving.answer import Answer, foresee
-from pinth.solving.request import Request
+from pinth.solving.answer import Answer, foresee, kept_for
 from pinth.support.floats import plain_floats
 
 
@@ -28,7 +27,7 @@ def extraction_for(request: Request, answer: Answer) -> Extraction:
 @plain_floats
 def plan_for(request: Request) -> Plan:
     window = request.start, request.count, request.base, request.constant.name
-    if cache.serves(request) and (kept := cache.find(request)):
+    if kept := kept_for(request):
         seconds = REFERENCE.lookup
         return Plan(kept.method, seconds, request.count, 1, {"cached": kept.end}, *window)
     choice = foresee(request)

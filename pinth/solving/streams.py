@@ -1,28 +1,36 @@
-"""Consecutive digits for iterators, searches and `verify`: what is kept, or else what is bought."""
+"""Consecutive digits, for iterators, searches and `verify`.
+
+A stream reads the pages that are kept. Where there is none it asks for the next span of digits:
+all the rest if its caller will take them all, and otherwise as many as it has given so far. A span
+that one computation can give goes through the rule of "auto", like any call. A longer one is given
+in the steps of planning/steps.py.
+"""
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from pinth.computing import run
 from pinth.costs import table
-from pinth.problem.window import Window
-from pinth.running.executors import wait_for_workers
+from pinth.keeping.store import STORE, KeptDigits, Store
+from pinth.planning import planner, steps
+from pinth.planning.choice import Choice
+from pinth.planning.request import Request, last_position, within_limits
 from pinth.running.progress import Progress
-from pinth.solving import advice, answer, by_expansion, cache, planner, policy
-from pinth.solving.cache import Debt, Stretch
-from pinth.solving.policy import Decision
-from pinth.solving.request import Request, last_position, within_limits
+from pinth.solving import answer, rule
+from pinth.solving.rule import Decision
 from pinth.support.floats import plain_floats
 
-_PATIENCE = 60.0  # seconds of windows, for a search without an end that starts far out
+_PATIENCE = 60.0  # seconds of windows, for an endless search that starts far out
 
 
 class Block(NamedTuple):
+    """Consecutive digits, and the method that gave them."""
+
     digits: str
     method: str
 
@@ -36,144 +44,123 @@ def refuse_checkpoint(request: Request, what: str) -> None:
         raise ValueError(f"a checkpoint holds one window, so {what} cannot use checkpoint=")
 
 
-@dataclass(eq=False)
-class _Walk:
-    """The arguments of `blocks`, and how far it has come.
+def require_budget(span: Request) -> None:
+    """Raise MemoryError now, if a stream could not come to the span's end."""
+    if span.count > 0 and not (span.may_keep and _kept_at(span, span.end)):
+        span.machine.meet_workers()
+        planner.require_fit(steps.least_way(span))
 
-    It hands out short pieces, since the caller may hold one while the next takes the whole budget.
-    """
+
+def _kept_at(request: Request, position: int) -> KeptDigits | None:
+    return answer.kept_for(request.moved(position, 1))
+
+
+@dataclass(eq=False)
+class Stream:
+    """The digits from `request.start` on. The caller wants at least `request.count` of them."""
 
     request: Request
-    end: int
-    whole: bool
-    endless: bool
-    report: Callable[[float], None] | None
-    at: int
-    spent: float = 0.0
-    debts: list[Debt] = field(default_factory=list)  # where the cache does not hold them
+    end: int | None = None  # the last position; None goes on to the limit of positions
+    whole: bool = False  # the caller will take all the digits
+    endless: bool = False  # it is a search without a stop, which may raise OutOfReach
+    # Takes the place of `request.progress`, and gets about the position that the work has reached.
+    report: Callable[[float], None] | None = None
 
-    @cached_property
-    def limit(self) -> int:
-        """A search without an end stops where expansions do, unless it starts near or past that."""
-        if self.endless and self.request.method == "auto":
-            reach = policy.reach(self.request)
-            return reach if 2 * self.request.end <= reach else self.end
-        return self.end
+    def __post_init__(self) -> None:
+        limit = last_position(self.request)
+        self._last = limit if self.end is None else min(self.end, limit)
+        self._spent = 0.0
+        # A stream that may read nothing of earlier calls still has accounts of its own.
+        self._store = STORE if self.request.may_keep else Store()
 
-    def progress(self, window: Window) -> Progress:
-        if not (report := self.report):
-            return self.request.progress
-        at = self.at
-        return lambda done: report(at + done * (window.end + 1 - at))
+    def blocks(self) -> Generator[Block, None, None]:
+        """The digits in short pieces: the caller may hold one while the next takes the budget."""
+        request = self.request
+        if request.start == 0 <= self._last:
+            units = answer.compute(request.moved(0, 1, progress=False))
+            yield Block(units.digits, units.method)
+        at = max(request.start, 1)
+        while at <= self._last:
+            for block in self._blocks_from(at):
+                at += len(block.digits)
+                yield block
+        if self.end != self._last:
+            within_limits(request.moved(at, 1))
 
     @plain_floats
-    def next(self) -> Iterator[Block]:
-        if cache.serves(self.request) and (stretch := cache.find(self.request.moved(self.at, 1))):
-            return self.pieces(stretch)
-        impatient = self.endless and self.limit == self.end and self.spent > _PATIENCE
-        if impatient or self.at > self.limit:
-            raise OutOfReach
-        if isinstance(found := self.draw(self.wanted()), Stretch):
-            self.spent += found.debt.price
-            return self.pieces(found)
-        self.spent += found.price
-        return self.run(found)
+    def _blocks_from(self, at: int) -> Iterator[Block]:
+        """The digits from that position on, as far as one page or one computation gives them."""
+        if kept := _kept_at(self.request, at):
+            return self._read(kept, at)
+        self.request.machine.meet_workers()
+        span = self._next_span(at)
+        own = self._plan(span)
+        asked = span.spanning(at, min(span.end, own.request.end))
+        asked = asked.changed(progress=self._progress_of(asked))
+        if own.request.streamed:
+            self._spent += own.price
+            return self._run(own, asked.progress)
+        # A step that had to be cut short is the best for each digit already.
+        decision = rule.decide(asked, own, self._store) if asked.end == span.end else Decision(own)
+        self._spent += decision.choice.price
+        return self._read(answer.compute_page(asked, decision, self._store), at)
 
-    def wanted(self) -> Request:
-        """The digits that the caller is sure to take."""
+    def _next_span(self, at: int) -> Request:
+        """The digits to ask for, from that position on."""
         request = self.request
-        if request.executor is not None:
-            wait_for_workers(request.executor)
-        request.ask_system()
-        end = self.end if self.whole else max(min(request.end, self.end), self.at)
-        waiting = self.progress(request.moved(self.at, 0)) if self.report else False
-        return request.moved(self.at, end - self.at + 1, streamed=True, progress=waiting)
-
-    def draw(self, window: Request) -> Stretch | Decision:
-        """Digits that are now kept, or a choice of some that will not be."""
-        if cache.serves(window) and window.count <= cache.room(window) // 8:
-            with suppress(MemoryError):  # then shorter windows may fit, or the error comes again
-                return answer.drawn(window, None if self.whole else self.limit, self.progress)
         if self.whole:
-            return policy.for_all(window)[0]
-        return policy.decide(window, self.debts, self.limit)
+            return request.spanning(at, self._last)
+        given = at - max(request.start, 1)
+        span = request.spanning(at, min(max(at + given - 1, at, request.end), self._last))
+        barrier = self._barrier
+        if barrier is None:
+            if self.endless and self._spent > _PATIENCE:
+                raise OutOfReach
+            return span
+        if at <= barrier:
+            return span.spanning(at, min(span.end, barrier))
+        if self.endless and given:
+            raise OutOfReach
+        # A few more digits might fit, but each would take a whole expansion.
+        raise planner.refusal(steps.least_way(span.spanning(1, span.end)))
 
-    def pieces(self, stretch: Stretch) -> Iterator[Block]:
-        while (left := min(self.end, stretch.end) - self.at + 1) > 0:
-            piece = stretch.part(self.request.moved(self.at, min(left, table.PIECE)))
-            yield Block(piece.digits, stretch.method)
+    @cached_property
+    def _barrier(self) -> int | None:
+        """The reach of expansions, if the stream must stop there.
 
-    def run(self, decision: Decision) -> Iterator[Block]:
-        choice, debt = decision.choice, decision.debt()
-        window = choice.request.changed(progress=self.progress(choice.request))
-        choice, first = choice._replace(request=window), window.shift + 1
-        answer.make_room(choice, self.request)
-        if cache.serves(self.request):
-            cache.add(self.request, debt, decision.settled, None)
-        self.debts = [debt, *(other for other in self.debts if other not in decision.settled)]
-        if answer.is_streamed(choice):
-            advice.announce(choice)
-            blocks = ((choice.method, each) for each in by_expansion.blocks(choice))
-        else:
-            blocks = (plain_floats(answer.run)(each) for each in [choice])
-        with closing(blocks):
-            for method, found in blocks:
-                stretch = Stretch(first + len(found.digits) - 1, first - 1, found, method, debt)
-                yield from self.pieces(stretch)
-                first = stretch.end + 1
+        It must if no extractor serves it. A search without a stop does so too, unless it starts
+        past half of the way.
+        """
+        request = self.request
+        only_expanded = not planner.can_extract(request)
+        if not only_expanded and not (self.endless and request.method == "auto"):
+            return None
+        reach = planner.reach(request.changed(streamed=True))
+        return reach if only_expanded or 2 * request.end <= reach else None
 
+    @staticmethod
+    def _plan(span: Request) -> Choice:
+        if span.count <= planner.SHORT_WINDOW and (short := rule.with_neighbours(span)):
+            return short
+        return steps.first_step(span)
 
-def blocks(
-    request: Request,
-    end: int | None = None,
-    *,
-    whole: bool = False,
-    endless: bool = False,
-    report: Callable[[float], None] | None = None,
-) -> Generator[Block, None, None]:
-    """The digits from request.start on, as far as position `end` or the limit of positions.
+    def _progress_of(self, step: Request) -> Progress:
+        report = self.report
+        if report is None:
+            return self.request.progress
+        return lambda done: report(step.start + done * step.count)
 
-    The caller wants at least request.count of them, and all if `whole`. An `endless` search raises
-    OutOfReach where it is not worth going on. `report` takes the place of request.progress, and
-    gets about the position that the work has come to.
-    """
-    last = last_position(request)
-    final = last if end is None else min(end, last)
-    walk = _Walk(request, final, whole, endless, report, at=max(request.start, 1))
-    if request.start == 0 <= walk.end:
-        units = answer.compute(request.moved(0, 1, progress=False))
-        yield Block(units.digits, units.method)
-    while walk.at <= walk.end:
-        for block in walk.next():
-            walk.at += len(block.digits)
-            yield block
-    if end is None or end > last:
-        within_limits(request.moved(walk.at, 1))
+    def _read(self, kept: KeptDigits, at: int) -> Iterator[Block]:
+        past = min(self._last, kept.end) + 1
+        for start in range(at, past, table.PIECE):
+            piece = self.request.moved(start, min(past - start, table.PIECE))
+            yield Block(kept.part(piece).digits, kept.method)
 
-
-def digits_at(request: Request, positions: Sequence[int]) -> Iterator[str]:
-    """The digit at each of these positions, which rise.
-
-    They come from one pass where that is cheaper than a call for each. If not, the widest gap parts
-    them.
-    """
-    groups = [positions]
-    while groups:
-        group = groups.pop()
-        start, end = group[0], group[-1]
-        window = request.moved(start, end - start + 1)
-        if len(group) > 1 and not _one_pass(window, len(group)):
-            cut = max(range(1, len(group)), key=lambda index: group[index] - group[index - 1])
-            groups += [group[cut:], group[:cut]]
-            continue
-        index = 0
-        for digits, _ in blocks(window, end, whole=True):
-            done, index = index, bisect_left(group, start + len(digits), index)
-            yield "".join([digits[position - start] for position in group[done:index]])
-            start += len(digits)
-
-
-def _one_pass(window: Request, calls: int) -> bool:
-    if window.count <= planner.SHORT_WINDOW or (cache.serves(window) and cache.find(window)):
-        return True
-    return policy.for_all(window)[1] <= calls * policy.for_all(window.moved(window.end, 1))[1]
+    @staticmethod
+    def _run(choice: Choice, progress: Progress) -> Iterator[Block]:
+        """An expansion that is too long to keep. A reference engine gives its text in one piece."""
+        choice = choice._replace(request=choice.request.changed(progress=progress))
+        with closing(run.pieces(choice)) as pieces:
+            for found, method in pieces:
+                for at in range(0, len(found.digits), table.PIECE):
+                    yield Block(found.digits[at : at + table.PIECE], method)

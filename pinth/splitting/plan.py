@@ -10,7 +10,6 @@ from pinth._core import (
     Flag,
     Fraction,
     Speller,
-    Uncertain,
     Workspace,
     limbs_for_digits,
 )
@@ -44,22 +43,34 @@ class Splitting:
         least, ample = (
             int(copies * limbs) + table.SPLITTING_LIMBS for copies in table.SPLITTING_COPIES
         )
-        # Threads share long blocks better, so those get a part of any memory that is to spare.
-        block = max(limbs // 2, table.SHORTEST_BLOCK, (budget - 8 * ample - window.count) // 16)
-        block = min(block, table.LONGEST_BLOCK)
+        least_writing = int(table.WRITING_COPIES * limbs) + table.SPLITTING_LIMBS
         text = 0 if streamed else window.count
-        beside = table.SHARED_MEMORY + table.TREE_MEMORY + min(block, window.count)
-        beside += table.PIECE_COPIES * min(block, table.PIECE, window.count)
-        # The dearest constant takes a fifth as many bits to be worth a word of advice.
-        beside += table.ADVICE_MEMORY * (5 * 64 * limbs > table.ADVISED_FROM)
-        spare = (budget - beside - 8 * least - text) // (4 * table.HELPER_MEMORY)
-        threads = max(min(workers, MOST_THREADS, limbs // table.LIMBS_EACH, spare), 1)
-        beside += threads * table.HELPER_MEMORY
-        ample += threads * table.SPLITTING_LIMBS
-        room = max(min(ample, (budget - beside) // 8), least)
-        least = int(table.WRITING_COPIES * limbs) + table.SPLITTING_LIMBS
-        writing = max(min(room, (budget - beside - text) // 8), least)
-        memory = beside + max(8 * room, 8 * writing + text, table.DIGIT_BYTES * text)
+
+        def beside(block: int, threads: int) -> int:
+            """The bytes that are neither in the workspace nor in the text."""
+            block = min(block, window.count)
+            pieces = table.PIECE_COPIES * min(block, table.PIECE)
+            # The dearest constant takes a fifth as many bits to be worth a word of advice.
+            advice = table.ADVICE_MEMORY if 5 * 64 * limbs > table.ADVISED_FROM else 0
+            stacks = threads * table.HELPER_MEMORY
+            return table.SHARED_MEMORY + table.TREE_MEMORY + block + pieces + advice + stacks
+
+        def peak(summing: int, writing: int) -> int:
+            """The bytes of the workspace and the text, for so many limbs in each phase."""
+            return max(8 * summing, 8 * writing + text, table.DIGIT_BYTES * text)
+
+        block = min(max(limbs // 2, table.SHORTEST_BLOCK), table.LONGEST_BLOCK)
+        spare = budget - beside(block, 1) - peak(least, least_writing)
+        threads = min(workers, MOST_THREADS, limbs // table.LIMBS_EACH)
+        threads = max(min(threads, spare // (4 * table.HELPER_MEMORY)), 1)
+        # Threads share long blocks better, so those get a part of what no workspace could use.
+        unused = min(spare, budget - 8 * ample - window.count)
+        block = min(max(block, unused // 16), table.LONGEST_BLOCK)
+
+        left = budget - beside(block, threads)
+        room = max(min(ample + threads * table.SPLITTING_LIMBS, left // 8), least)
+        writing = max(min(room, (left - text) // 8), least_writing)
+        memory = beside(block, threads) + peak(room, writing)
         return cls(window, Summing(recipe, limbs, room, threads), writing, block, memory)
 
     @cached_property
@@ -77,20 +88,23 @@ class Splitting:
         return self._seconds[times, threads]
 
 
-class Stream:
-    """Its workspace lasts until the last piece, or until the stream is dropped."""
+class Attempt:
+    """One run of a plan with `guard` guard bits, which writes the digits after position `skip`."""
 
-    def __init__(self, plan: Splitting) -> None:
-        self._plan, self._guard, self._at = plan, fixed.FIRST_GUARD, plan.window.shift
+    def __init__(self, plan: Splitting, guard: int, skip: int) -> None:
+        self._plan = plan
+        self._guard = guard
+        self._skip = skip
         self._space: Workspace | None = None
         self._speller: Speller | None = None
-        self.whole = self.log2_error = 0  # known from the first piece on
-        self._ended = False
+        # These two are known from the first piece on.
+        self.whole = 0
+        self.log2_error = 0
 
     @property
     def progress(self) -> float:
         if not (space := self._space) or not space.effort:
-            return float(self._ended)
+            return 0.0
         return min(space.effort / (sum(p.number * p.limbs for p in self._plan.products) + 1), 1.0)
 
     @property
@@ -99,16 +113,14 @@ class Stream:
         return bool(self._speller and self._speller.waiting)
 
     def piece(self, stop: Flag) -> str | None:
-        """The next digits, or None at the end."""
-        while True:
-            try:
-                self._speller = self._speller or self._start(stop)
-                if (digits := self._speller.take(table.PIECE, stop)) is None:
-                    self._space, self._speller, self._ended = None, None, True
-                self._at += len(digits or "")
-                return digits
-            except Uncertain:  # go on from here with a longer guard, as any method does
-                self._guard, self._speller, self._space = 3 * self._guard + 4, None, None
+        """The next digits, or None at the end. Raises Uncertain if the guard is too short."""
+        self._speller = self._speller or self._start(stop)
+        return self._speller.take(table.PIECE, stop)
+
+    def close(self) -> None:
+        """Free the workspace."""
+        self._space = None
+        self._speller = None
 
     def _start(self, stop: Flag) -> Speller:
         plan, window, guard = self._plan, self._plan.window, self._guard
@@ -123,4 +135,4 @@ class Stream:
         self.log2_error = error + (fixed.window_bits(base, window.shift) if window.shift else 0)
         self._space.shrink(8 * plan.writing)
         leaf = spelling.leaf_for(base, end)
-        return Speller(fraction, base, end, self._at, guard, leaf, plan.block, stop)
+        return Speller(fraction, base, end, self._skip, guard, leaf, plan.block, stop)

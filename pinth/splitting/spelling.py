@@ -68,14 +68,14 @@ def seconds(window: Window, threads: int, times: Times) -> float:
 
 def certified(
     number: Fixed, bits: int, base: int, count: int, threads: int, stop: Flag
-) -> Certified | None:
+) -> Certified:
     """As fixed.settled, for a sum modulo 1.
 
     The sum less its error is short of the truth by at most twice that, and a cut adds far less.
     """
     guard = bits - window_bits(base, count) - number.error.bit_length() - 3
     if guard < 0:
-        return None
+        raise Uncertain
     size = 64 * limbs_for_digits(base, count, guard)
     least = (number.value - number.error) & ((1 << bits) - 1)
     fraction = Fraction(
@@ -87,8 +87,5 @@ def certified(
     fraction.load((least << size >> bits).to_bytes(size // 8, "little"))
     speller = Speller(fraction, base, count, 0, guard, leaf_for(base, count), count, stop)
     del fraction, least
-    try:
-        text = "".join(iter(lambda: speller.take(count, stop), None))
-    except Uncertain:
-        return None
+    text = "".join(iter(lambda: speller.take(count, stop), None))
     return Certified(0, text, number.error.bit_length() - bits)

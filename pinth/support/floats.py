@@ -6,7 +6,8 @@ starts.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from contextlib import closing
 from functools import partial, wraps
 from typing import ParamSpec, TypeVar
 
@@ -44,6 +45,12 @@ def plain_floats(function: Callable[P, T]) -> Callable[P, T]:
         return _switched(_PLAIN, mode, partial(function, *arguments, **options))
 
     return guarded
+
+
+def plain_steps(steps: Generator[T, None, None]) -> Generator[T, None, None]:
+    """The same items, each made under `plain_floats`. Between two, the caller has its own mode."""
+    with closing(steps):
+        yield from iter(plain_floats(steps.__next__), object())
 
 
 def as_the_caller(call: Callable[[], T]) -> T:

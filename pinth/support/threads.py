@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import traceback
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from typing import TypeVar
@@ -23,6 +24,15 @@ def gil_released(release: bool = True) -> AbstractContextManager[object]:
     """
     context: AbstractContextManager[object] = gmpy2.context(allow_release_gil=release)
     return context
+
+
+def without_locals(error: BaseException) -> BaseException:
+    """The error, once the frames of its traceback that have ended hold no variables.
+
+    Those would keep a workspace or long numbers alive for as long as the error is.
+    """
+    traceback.clear_frames(error.__traceback__)
+    return error
 
 
 def release_heaps(threads: int) -> None:
@@ -89,7 +99,7 @@ class Crew:
                         self.stop.check()
                         results[index] = call()
             except BaseException as failure:
-                failures.append(failure)
+                failures.append(without_locals(failure))
                 self.stop.set()
 
         helpers = [
@@ -102,5 +112,8 @@ class Crew:
         for helper in helpers:
             helper.join()
         if failures:
+            # The failures' tracebacks lead back to these, which hold long numbers.
+            waiting.clear()
+            results.clear()
             raise min(failures, key=lambda failure: isinstance(failure, Stopped))
         return [results[index] for index in range(len(calls))]

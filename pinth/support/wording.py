@@ -1,5 +1,11 @@
 """Sizes, times and users' text, as they appear in messages."""
 
+import sys
+import warnings
+from types import FrameType
+
+_OWN_FRAMES = ("pinth", "contextlib")  # the second stands between our own `with` blocks
+
 
 def size_text(size: int) -> str:
     """Rounded up to a tenth, so that a quoted need is enough when passed back as `memory`."""
@@ -34,6 +40,16 @@ def abridged(digits: str) -> str:
 def window_text(constant: str, base: int, start: int, count: int) -> str:
     where = f"positions {start:,} to {start + count - 1:,}" if count > 1 else f"position {start:,}"
     return f"{constant} in base {base}, {where}"
+
+
+def warn(text: str) -> None:
+    """A RuntimeWarning that names the line where the program called pinth."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OWN_FRAMES:
+        frame = frame.f_back
+        level += 1
+    warnings.warn(text, RuntimeWarning, stacklevel=level)
 
 
 def log(text: str) -> None:

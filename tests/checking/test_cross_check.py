@@ -2,9 +2,9 @@ import pytest
 from oracles import window
 
 import pinth
+from pinth.computing import by_extraction
 from pinth.extractors.binary import terms
 from pinth.extractors.gourdon import lanes
-from pinth.solving import by_extraction
 
 
 @pytest.mark.parametrize(

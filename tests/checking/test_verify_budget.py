@@ -166,7 +166,7 @@ def test_a_checkpoint_and_an_executor(tmp_path):
 def test_windows_are_joined_and_a_short_stream_gives_no_verdict(monkeypatch):
     blocks = [streams.Block(D[:1500], "splitting"), streams.Block(D[1500:2008], "gourdon")]
     whole = pinth.verify(sample := f"3.{changed(D[:2000], 1500)}")
-    monkeypatch.setattr(streams, "blocks", lambda *_, **__: (block for block in blocks))
+    monkeypatch.setattr(streams.Stream, "blocks", lambda stream: iter(blocks))
     assert pinth.verify(sample) == replace(whole, method="splitting, gourdon")
     blocks.pop()
     with pytest.raises(RuntimeError, match="no verdict"):

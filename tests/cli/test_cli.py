@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import pytest
 from oracles import DATA, text, window
@@ -141,13 +142,56 @@ def test_find_all(run):
 
 def test_a_failed_expansion_leaves_the_old_file(run, tmp_path, monkeypatch):
     def interrupted(choice):
-        yield pinth.solving.by_expansion.expand(choice)
+        yield from pieces(choice)
         raise KeyboardInterrupt
 
     (path := tmp_path / "pi.txt").write_text("precious")
-    monkeypatch.setattr(pinth.solving.by_expansion, "blocks", interrupted)
+    pieces = pinth.computing.run.pieces
+    monkeypatch.setattr(pinth.computing.run, "pieces", interrupted)
     assert run("expand", 5, "-o", path)[0] == 130
     assert (path.read_text(), os.listdir(tmp_path)) == ("precious", ["pi.txt"])
+
+
+EXPANDING = """
+import sys
+from pinth.cli import main
+from pinth.computing import run
+def pieces(choice, real=run.pieces):
+    print(flush=True)
+    yield from real(choice)
+run.pieces = pieces
+main(["expand", "1e8", "-o", sys.argv[1], "--workers", "1"])
+"""
+
+
+@contextmanager
+def expanding_into(path):
+    """Another process, once it has opened its draft."""
+    command = [sys.executable, "-c", EXPANDING, str(path)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            process.stdout.readline()
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_that_ends_an_expansion_removes_its_draft(tmp_path, number):
+    (path := tmp_path / "pi.txt").write_text("precious")
+    with expanding_into(path) as process:
+        assert len(os.listdir(tmp_path)) == 2
+        process.send_signal(number)
+        assert process.wait() == -number
+    assert (path.read_text(), os.listdir(tmp_path)) == ("precious", ["pi.txt"])
+
+
+def test_a_later_run_removes_a_stale_draft_but_no_live_one(run, tmp_path):
+    with expanding_into(tmp_path / "long.txt"):
+        assert run("expand", 5, "-o", tmp_path / "pi.txt")[0] == 0
+        assert len(os.listdir(tmp_path)) == 2
+    assert run("expand", 5, "-o", tmp_path / "pi.txt")[0] == 0
+    assert os.listdir(tmp_path) == ["pi.txt"]
 
 
 def test_verify_from_standard_input(run, monkeypatch):

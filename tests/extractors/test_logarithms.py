@@ -15,7 +15,7 @@ from pinth.extractors.job import Resources
 from pinth.extractors.logarithms import PrimeShares
 from pinth.formulas import Logarithm
 from pinth.numbers import fixed
-from pinth.solving.request import make_request
+from pinth.planning.request import make_request
 
 STOP = _core.Flag()
 

@@ -16,11 +16,11 @@ from pinth.costs.speeds import nominal
 from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.piles import Piling
 from pinth.numbers import fixed
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 from pinth.running import checkpoint
 from pinth.running.ledger import Ledger
 from pinth.running.tasks import tasks_of
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
 
 STOP = _core.Flag()
 METHODS = [("bbp-primes", 16), ("gourdon-tree", 10)]
@@ -160,7 +160,8 @@ def test_far_windows_overlap_and_end_in_published_digits():
 
 def planned(start, count, **options):
     request = make_request(start, count, {"memory": "64MiB", "workers": 2, **options})
-    return choose(request.changed(free_memory=1 << 40))
+    request.machine.free_memory = 1 << 40
+    return choose(request)
 
 
 @pytest.mark.parametrize(("method", "base"), METHODS)

@@ -10,9 +10,9 @@ import pinth
 from pinth import BBPFormula, _core
 from pinth.extractors.gourdon import head
 from pinth.formulas import Alternating
+from pinth.planning.request import METHODS
 from pinth.problem.constants import CONSTANTS as RECORDS
 from pinth.reference import ERROR
-from pinth.solving.request import METHODS
 from pinth.support.threads import Crew
 
 BINARY = st.sampled_from([2, 4, 8, 16, 32])

@@ -12,8 +12,8 @@ import pinth
 from pinth import _core
 from pinth.extractors.gourdon.formula import Formula
 from pinth.extractors.gourdon.lanes import EasyPrimes
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 
 STOP = _core.Flag()
 SIGNS = {1: 1, 255: -1}

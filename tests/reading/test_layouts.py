@@ -168,12 +168,11 @@ def test_another_constant_is_named_in_every_base(name, base):
 @pytest.mark.parametrize("group", [5, 8, 10, 50])
 @pytest.mark.parametrize("start", [1, 51])
 def test_a_stray_colon_starts_no_extraction(monkeypatch, group, start):
-    def nearby(request):
+    def nearby(request, *arguments, **options):
         assert request.end < 10**7
-        return compute(request)
+        return streams.Stream(request, *arguments, **options)
 
-    compute = streams.answer.compute
-    monkeypatch.setattr("pinth.checking.truths.compute", nearby)
+    monkeypatch.setattr("pinth.checking.truths.Stream", nearby)
     row, options = (
         " ".join(layouts.cut(window(start, 50), group)),
         {"start": start} if start > 1 else {},

@@ -84,11 +84,12 @@ def test_resume_after_sigkill(path, submitted, seed):
     assert_resumes(path, submitted, start, true or window(start, 10), base=base, workers=workers)
 
 
-def test_sigterm_saves_and_then_ends_the_process(path, submitted):
-    done = python(KILLED, path, "gourdon", 10, 199_991, 0.4, 0, int(signal.SIGTERM))
-    assert (done.returncode, done.stderr) == (-signal.SIGTERM, "")
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_saves_and_then_ends_the_process(path, submitted, number):
+    done = python(KILLED, path, "gourdon", 10, 199_991, 0.4, 0, int(number))
+    assert (done.returncode, done.stderr) == (-number, "")
     assert_resumes(path, submitted, 199_991, window(199_991, 10))
-    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    assert signal.getsignal(number) == signal.SIG_DFL
 
 
 def test_ctrl_c_saves_and_any_kernel_resumes(path, submitted, kernel, monkeypatch):
@@ -239,7 +240,7 @@ def test_a_disk_that_fills_only_warns(path, monkeypatch):
     monkeypatch.setattr(runner, "SAVE_EVERY", 0)
     with pytest.warns(RuntimeWarning, match="No space left.*goes on") as caught:
         assert pinth.digits(60_000, checkpoint=path, progress=fill) == window(60_000, 10)
-    assert len(caught) == 1
+    assert [each.filename for each in caught] == [__file__]
     assert any(checkpoint.peek(str(path)).ledger.done)
     assert os.listdir(path.parent) == [path.name]
 
@@ -294,7 +295,7 @@ def test_without_locks_it_warns_once_and_goes_on(path, submitted, monkeypatch, n
     flock_that(monkeypatch, lambda file, how: number)
     with pytest.warns(RuntimeWarning, match="cannot be locked") as caught:
         interrupt(path)
-    assert len(caught) == 1
+    assert [each.filename for each in caught] == [__file__]
     assert "Unknown error" not in str(caught[0].message)
     with pytest.warns(RuntimeWarning, match="cannot be locked"):
         assert_resumes(path, submitted, 60_000, window(60_000, 10))

@@ -27,9 +27,9 @@ import pinth
 from pinth.cli import main
 from pinth.extractors.gourdon import state
 from pinth.extractors.job import TeamStage
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 from pinth.running import checkpoint, executors, remote, worker
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
 
 
 @pytest.fixture(scope="module")

@@ -9,19 +9,19 @@ import pytest
 
 from pinth.costs.speeds import nominal
 from pinth.numbers.fixed import Fixed
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 from pinth.running.executors import ExecutorSize
 from pinth.running.ledger import Ledger, Task
 from pinth.running.relay import Relay
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
 
 
 def job_for(start, teams=None, threads=1, **options):
     request = make_request(start, 10, {"method": "gourdon-tree", **options})
-    request.free_memory = 1 << 60
+    request.machine.free_memory = 1 << 60
     if teams:
         request.executor = SimpleNamespace(submit=print)
-        request.executor_size = ExecutorSize(teams * threads, threads)
+        request.machine.executor_size = ExecutorSize(teams * threads, threads)
     return choose(request).job
 
 

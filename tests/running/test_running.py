@@ -20,11 +20,11 @@ from oracles import python
 import pinth
 from pinth.costs.speeds import nominal
 from pinth.numbers.fixed import Fixed
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 from pinth.running import progress, runner
 from pinth.running.ledger import Ledger, Task
 from pinth.running.tasks import tasks_of
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
 
 
 def tasks_for(start, ledger=None, remote=False, **options):

@@ -10,16 +10,18 @@ import pytest
 from oracles import python, window
 
 import pinth
+from pinth.computing import run
 from pinth.costs.speeds import nominal
-from pinth.solving import answer, cache
+from pinth.keeping.store import STORE
+from pinth.planning import planner
 from pinth.support import machine
 
 
 @pytest.fixture
 def runs(monkeypatch):
     """The choices that are run from here on."""
-    choices, run = [], answer.run
-    monkeypatch.setattr(answer, "run", lambda c, *rest: choices.append(c) or run(c, *rest))
+    choices, real = [], run.run
+    monkeypatch.setattr(run, "run", lambda c, *rest: choices.append(c) or real(c, *rest))
     return choices
 
 
@@ -63,7 +65,7 @@ def test_no_sequence_costs_much_more_than_one_expansion(runs, order):
     }[order]
     true = window(0, last + 1)
     assert all(pinth.decimal_digit(n) == int(true[n]) for n in positions)
-    alone = pinth.solving.planner.consider(runs[0].request.moved(1, last), "splitting")
+    alone = planner.consider(runs[0].request.moved(1, last), "splitting")
     assert spent(runs) < 8 * alone.seconds(nominal())
 
 
@@ -100,10 +102,8 @@ def test_what_is_kept_never_changes_a_digit():
 @pytest.fixture
 def poisoned():
     pinth.decimal_digit(50)
-    for key, entry in cache.ENTRIES.items():
-        (kept,) = entry.stretches
-        zeros = kept.found._replace(digits="0" * kept.end)
-        cache.ENTRIES[key] = entry._replace(stretches=(kept._replace(found=zeros),))
+    kept = STORE.find(pinth.problem.constants.PI, 10, 49, 50)
+    kept.found = kept.found._replace(digits="0" * kept.end)
     assert pinth.digits(40) == "0" * 10
 
 
@@ -115,6 +115,7 @@ def test_whatever_must_compute_reads_nothing_that_is_kept(tmp_path):
     assert pinth.digits(40, checkpoint=tmp_path / "c") == true
     with ThreadPoolExecutor(1) as pool:
         assert pinth.digits(40, executor=pool) == true
+    assert "".join(pinth.Digits(method="splitting").blocks(40, 50)) == true
     assert set(pinth.cross_check(40).results.values()) == {true}
     assert pinth.expansion(49, method="auto")[-10:] == true
     pinth.clear_cache()
@@ -122,16 +123,10 @@ def test_whatever_must_compute_reads_nothing_that_is_kept(tmp_path):
 
 
 def test_what_is_kept_is_bounded():
-    def kept():
-        return sum(entry.size for entry in cache.ENTRIES.values())
-
     for base in range(2, 37, 2):
         for name in ("pi", "e", "phi"):
-            pinth.digits(1, 30_000, base=base, constant=name, memory="2MiB")
-            assert 0 < kept() <= 1 << 20
-    for n in range(70):
-        pinth.digits(5, constant=pinth.BBPFormula(1, 4, (1, 0), n + 1))
-    assert len(cache.ENTRIES) <= 64
+            pinth.digits(1, 30_000, base=base, constant=name, memory="4MiB")
+            assert 0 < STORE.size(4 << 20) <= 2 << 20
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

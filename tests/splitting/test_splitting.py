@@ -14,12 +14,11 @@ from oracles import CONSTANTS, EXPANDED, known, scaled, text, window
 import pinth
 from pinth import _core
 from pinth.costs import table
-from pinth.costs.speeds import nominal
 from pinth.formulas import Hypergeometric, Recipe
 from pinth.numbers import fixed
+from pinth.planning.planner import choose, consider
+from pinth.planning.request import make_request
 from pinth.problem.constants import CONSTANTS as RECORDS
-from pinth.solving.planner import choose, consider
-from pinth.solving.request import make_request
 from pinth.splitting import plan, spelling
 from pinth.splitting.series import Summing
 
@@ -29,7 +28,7 @@ expansion = partial(pinth.expansion, method="splitting", workers=1)
 
 
 def test_it_is_the_default_and_runs_no_reference(monkeypatch):
-    monkeypatch.setattr(pinth.solving.by_expansion, "window_of", None)
+    monkeypatch.setattr(pinth.computing.by_expansion, "window_of", None)
     assert pinth.expansion(30_000) == text(30_000)
     assert pinth.extract(5000).method == "splitting"
 
@@ -168,7 +167,8 @@ def test_time_rises_smoothly_as_the_budget_falls():
         request = make_request(
             1, 10**8, {"method": "splitting", "memory": memory << 20, "workers": 2}
         )
-        return choose(request.changed(streamed=True, free_memory=1 << 40)).seconds(nominal())
+        request.machine.free_memory = 1 << 40
+        return choose(request.changed(streamed=True)).price
 
     times = [seconds(memory) for memory in (2048, 512, 384, 300, 256, 224, 205)]
     assert all(0.98 < later / earlier < 1.5 for earlier, later in pairwise(times))

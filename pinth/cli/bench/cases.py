@@ -13,6 +13,7 @@ class Case(NamedTuple):
     once: bool = False  # too long to repeat
     compared: bool = False  # it also runs on another environment's pinth, if one is given
     kernel: str | None = None  # to force
+    hindsight: tuple[str, ...] = ()  # the labels of the plain choices that give the same digits
 
 
 def _compared(case: Case) -> Case:
@@ -52,8 +53,31 @@ def _long(base: int, power: int, digits: int, memory: str = "64MiB") -> Case:
     )
 
 
-def _loop(label: str, start: int, stop: int, **options: Any) -> Case:
-    return Case(label, "positions", {"start": start, "stop": stop, **options})
+def _loop(label: str, start: int, stop: int, once: bool = False, **options: Any) -> Case:
+    return Case(label, "positions", {"start": start, "stop": stop, **options}, once=once)
+
+
+def _beside(plain: Case | list[Case], *loops: Case) -> list[Case]:
+    """Some loops, after the plain choices that they are measured against."""
+    choices = plain if isinstance(plain, list) else [plain]
+    labels = tuple(choice.label for choice in choices)
+    return [*choices, *(loop._replace(hindsight=labels) for loop in loops)]
+
+
+def _search_to(stop: int) -> Case:
+    arguments = {"stops": [stop], "memory": "8MiB"}
+    return Case(f"a search to {stop:,} in 8 MiB", "searches_in_vain", arguments)
+
+
+def _repeated(way: str) -> Case:
+    arguments = {"way": way, "stop": 2 * 10**6, "times": 20, "memory": "24MiB"}
+    return Case(f"the same {way} 20 times, in 24 MiB", "repeated", arguments)
+
+
+def _walks(label: str, steps: int) -> Case:
+    return Case(
+        label, "walks", {"start": 10**7, "gap": 10**6, "count": 70, "steps": steps}, once=True
+    )
 
 
 def _peer(name: str, module: str | None, power: int, threads: int = 1) -> Case:
@@ -72,6 +96,8 @@ def _on_dask(label: str, start: int, **options: Any) -> Case:
 
 
 _PRODUCT = Case("a product of 10^7 bits", "product", {"bits": 10**7, "own": True})
+_ADJACENT = list(range(10**4, 10**6 + 1, 10**4))
+_WHILE_BUSY = {"start": 100, "places": 2 * 10**7}
 _VAST = {"start": 10**10, "memory": "8GiB", "after": 20}
 _GOURDON = _extract("gourdon 10^6, 1 thread", 10**6, method="gourdon", workers=1)
 _BUSY = {"start": 10**7, "method": "gourdon-tree", "memory": 16 << 20, "workers": 1}
@@ -105,22 +131,56 @@ GROUPS: dict[str, list[Case]] = {
         Case("SymPy pi_hex_digits 10^6", "sympy_hex", {"start": 10**6}, "sympy", once=True),
     ],
     "loops": [
-        _expand(None, 6, workers=2),
-        _loop("1,000 scattered positions under 10^6", 0, 10**6, some=1000),
-        _loop("decimal_digit(i) for i < 10^6", 0, 10**6),
-        Case("the first 10^6 items of Digits()", "items", {"count": 10**6}),
-        Case("find 300 numbers of five digits", "searches", {"count": 300, "length": 5}),
-        _extract("3 x 10^6 hex digits", 1, 3 * 10**6, base=16, method="splitting"),
-        _loop("400 scattered among the last 2 x 10^6", 10**6, 3 * 10**6, some=400, base=16),
-        _extract("5,000 hex digits at 10^7", 10**7, 5000, base=16, method="bbp-primes"),
-        _loop("the same one by one", 10**7, 10**7 + 5000, base=16),
-        _extract("2,000 at 10^6 in 4 MiB", 10**6, 2000, method="gourdon-tree", memory="4MiB"),
-        _loop("those one by one", 10**6, 10**6 + 2000, memory="4MiB"),
-        _extract("one call at 3 x 10^6", 3 * 10**6, 1),
-        Case("16 threads that ask for it", "together", {"start": 3 * 10**6, "threads": 16}),
-        _expand(None, 7, workers=2),
-        Case("find a string at 10^7", "search", {"pattern": "5348955897"}),
+        *_beside(
+            _expand(None, 6, workers=2),
+            _loop("1,000 scattered positions under 10^6", 0, 10**6, some=1000),
+            _loop("the same, between calls in 2 MiB", 0, 10**6, some=1000, between="2MiB"),
+            Case("the first 10^6 items of Digits()", "items", {"count": 10**6}),
+            Case("find 300 numbers of five digits", "searches", {"count": 300, "length": 5}),
+            Case("search 100 adjacent ranges to 10^6", "searches_in_vain", {"stops": _ADJACENT}),
+        ),
+        *_beside(
+            Case("that expansion, read digit by digit", "expand_and_read", {"places": 10**6}),
+            _compared(_loop("decimal_digit(i) for i < 10^6", 0, 10**6)),
+        ),
+        *_beside(
+            _extract("2 x 10^6 digits in 24 MiB", 1, 2 * 10**6, memory="24MiB"),
+            *map(_repeated, ("take", "slice", "blocks")),
+        ),
+        *_beside(
+            _extract("3 x 10^6 hex digits", 1, 3 * 10**6, base=16, method="splitting"),
+            _loop("400 scattered among the last 2 x 10^6", 10**6, 3 * 10**6, some=400, base=16),
+        ),
+        *_beside(
+            _extract("5,000 hex digits at 10^7", 10**7, 5000, base=16, method="bbp-primes"),
+            _loop("the same one by one", 10**7, 10**7 + 5000, base=16),
+        ),
+        *_beside(
+            _extract("2,000 at 10^6 in 4 MiB", 10**6, 2000, method="gourdon-tree", memory="4MiB"),
+            _loop("those one by one", 10**6, 10**6 + 2000, memory="4MiB"),
+        ),
+        *_beside(
+            _extract("one call at 3 x 10^6", 3 * 10**6, 1),
+            Case("16 threads that ask for it", "together", {"start": 3 * 10**6, "threads": 16}),
+        ),
+        *_beside(
+            _expand(None, 7, workers=2),
+            Case("find a string at 10^7", "search", {"pattern": "5348955897"}),
+            Case("the digit at 10^7, then the first five", "far_then_near", {"start": 10**7}),
+        ),
+        *_beside(
+            Case("the digit at 100", "beside_expansion", {"start": 100, "places": 0}),
+            Case("the same, while 2 x 10^7 are expanded", "beside_expansion", _WHILE_BUSY),
+        ),
+        *_beside(_search_to(3_370_000), _search_to(3_400_000)),
+        *_beside(_walks("70 far hex digits", 1), _walks("70 walks from them, in turn", 10)),
+        _compared(Case("10^6 calls for kept digits, in order", "kept", {"pages": 1})),
+        _compared(Case("the same, from ten pages in turn", "kept", {"pages": 10})),
     ],
+    "far-loops": _beside(
+        _extract("10^6 hex digits at 10^9", 10**9, 10**6, once=True, base=16),
+        _loop("300 scattered among them", 10**9, 10**9 + 10**6, once=True, some=300, base=16),
+    ),
     "expansions": [
         *(_compared(_expand(None, power, workers=2)) for power in (6, 7)),
         *(_peer("python-flint", "flint", power, threads=2) for power in (6, 7)),

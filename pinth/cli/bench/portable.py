@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -57,12 +58,34 @@ def expand(places: int, **options: Any) -> Result:
 
 
 def positions(
-    start: int, stop: int, some: int | None = None, base: int = 10, **options: Any
+    start: int,
+    stop: int,
+    some: int | None = None,
+    base: int = 10,
+    between: str | None = None,
+    **options: Any,
 ) -> Result:
+    """Each position in order, or `some` at random. `between` is a budget for calls among them."""
     wanted = random.Random(1).sample(range(start, stop), some) if some else range(start, stop)
     digit = pinth.decimal_digit if base == 10 else pinth.hex_digit
-    found, result = timed(lambda: [digit(n, **options) for n in wanted])
+
+    def after_a_small_call(n: int) -> int:
+        pinth.digits(n % 20_000, constant="e", memory=between)
+        return digit(n, **options)
+
+    call = after_a_small_call if between else partial(digit, **options)
+    found, result = timed(lambda: list(map(call, wanted)))
     return result | window(wanted[-1], f"{found[-1]:x}", base)
+
+
+def kept(pages: int) -> Result:
+    """A million calls for digits that are kept already, in so many far places."""
+    wanted = [10**6 * (1 + page) + step for step in range(10) for page in range(pages)]
+    wanted *= 10**6 // len(wanted)
+    for position in wanted[:pages]:
+        pinth.hex_digit(position)
+    found, result = timed(lambda: list(map(pinth.hex_digit, wanted)))
+    return result | window(wanted[-1], f"{found[-1]:x}", 16)
 
 
 def searches(count: int, length: int) -> Result:

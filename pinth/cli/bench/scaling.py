@@ -17,16 +17,18 @@ from unittest.mock import patch
 
 from pinth._core import Flag, Workspace
 from pinth.cli.bench.portable import Result, timed, window
+from pinth.computing import by_extraction
+from pinth.computing.run import run
 from pinth.costs.speeds import measured, nominal
 from pinth.extractors.gourdon import tree
 from pinth.extractors.job import Job, Stage
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 from pinth.running.executors import ExecutorSize
 from pinth.running.ledger import Ledger
 from pinth.running.pools import Threads
+from pinth.running.progress import Meter
 from pinth.running.relay import Relay
-from pinth.solving import by_extraction
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
 
 _timing = partial(patch.object, tree, "Workspace", partial(Workspace, timed=True))
 
@@ -59,7 +61,7 @@ def critical_path(start: int, **options: Any) -> Result:
         def submit(
             self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None
         ) -> None:
-            def run() -> object:
+            def clocked() -> object:
                 space = partial(getattr, stage, "_space", None)
                 result, whole, path = _clocked(space, partial(stage.run, lo, hi, self.stop))
                 work.append(whole)
@@ -70,14 +72,14 @@ def critical_path(start: int, **options: Any) -> Result:
                     others.append(path)
                 return result
 
-            self.call(key, run, self._workers)
+            self.call(key, clocked, self._workers)
 
     began = time.thread_time()
     choice = choose(
         make_request(start, 10, {"method": "gourdon-tree", "progress": False, **options})
     )
     with _timing(), patch.object(by_extraction, "Threads", Clocked):
-        digits = by_extraction.extract(choice, by_extraction.Journal()).digits
+        digits = run(choice, Meter(False, choice.method)).found.digits
     alone = time.thread_time() - began
     if sum(used.values()) != options["workers"]:
         raise RuntimeError(f"only {sum(used.values())} threads were in use")
@@ -87,7 +89,7 @@ def critical_path(start: int, **options: Any) -> Result:
 
 def _job(start: int, cores: int, threads: int, options: dict[str, Any]) -> Job:
     request = make_request(start, 10, {"executor": SimpleNamespace(submit=print), **options})
-    request.executor_size = ExecutorSize(cores, threads)  # it is only planned for
+    request.machine.executor_size = ExecutorSize(cores, threads)  # it is only planned for
     job = choose(request).job
     assert job
     return job

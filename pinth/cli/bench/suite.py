@@ -30,11 +30,15 @@ class Row(NamedTuple):
     digits: str  # "wrong", "agree" with another source, or "" if there is no other
     against: float | None = None  # how many times as long the other environment's pinth takes
     scaling: float | None = None  # how many times as fast as one core, on cores that it projects
+    hindsight: float | None = None  # how many times as long as the best plain choice
 
     def __str__(self) -> str:
         growth = size_text(self.growth) if self.growth else ""
         predicted = time_text(self.predicted) if self.predicted else ""
-        ratios = (f"{ratio:.2f}" if ratio else "" for ratio in (self.against, self.scaling))
+        ratios = (
+            f"{ratio:.2f}" if ratio else ""
+            for ratio in (self.against, self.scaling, self.hindsight)
+        )
         cells = time_text(self.seconds), f"{self.y:.3g}", growth, predicted, self.digits, *ratios
         return _line(self.case, *cells)
 
@@ -43,7 +47,7 @@ def _line(case: str, *cells: str) -> str:
     return (f"{case:<48}" + "".join(f"{cell:>10}" for cell in cells)).rstrip()
 
 
-HEADING = _line("", "time", "in Y", "growth", "plan", "digits", "speed-up", "scaling")
+HEADING = _line("", "time", "in Y", "growth", "plan", "digits", "speed-up", "scaling", "hindsight")
 
 
 def measure(case: Case, python: str | None = None) -> dict[str, Any]:
@@ -126,15 +130,24 @@ def run_group(
                 witnesses.add(f"{case.label}, by {against}", *other["window"])
                 result["against"] = other["seconds"] / result["seconds"]
 
-    def row(label: str, results: list[dict[str, Any]]) -> Row:
-        seconds, last = median(result["seconds"] for result in results), results[-1]
-        growth = max(result["growth"] for result in results) if "growth" in last else None
-        verdict = witnesses.verdict(*last["window"]) if "window" in last else ""
-        ratio = median(result["against"] for result in results) if "against" in last else None
-        y, predicted = seconds / median(yardsticks), last.get("predicted")
-        return Row(group, label, seconds, y, growth, predicted, verdict, ratio, last.get("scaling"))
+    def seconds_of(label: str) -> float:
+        return float(median(result["seconds"] for result in runs[label]))
 
-    return [
-        row(_YARDSTICK.label, [{"seconds": y} for y in yardsticks]),
-        *map(row, runs, runs.values()),
-    ]
+    def row(case: Case) -> Row:
+        results, seconds = runs[case.label], seconds_of(case.label)
+        last = results[-1]
+        return Row(
+            group,
+            case.label,
+            seconds,
+            y=seconds / median(yardsticks),
+            growth=max(result["growth"] for result in results) if "growth" in last else None,
+            predicted=last.get("predicted"),
+            digits=witnesses.verdict(*last["window"]) if "window" in last else "",
+            against=median(result["against"] for result in results) if "against" in last else None,
+            scaling=last.get("scaling"),
+            hindsight=seconds / min(map(seconds_of, case.hindsight)) if case.hindsight else None,
+        )
+
+    runs[_YARDSTICK.label] = [{"seconds": seconds} for seconds in yardsticks]
+    return [row(_YARDSTICK), *map(row, cases)]

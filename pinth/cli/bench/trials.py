@@ -12,7 +12,6 @@ import threading
 import time
 from contextlib import suppress
 from functools import partial
-from itertools import islice
 from statistics import median
 from typing import Any
 
@@ -21,11 +20,22 @@ import gmpy2
 import pinth
 from pinth._core import Flag, Workspace
 from pinth.cli import main
+from pinth.cli.bench.loops import (
+    beside_expansion,
+    expand_and_read,
+    far_then_near,
+    items,
+    repeated,
+    search,
+    searches_in_vain,
+    walks,
+)
 from pinth.cli.bench.portable import (
     Result,
     dask,
     expand,
     extract,
+    kept,
     positions,
     searches,
     timed,
@@ -38,14 +48,23 @@ from pinth.reading.reader import read_file
 from pinth.support.digit_text import layout
 
 __all__ = [
+    "beside_expansion",
     "critical_path",
     "dask",
     "expand",
+    "expand_and_read",
+    "far_then_near",
+    "items",
+    "kept",
     "positions",
     "projection",
+    "repeated",
+    "search",
     "searches",
+    "searches_in_vain",
     "teams_projection",
     "together",
+    "walks",
 ]
 
 
@@ -116,16 +135,6 @@ def sympy_hex(start: int) -> Result:
 
     text, result = timed(lambda: pi_hex_digits(start, 10))
     return result | window(start, text, 16)
-
-
-def items(count: int) -> Result:
-    found, result = timed(lambda: list(islice(pinth.Digits(), count + 1)))
-    return result | window(count - 9, "".join(map(str, found[-10:])))
-
-
-def search(pattern: str) -> Result:
-    position, result = timed(lambda: pinth.find(pattern))
-    return result | window(position, pattern)
 
 
 def importing() -> Result:

@@ -18,8 +18,8 @@ from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula
 from pinth.extractors.gourdon.state import Carrier
 from pinth.numbers import fixed
-from pinth.solving.planner import choose
-from pinth.solving.request import make_request
+from pinth.planning.planner import choose
+from pinth.planning.request import make_request
 
 STOP = _core.Flag()
 LEAF = _core.LEAF_STEPS
@@ -182,7 +182,7 @@ def test_every_position_to_ten_billion_has_a_plan(budget, workers):
 def planned(start, **options):
     """A job, on a machine with memory to spare."""
     request = make_request(start, 10, {"method": "gourdon-tree", **options})
-    request.free_memory = 1 << 60
+    request.machine.free_memory = 1 << 60
     return choose(request).job
 
 

@@ -6,10 +6,15 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from oracles import window
+from prices import SUBJECTS, magnitudes, on_prices, span
 
 import pinth
-from pinth.solving import answer, flights
+from pinth.computing import run
+from pinth.keeping import single_flight
+from pinth.solving import rule
 
 AT = 250_000
 
@@ -17,18 +22,18 @@ AT = 250_000
 @pytest.fixture
 def gate(monkeypatch):
     """Holds each computation until it is opened. `runs` has the thread of each."""
-    gate, run = threading.Event(), answer.run
+    gate, real = threading.Event(), run.run
     gate.runs, gate.begun, gate.failures = [], threading.Event(), []
 
-    def held(choice):
+    def held(choice, meter):
         gate.runs.append(threading.get_ident())
         gate.begun.set()
         assert gate.wait(60)
         if gate.failures:
             raise gate.failures.pop()
-        return run(choice)
+        return real(choice, meter)
 
-    monkeypatch.setattr(answer, "run", held)
+    monkeypatch.setattr(run, "run", held)
     yield gate
     gate.set()
 
@@ -50,6 +55,59 @@ def test_sixteen_threads_compute_once(gate):
         gate.set()
     assert [future.result() for future in futures] == [window(AT + n, 10) for n in range(16)]
     assert len(gate.runs) == 1
+
+
+def test_searches_share_their_pages(monkeypatch):
+    computed, real = [], run.run
+
+    def spy(choice, meter):
+        computed.append((choice.request.start, choice.request.end))
+        return real(choice, meter)
+
+    monkeypatch.setattr(run, "run", spy)
+    with ThreadPoolExecutor(8) as pool:
+        assert set(pool.map(pinth.find, ["140379"] * 8)) == {227_481}
+    long = [each for each in computed if each[1] > 20_000]
+    assert len(long) == len(set(long)) <= 5
+
+
+@given(SUBJECTS, magnitudes(1, 10**7), st.floats(0, 1.2), magnitudes(1, 1000), st.floats(0, 0.99))
+def test_a_call_waits_only_where_that_is_sooner(subject, length, place, count, done):
+    """Another thread has done a part of an expansion, and stays there until the call has begun."""
+    start = int(place * length) + 1
+    begun, released, waited = threading.Event(), threading.Event(), []
+    with (
+        on_prices() as choices,
+        ThreadPoolExecutor(1) as pool,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        attempt, wait = run._attempt, single_flight.Computation.wait
+
+        def paused(choice, guard, skip, meter, journal):
+            if not begun.is_set():
+                paused.choice = choice
+                meter.update(done)
+                begun.set()
+                assert released.wait(60)
+            return attempt(choice)
+
+        def waiting(computation, meter):
+            waited.append(computation)
+            released.set()
+            return wait(computation, meter)
+
+        patch.setattr(run, "_attempt", paused)
+        patch.setattr(single_flight.Computation, "wait", waiting)
+        other = pool.submit(pinth.digits, 1, length, **subject)
+        assert begun.wait(60)
+        pinth.digits(start, count, **subject)
+        released.set()
+        other.result()
+        own = rule.alone(span(start, start + count - 1, subject))
+    covered = start + count - 1 <= paused.choice.request.end
+    sooner = paused.choice.price * (1 - done) <= single_flight.PRICE_TOLERANCE * own.price
+    assert bool(waited) == (covered and sooner)
+    assert len(choices) == 2 - len(waited)
 
 
 def test_other_digits_do_not_wait(gate):
@@ -85,7 +143,7 @@ def test_ctrl_c_reaches_a_caller_who_waits(gate):
             gate.set()
     finally:
         signal.signal(signal.SIGINT, previous)
-    assert (first.result(), flights._board.flights) == (window(AT, 10), [])
+    assert (first.result(), single_flight._registry.under_way) == (window(AT, 10), [])
 
 
 def test_a_progress_function_may_ask_for_the_same_digits():

@@ -48,8 +48,8 @@ REPLAY = """
 import pinth
 from pinth import _core
 from pinth.support import machine
-from pinth.solving import planner
-from pinth.solving import request
+from pinth.planning import planner
+from pinth.planning import request
 open("/proc/self/clear_refs", "w").write("5")
 before = machine.status("VmHWM")
 options = {"method": "gourdon-tree", "memory": "4MiB"}
@@ -62,8 +62,8 @@ print(machine.status("VmHWM") - before)
 WORKER = """
 import pickle, resource, threading, types, pinth
 from pinth.support import machine
-from pinth.solving import planner
-from pinth.solving import request
+from pinth.planning import planner
+from pinth.planning import request
 from pinth.running import remote
 options = {"executor": types.SimpleNamespace(submit=print, num_workers=2), "memory": "6MiB"}
 job = planner.choose(request.make_request(3 * 10**6, 10, options)).job

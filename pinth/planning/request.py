@@ -15,7 +15,7 @@ from pinth.formulas import BBPFormula
 from pinth.problem.constants import constant_for
 from pinth.problem.window import LAST_BINARY_POSITION, LAST_POSITION, Window
 from pinth.reference import ENGINES
-from pinth.running.executors import ExecutorSize, check_executor, executor_size
+from pinth.running.executors import ExecutorSize, check_executor, executor_size, wait_for_workers
 from pinth.running.progress import Progress
 from pinth.support import machine
 from pinth.support.arguments import byte_count, integer, one_of, shown
@@ -39,7 +39,6 @@ Integer: TypeAlias = SupportsIndex | float
 
 EXPANDERS = ("splitting", *ENGINES)
 METHODS = (*EXTRACTORS, *EXPANDERS)
-DEFAULT_MEMORY = 256 << 20
 
 
 class RunOptions(TypedDict, total=False):
@@ -66,6 +65,32 @@ class Options(DigitOptions, total=False):
     base: Integer
 
 
+class Machine:
+    """What the system offers one call. Each fact is asked once, so that all its plans agree."""
+
+    def __init__(self, workers: int | None = None, executor: Any = None) -> None:
+        self._workers = workers
+        self._executor = executor
+
+    @cached_property
+    def threads(self) -> int:
+        return self._workers or machine.cpu_count()
+
+    @cached_property
+    def free_memory(self) -> int:
+        return machine.free_memory(self.threads)
+
+    @cached_property
+    def executor_size(self) -> ExecutorSize:
+        return executor_size(self._executor)
+
+    def meet_workers(self) -> None:
+        """Wait until the executor, if any, has a worker. Its size is then asked anew."""
+        if self._executor is not None:
+            wait_for_workers(self._executor)
+            vars(self).pop("executor_size", None)
+
+
 @dataclass(eq=False, repr=False)
 class Request(Window):
     """A window, and the checked options of the call that asks for it."""
@@ -76,40 +101,42 @@ class Request(Window):
     executor: Any = None
     checkpoint: str | None = None
     progress: Progress = None
+    # The rest are set by pinth's own functions.
     unlike: Mapping[str, int] | None = None  # parameters to differ from, for a second opinion
-    streamed: bool = False  # its digits are used as they come, and not held
+    streamed: bool = False  # its digits are used as they come, and are not held
+    held: int = 0  # the bytes of the budget that the calling function holds meanwhile
+    unlimited: bool = False  # without `memory`, it may take all that the machine has
 
-    def moved(self, start: int, count: int, **changes: Any) -> Request:
-        """For another window, with what the system has said already."""
-        other = copy(self)
-        vars(other).update(start=start, count=count, **changes)
-        return other
+    def __post_init__(self) -> None:
+        self.machine = Machine(self.workers, self.executor)
 
     def changed(self, **changes: Any) -> Request:
-        return self.moved(self.start, self.count, **changes)
+        """A copy with those fields changed. It shares this request's `machine`."""
+        other = copy(self)
+        vars(other).update(changes)
+        return other
+
+    def moved(self, start: int, count: int, **changes: Any) -> Request:
+        """The same request for `count` digits from `start` on."""
+        return self.changed(start=start, count=count, **changes)
+
+    def spanning(self, start: int, end: int, **changes: Any) -> Request:
+        """The same request for the positions from `start` to `end`, both included."""
+        return self.moved(start, end - start + 1, **changes)
+
+    def last(self, count: int) -> Request:
+        """The same request for its last `count` digits, or for all if it has fewer."""
+        return self.spanning(max(self.end - count + 1, self.start), self.end)
 
     @property
-    def budget(self) -> int:
-        """Of "auto"."""
-        return self.memory or DEFAULT_MEMORY
+    def distributed(self) -> bool:
+        """Whether its tasks are to be saved in a checkpoint, or spread over an executor."""
+        return self.checkpoint is not None or self.executor is not None
 
-    # Asked of the system once, so that all the choices for a request agree.
-
-    def ask_system(self) -> None:
-        """Now, so that the windows moved from this one need not each ask for themselves."""
-        _ = self.free_memory
-
-    @cached_property
-    def threads(self) -> int:
-        return self.workers or machine.cpu_count()
-
-    @cached_property
-    def executor_size(self) -> ExecutorSize:
-        return executor_size(self.executor)
-
-    @cached_property
-    def free_memory(self) -> int:
-        return machine.free_memory(self.threads)
+    @property
+    def may_keep(self) -> bool:
+        """Whether it may read the digits that earlier calls have kept, and add to them."""
+        return self.method == "auto" and not self.distributed
 
 
 def _executor(value: Any) -> Any:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 
 from pinth.costs import speeds
 from pinth.extractors import EXTRACTORS
-from pinth.solving import planner
-from pinth.solving.planner import Choice
+from pinth.planning import memory, planner
+from pinth.planning.choice import Choice
 from pinth.support import machine
 from pinth.support.wording import log, size_text, time_text
 
-_SAVING, _LONG = 60, 3600  # seconds
+_SAVING = 60  # the seconds that a larger budget must save, to be worth a word
+LONG_RUN = 3600  # seconds: the caller is told of a run that is longer
 
 
 def predicted(choice: Choice) -> float:
@@ -21,24 +21,24 @@ def predicted(choice: Choice) -> float:
     return choice.seconds(speeds.measured(), None if remote else machine.cpu_count())
 
 
-def _with_budget(choice: Choice, memory: int) -> Choice:
-    request = replace(choice.request, memory=memory)
+def _with_budget(choice: Choice, budget: int) -> Choice:
+    request = choice.request.changed(memory=budget)
     if not (choice.job and choice.left < 1):
         return planner.choose(request)
     # A checkpoint has fixed the method and its parameters.
-    resources = planner.resources_for(request)
+    resources = memory.resources(request, extracting=True)
     job = EXTRACTORS[choice.method].build(request, choice.job.parameters, resources)
-    return planner.extraction(request, choice.method, job, choice.left)
+    return Choice.extracting(request, choice.method, job, choice.left)
 
 
 def advice_for(choice: Choice) -> str | None:
     """The least budget that is nearly the best, if that is twice as fast and saves a minute."""
     request = choice.request
-    if choice.seconds(speeds.nominal()) < _SAVING / 4 or (choice.job and choice.job.remote):
+    if choice.price < _SAVING / 4 or (choice.job and choice.job.remote):
         return None
     now, others = predicted(choice), {}
-    budget = 1 << planner.resources_for(request, bool(choice.job)).memory.bit_length()
-    while budget <= request.free_memory and now > _SAVING:
+    budget = 1 << memory.resources(request, bool(choice.job)).memory.bit_length()
+    while budget <= request.machine.free_memory and now > _SAVING:
         with suppress(MemoryError):
             others[budget] = predicted(_with_budget(choice, budget))
         budget *= 2
@@ -53,8 +53,8 @@ def advice_for(choice: Choice) -> str | None:
 
 
 def announce(choice: Choice) -> None:
-    if choice.seconds(speeds.nominal()) < _SAVING / 4:
+    if choice.price < _SAVING / 4:
         return
     seconds, advice = predicted(choice), advice_for(choice)
-    if advice or seconds > _LONG:
+    if advice or seconds > LONG_RUN:
         log(f"this will take about {time_text(seconds)}" + (f"; {advice}" if advice else ""))

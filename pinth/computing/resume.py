@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
+from pinth.computing.by_extraction import Journal
 from pinth.costs.speeds import nominal
 from pinth.errors import CheckpointError
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import Job
-from pinth.running.checkpoint import Checkpoint, peek, unwinding_on_sigterm
+from pinth.planning import memory, planner
+from pinth.planning.choice import Choice
+from pinth.planning.request import Request
+from pinth.running.checkpoint import Checkpoint, peek
 from pinth.running.ledger import Ledger
 from pinth.running.record import Record
-from pinth.solving import planner
-from pinth.solving.by_extraction import Journal
-from pinth.solving.planner import Choice
-from pinth.solving.request import Request
+from pinth.support.signals import unwinding_on_termination
 
 
 def _identity(request: Request) -> dict[str, str | int]:
@@ -35,7 +36,7 @@ def choice_for(request: Request, record: Record | None) -> Choice:
         raise CheckpointError(f"{name} is for another request: it has {listed}")
     if record.method not in EXTRACTORS:
         raise CheckpointError(f"{name} is from a newer version of pinth, with {record.method!r}")
-    resources = planner.resources_for(request)
+    resources = memory.resources(request, extracting=True)
     try:
         job = EXTRACTORS[record.method].build(request, record.parameters, resources)
         for stage, spans in zip(job.stages, record.ledger.done, strict=True):
@@ -46,8 +47,8 @@ def choice_for(request: Request, record: Record | None) -> Choice:
         raise CheckpointError(text) from None
     times = nominal()
     left = max(1 - record.ledger.cost(job.stages, times) / (job.cost(times) or 1), 0.0)
-    choice = planner.extraction(request, record.method, job, left)
-    return planner.within_memory(choice) if record.ledger.lacks(job.stages) else choice
+    choice = Choice.extracting(request, record.method, job, left)
+    return planner.require_fit(choice) if record.ledger.lacks(job.stages) else choice
 
 
 def peeked(request: Request, path: str) -> Choice:
@@ -55,6 +56,8 @@ def peeked(request: Request, path: str) -> Choice:
 
 
 class FileJournal(Journal):
+    """Keeps an extraction's progress in its checkpoint file."""
+
     def __init__(self, request: Request, file: Checkpoint) -> None:
         self._file, self._record = file, file.load()
         self._begun = False
@@ -80,5 +83,5 @@ class FileJournal(Journal):
 
 @contextmanager
 def journal_for(request: Request, path: str) -> Iterator[FileJournal]:
-    with unwinding_on_sigterm(), closing(Checkpoint(path)) as file:
+    with unwinding_on_termination(), closing(Checkpoint(path)) as file:
         yield FileJournal(request, file)

@@ -10,8 +10,8 @@ from oracles import python, window
 import pinth
 from pinth.costs import speeds
 from pinth.costs.table import REFERENCE
-from pinth.solving import policy
-from pinth.solving.request import make_request
+from pinth.planning import steps
+from pinth.planning.request import make_request
 from pinth.support import machine
 
 
@@ -128,4 +128,4 @@ def test_doing_what_a_refusal_says_works_in_a_sensible_time(start, count, option
     assert "pinth.digits" not in text or options.get("constant") not in ("e", "phi")
     if "blocks" in text:
         request = make_request(start, count, rest)
-        assert policy.for_all(request)[0].choice.request.count == count
+        assert steps.first_step(request).request.count == count

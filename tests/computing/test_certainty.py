@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from fractions import Fraction
 from itertools import product
-from types import SimpleNamespace
 
 import gmpy2
 import pytest
@@ -15,15 +14,15 @@ from hypothesis import strategies as st
 from oracles import CONSTANTS, assert_encloses, scaled, text, window
 
 import pinth
+from pinth._core import Uncertain
+from pinth.computing import by_extraction
 from pinth.errors import CannotServe
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.gourdon import formula
 from pinth.numbers import fixed
-from pinth.numbers.fixed import Fixed, certify
-from pinth.solving import by_extraction
-from pinth.solving.planner import again, choose
-from pinth.solving.request import METHODS, make_request
-from pinth.splitting.plan import Stream
+from pinth.numbers.fixed import Fixed, certify, settled
+from pinth.planning.planner import again, choose
+from pinth.planning.request import METHODS, make_request
 
 DECIMAL = [method for method in METHODS if method not in ("bbp", "bellard", "bbp-primes")]
 
@@ -40,8 +39,6 @@ def attempts(monkeypatch):
     # Its count of terms is generous, which would be a guard of its own.
     monkeypatch.setattr(formula, "bits_for", lambda precision, terms: precision + 20)
     monkeypatch.setattr(fixed, "certify", counting)
-    start = Stream._start
-    monkeypatch.setattr(Stream, "_start", lambda s, stop: guards.append(s._guard) or start(s, stop))
     return guards
 
 
@@ -114,12 +111,10 @@ def test_a_retry_that_the_extractor_cannot_serve(monkeypatch, tmp_path, constant
         again(choose(request), 50_000)
     assert type(error.value) is ValueError
 
-    def doubting(attempt, *arguments, **options):
-        attempt(24), attempt(50_000)
+    def doubt(*arguments):
+        raise Uncertain
 
-    monkeypatch.setattr(
-        by_extraction, "fixed", SimpleNamespace(certify=doubting, FIRST_GUARD=24, settled=None)
-    )
+    monkeypatch.setattr(by_extraction, "extract", doubt)
     with pytest.warns(RuntimeWarning, match="expanded here"):
         found = pinth.digits(600, 1, constant=constant, checkpoint=tmp_path / "c")
     assert found == window(600, 1, 10, constant)
@@ -132,7 +127,7 @@ def test_digits_come_only_from_an_interval_that_agrees(value, error, base, count
         for end in (value - error, value + error)
     }
     try:
-        found = certify(lambda guard: (Fixed(value, error), 40), base, count, most_guard=0)
+        (found,) = certify(lambda guard: [settled(Fixed(value, error), 40, base, count)], 0)
     except pinth.UncertainError:
         assert len(ends) == 2
     else:

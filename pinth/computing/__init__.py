@@ -1,0 +1,1 @@
+"""Runs the computation that the planner has chosen, and certifies its digits."""

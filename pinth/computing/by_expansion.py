@@ -1,0 +1,72 @@
+"""One attempt at a request's digits by a full expansion. Each may raise Uncertain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import TypeVar
+
+from gmpy2 import mpz
+
+from pinth._core import Flag
+from pinth.numbers import fixed
+from pinth.numbers.fixed import Certified, Fixed
+from pinth.planning.choice import Choice
+from pinth.problem.window import Window
+from pinth.reference import ERROR, Engine
+from pinth.running.progress import Meter
+from pinth.running.runner import run_whole
+from pinth.splitting.plan import Attempt, Splitting
+from pinth.support.threads import Crew
+
+T = TypeVar("T")
+
+_SMALL = 20_000  # positions up to here take less time than threads would save
+
+
+def _run(
+    window: Window, work: Callable[[Flag], T], progress: Callable[[], float], meter: Meter
+) -> T:
+    return work(Flag()) if window.end <= _SMALL else run_whole(work, progress, meter)
+
+
+def window_of(window: Window, engine: Engine, guard: int, crew: Crew) -> Certified:
+    """The window's digits after the point. `whole` is the integer part if they start there."""
+    writing = 0.0 if window.binary else 0.25 * window.count / (window.end + 1)
+    bits = fixed.window_bits(window.base, window.end) + guard + 4
+    number = Fixed(engine(bits, crew.part(1 - writing)), ERROR)
+    if window.shift:
+        twos = fixed.twos_in(window.base)
+        power = mpz(window.base >> twos) ** window.shift
+        number = number.times(power).shorter(power.bit_length() - 1)
+        bits -= twos * window.shift + power.bit_length() - 1
+        number = fixed.total([number], bits)
+        del power
+    return fixed.settled(number, bits, window.base, window.places, crew.part(writing))
+
+
+def by_engine(choice: Choice, guard: int, meter: Meter) -> Certified:
+    """All the digits at once, from the reference engine that was chosen."""
+    request = choice.request
+    engine = request.constant.engines[choice.method][0]
+    crew = Crew(choice.workers if request.end > _SMALL else 1)
+
+    def work(stop: Flag) -> Certified:
+        crew.stop = stop
+        return window_of(request, engine, guard, crew)
+
+    return _run(request, work, lambda: crew.progress, meter)
+
+
+def by_splitting(plan: Splitting, guard: int, skip: int, meter: Meter) -> Iterator[Certified]:
+    """The digits after position `skip`, in pieces as they are written."""
+    with closing(Attempt(plan, guard, skip)) as attempt:
+        while True:
+            if attempt.waiting:
+                digits = attempt.piece(Flag())
+            else:
+                digits = _run(plan.window, attempt.piece, lambda: attempt.progress, meter)
+            if digits is None:
+                return
+            yield Certified(attempt.whole, digits, attempt.log2_error)
+            meter.update(attempt.progress)
