@@ -13,38 +13,55 @@ typedef uint64_t u64;
 __extension__ typedef unsigned __int128 u128;
 __extension__ typedef __int128 i128;
 
-static inline int bit_length(u64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
+static inline int bit_length(u64 x) {
+    return x ? 64 - __builtin_clzll(x) : 0;
+}
 
 /* 2^56 log2(x), short by under 2, for x > 0. Each squaring of the mantissa gives a bit. Cutting
  * square number i costs under 2^-(62 + i), and the bits that are not taken under a unit. */
 static inline u64 log2_of(u64 x) {
-    u64 result = (u64)bit_length(x) - 1, mantissa = x << __builtin_clzll(x);
+    u64 result = (u64)bit_length(x) - 1;
+    u64 mantissa = x << __builtin_clzll(x);
     for (int i = 0; i < 56; i++) {
         const u128 square = (u128)mantissa * mantissa;
         const int bit = (int)(square >> 127);
-        result = 2 * result + (u64)bit, mantissa = (u64)(square >> (63 + bit));
+        result = 2 * result + (u64)bit;
+        mantissa = (u64)(square >> (63 + bit));
     }
     return result;
 }
 
 /* Long loops poll a flag that another thread raises. */
-static inline int flag_is_up(const int *flag) { return __atomic_load_n(flag, __ATOMIC_RELAXED); }
-static inline void flag_raise(int *flag) { __atomic_store_n(flag, 1, __ATOMIC_RELAXED); }
+static inline int flag_is_up(const int *flag) {
+    return __atomic_load_n(flag, __ATOMIC_RELAXED);
+}
+
+static inline void flag_raise(int *flag) {
+    __atomic_store_n(flag, 1, __ATOMIC_RELAXED);
+}
 
 /* For a < m and b <= m, and any m. Masks, since a branch here could not be predicted. */
-static inline u64 sub_mod(u64 a, u64 b, u64 m) { return a - b + (m & -(u64)(a < b)); }
-static inline u64 add_mod(u64 a, u64 b, u64 m) { return sub_mod(a, m - b, m); }
+static inline u64 sub_mod(u64 a, u64 b, u64 m) {
+    return a - b + (m & -(u64)(a < b));
+}
+
+static inline u64 add_mod(u64 a, u64 b, u64 m) {
+    return sub_mod(a, m - b, m);
+}
 
 /* floor(x / q) and x mod q. A division of doubles is several times as fast as one of words. Under
  * 2^53 both are exact, and so are the integers on each side of their quotient. No rounding mode
  * passes those, so it is right or one too large, and the result is the same in every mode. */
 static inline u64 quotient_of(u64 x, u64 q) {
-    if ((x | q) >> 53) return x / q;
+    if ((x | q) >> 53)
+        return x / q;
     const u64 quotient = (u64)(int64_t)((double)(int64_t)x / (double)(int64_t)q);
     return quotient - (quotient * q > x);
 }
 
-static inline u64 remainder_of(u64 x, u64 q) { return x - q * quotient_of(x, q); }
+static inline u64 remainder_of(u64 x, u64 q) {
+    return x - q * quotient_of(x, q);
+}
 
 /* Any modulus from 1 to 2^64 - 1, prepared for division by its reciprocal (Moller and Granlund,
  * "Improved division by invariant integers"). */
@@ -63,10 +80,15 @@ static inline Modulus modulus_of(u64 m) {
 static inline u64 divide(u128 x, const Modulus *d, u64 *quotient) {
     x <<= d->shift;
     u128 guess = (u128)d->reciprocal * (u64)(x >> 64) + x;
-    u64 q = (u64)(guess >> 64) + 1, r = (u64)x - q * d->normal;
+    u64 q = (u64)(guess >> 64) + 1;
+    u64 r = (u64)x - q * d->normal;
     u64 over = -(u64)(r > (u64)guess);
-    q += over, r += over & d->normal;
-    if (__builtin_expect(r >= d->normal, 0)) q++, r -= d->normal;
+    q += over;
+    r += over & d->normal;
+    if (__builtin_expect(r >= d->normal, 0)) {
+        q++;
+        r -= d->normal;
+    }
     *quotient = q;
     return r >> d->shift;
 }
@@ -81,7 +103,8 @@ static inline u64 pow_mod(u64 a, u64 e, const Modulus *d) {
     u64 result = d->m > 1;
     for (int bit = bit_length(e); bit--;) {
         result = mul_mod(result, result, d);
-        if (e >> bit & 1) result = mul_mod(result, a, d);
+        if (e >> bit & 1)
+            result = mul_mod(result, a, d);
     }
     return result;
 }
@@ -89,11 +112,19 @@ static inline u64 pow_mod(u64 a, u64 e, const Modulus *d) {
 /* 1 / a mod m, for a < m coprime to m. Euclid's cofactors alternate in sign and stay at or under
  * m in size, so their sizes fit words. */
 static inline u64 invert_mod(u64 a, u64 m) {
-    u64 previous = m, before = 0, size = 1;
+    u64 previous = m;
+    u64 before = 0;
+    u64 size = 1;
     int negative = 0;
     while (a > 1) {
-        u64 q = previous / a, r = previous - q * a, next = before + q * size;
-        previous = a, a = r, before = size, size = next, negative = !negative;
+        u64 q = previous / a;
+        u64 r = previous - q * a;
+        u64 next = before + q * size;
+        previous = a;
+        a = r;
+        before = size;
+        size = next;
+        negative = !negative;
     }
     return negative ? m - size : size % m;
 }
@@ -115,7 +146,8 @@ typedef struct {
 
 static inline Odd odd_of(u64 m) {
     u64 inverse = (3 * m) ^ 2; /* right to 5 bits; each Newton step doubles that */
-    for (int i = 0; i < 4; i++) inverse *= 2 - m * inverse;
+    for (int i = 0; i < 4; i++)
+        inverse *= 2 - m * inverse;
     return (Odd){m, inverse};
 }
 
@@ -131,7 +163,8 @@ static inline u64 mont(u64 a, u64 b, Odd d) {
  * inverse maps the multiples of p, and only those, onto 0 .. most = floor((2^64 - 1) / p). */
 static inline int strip(u64 *x, Odd p, u64 most) {
     int count = 0;
-    for (; *x * p.inverse <= most; count++) *x *= p.inverse;
+    for (; *x * p.inverse <= most; count++)
+        *x *= p.inverse;
     return count;
 }
 

@@ -14,8 +14,10 @@ static int passed, failed;
 static const int never;
 
 void expect(int holds, const Kernel *kernel, const char *what, u64 detail) {
-    if (!holds) printf("%s: %s is wrong at %llu\n", kernel->name, what, (unsigned long long)detail);
-    passed += holds, failed += !holds;
+    if (!holds)
+        printf("%s: %s is wrong at %llu\n", kernel->name, what, (unsigned long long)detail);
+    passed += holds;
+    failed += !holds;
 }
 
 u64 draw(void) {
@@ -24,12 +26,15 @@ u64 draw(void) {
     return state ^ state >> 29;
 }
 
-static u64 times_mod(u64 a, u64 b, u64 m) { return (u64)((u128)a * b % m); }
+static u64 times_mod(u64 a, u64 b, u64 m) {
+    return (u64)((u128)a * b % m);
+}
 
 static u64 power(u64 a, u64 e, u64 m) {
     u64 result = 1 % m;
     for (; e; e >>= 1, a = times_mod(a, a, m))
-        if (e & 1) result = times_mod(result, a, m);
+        if (e & 1)
+            result = times_mod(result, a, m);
     return result;
 }
 
@@ -38,8 +43,13 @@ static void check_power_sum(const Kernel *kernel, u64 last, u64 base, u64 drop, 
     static double lift[64][TERMS];
     Terms *t = &sum.terms;
     sum.lift = lift;
-    t->count = TERMS, t->first = last - 2 * (TERMS - 1), t->scale = 1, t->degree = 1;
-    t->base = base, t->exponent = 100000 + (draw() >> (4 + draw() % 50)), t->drop = drop;
+    t->count = TERMS;
+    t->first = last - 2 * (TERMS - 1);
+    t->scale = 1;
+    t->degree = 1;
+    t->base = base;
+    t->exponent = 100000 + (draw() >> (4 + draw() % 50));
+    t->drop = drop;
     u64 want = 0;
     for (size_t i = 0; i < TERMS; i++) {
         const u64 m = t->first + (t->offset[i] = 2 * i);
@@ -47,7 +57,8 @@ static void check_power_sum(const Kernel *kernel, u64 last, u64 base, u64 drop, 
         t->sign[i] = draw() & 1 ? 1 : -1;
         want += t->sign[i] > 0 ? fraction : -fraction;
     }
-    i128 pieces[5] = {0}, words[1] = {0};
+    i128 pieces[5] = {0};
+    i128 words[1] = {0};
     power_sum_prepare(&sum, kernel, last, 1);
     int refused = power_sum_add(&sum, count, pieces, 1, words);
     u64 got = (u64)words[0] + ((u64)pieces[count - 1] << (64 - PIECE_BITS)) +
@@ -58,12 +69,15 @@ static void check_power_sum(const Kernel *kernel, u64 last, u64 base, u64 drop, 
 static void check_batches(const Kernel *kernel, u64 largest) {
     u64 y[BATCH], x[BATCH], e[BATCH], m[BATCH], want[BATCH];
     for (size_t i = 0; i < BATCH; i++) {
-        m[i] = largest - 2 * i, x[i] = i ? draw() % m[i] : m[i] - 1, y[i] = draw() % m[i],
+        m[i] = largest - 2 * i;
+        x[i] = i ? draw() % m[i] : m[i] - 1;
+        y[i] = draw() % m[i];
         e[i] = draw() >> i % 64;
         want[i] = times_mod(y[i], power(x[i], e[i], m[i]), m[i]);
     }
     kernel->powers(y, x, e, m);
-    for (size_t i = 0; i < BATCH; i++) expect(y[i] == want[i], kernel, "powers", m[i]);
+    for (size_t i = 0; i < BATCH; i++)
+        expect(y[i] == want[i], kernel, "powers", m[i]);
 }
 
 static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
@@ -82,27 +96,48 @@ static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
     prefix_apply(kernel, jobs, padded, origin, run, 0, below);
     expect(count > 50 && below > 5, kernel, "find_jobs", M);
     for (Job *job = jobs; job < jobs + count; job++) {
-        u64 P = 1, Q = 1, p = job->p;
-        for (u64 j = job->k; j > origin; j--)
-            Q = times_mod(Q, j, p), P = (times_mod(P, N - j + 1, p) + Q) % p;
+        u64 P = 1;
+        u64 Q = 1;
+        u64 p = job->p;
+        for (u64 j = job->k; j > origin; j--) {
+            Q = times_mod(Q, j, p);
+            P = (times_mod(P, N - j + 1, p) + Q) % p;
+        }
         expect(job->Q && times_mod(P, job->Q, p) == times_mod(Q, job->P, p), kernel, "prefix", p);
     }
-    free(scratch), free(run);
+    free(scratch);
+    free(run);
 }
 
 /* Term by term, with the binomial as a unit times a power of p. */
 static void check_hard(const Kernel *kernel, u64 N, u64 M, u64 p) {
     const Correction c = {N, 2 * M * N + 1, 2, 10, 1000};
-    u64 q, unit = 1, part = 1, S = 0, want = 0;
+    u64 q;
+    u64 unit = 1;
+    u64 part = 1;
+    u64 S = 0;
+    u64 want = 0;
     const u64 share = hard_share(kernel, &c, p, &q, &never);
     for (u64 k = 0; k < N; k++) {
         S = (S + times_mod(unit, part, q)) % q;
-        u64 m = c.first + 2 * k, over = q, a = N - k, b = k + 1;
-        while (m % p == 0) m /= p, over /= p;
+        u64 m = c.first + 2 * k;
+        u64 over = q;
+        u64 a = N - k;
+        u64 b = k + 1;
+        while (m % p == 0) {
+            m /= p;
+            over /= p;
+        }
         const u64 term = times_mod(times_mod(S, over, q), invert_mod(m % q, q), q);
         want = (want + (k & 1 ? q - term : term)) % q;
-        while (a % p == 0) a /= p, part *= p;
-        while (b % p == 0) b /= p, part /= p;
+        while (a % p == 0) {
+            a /= p;
+            part *= p;
+        }
+        while (b % p == 0) {
+            b /= p;
+            part /= p;
+        }
         unit = times_mod(times_mod(unit, a, q), invert_mod(b % q, q), q);
     }
     want = times_mod(want, times_mod(power(10, 1000, q), power((q + 1) / 2, N, q), q), q);
@@ -111,7 +146,8 @@ static void check_hard(const Kernel *kernel, u64 N, u64 M, u64 p) {
 
 /* Leibniz's series to X, prime by prime, against its terms. */
 static void check_logarithm(const Kernel *kernel, u64 X, u64 base) {
-    i128 pieces[2] = {0}, words[1] = {0};
+    i128 pieces[2] = {0};
+    i128 words[1] = {0};
     LogSum sum = {{{0, 1, 0, 1, X}}, 1, base, 99999, kernel, &never, 2, 1, pieces, words, 0};
     void *memory = malloc(sieve_bytes(0, X + 1));
     add_small_primes(&sum, sieve_open(memory, kernel, 0, root_of(X) + 1, &never));
@@ -126,10 +162,13 @@ static void check_logarithm(const Kernel *kernel, u64 X, u64 base) {
 }
 
 int main(void) {
-    limbs_prepare(), residues_prepare(), sieve_prepare();
+    limbs_prepare();
+    residues_prepare();
+    sieve_prepare();
     const Kernel *kernel;
     for (int index = 0; (kernel = kernel_at(index)); index++) {
-        if (!kernel_runs_here(kernel)) continue;
+        if (!kernel_runs_here(kernel))
+            continue;
         const u64 edges[] = {4095,
                              SHORT_LIMIT - 1,
                              SHORT_LIMIT + 1,
@@ -143,11 +182,13 @@ int main(void) {
                 check_power_sum(kernel, edges[i] | 1, base, base % 3 * 5, 2 + base % 4);
             check_batches(kernel, edges[i] | 1);
         }
-        for (u64 M = 4; M < (u64)1 << 33; M *= 37) check_prefix(kernel, 40000, M, M % 3 * 4096);
+        for (u64 M = 4; M < (u64)1 << 33; M *= 37)
+            check_prefix(kernel, 40000, M, M % 3 * 4096);
         for (u64 p = 3; p <= 7; p += 2)
             check_hard(kernel, 3000 + 2 * p, p * p * p * p * p * p * p, p);
         check_hard(kernel, 3 * 3 * 3 * 3 * 3 * 3 * 3 - 1, 50, 3);
-        check_logarithm(kernel, 300000, 10), check_logarithm(kernel, 6561, 2);
+        check_logarithm(kernel, 300000, 10);
+        check_logarithm(kernel, 6561, 2);
         check_products(kernel);
         printf("checked %s\n", kernel->name);
     }

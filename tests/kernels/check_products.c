@@ -26,7 +26,9 @@ static Number made(Workspace *w, size_t size, int kind) {
 
 static void check_one(Workspace *w, size_t longer, size_t shorter, int kind) {
     char *const mark = w->low;
-    const Number a = made(w, longer, kind), b = made(w, shorter, kind), got = multiply(w, a, b);
+    const Number a = made(w, longer, kind);
+    const Number b = made(w, shorter, kind);
+    const Number got = multiply(w, a, b);
     u64 *want = take_limbs(w, longer + shorter);
     multiply_limbs(want, a.limbs, longer, b.limbs, shorter);
     const size_t size = without_zeros(want, longer + shorter);
@@ -37,7 +39,8 @@ static void check_one(Workspace *w, size_t longer, size_t shorter, int kind) {
 /* 3 (R - 1)^2 = 2 R^2 + (R - 6) R + 3 has the largest coefficients that a length can have. */
 static void check_ones(Workspace *w, size_t size) {
     char *const mark = w->low;
-    const Number x = made(w, size, ONES), got = sum_of_pairs(w, 3, (Number[]){x, x, x, x, x, x});
+    const Number x = made(w, size, ONES);
+    const Number got = sum_of_pairs(w, 3, (Number[]){x, x, x, x, x, x});
     int right = got.size == 2 * size + 1 && got.limbs[2 * size] == 2;
     for (size_t i = 0; right && i < 2 * size; i++)
         right = got.limbs[i] == (i < size ? 3u * !i : UINT64_MAX - 5u * (i == size));
@@ -49,15 +52,21 @@ static void all_shapes(Workspace *w, void *context) {
     (void)context;
     for (size_t size = 1; size < 330; size += 1 + 9 * BRIEF)
         check_one(w, size + size % 3, size, size % 3);
-    if (!w->kernel->width) return;
+    if (!w->kernel->width)
+        return;
     for (size_t row = 64; row <= 8192; row *= BRIEF ? 64 : 2)
         for (size_t length = 5 * row; length <= 8 * row; length += row)
             for (size_t more = 0; more < 2; more++) {
-                if (!BRIEF) check_one(w, length + more - 160, 161, (int)(draw() % 3));
-                if (row <= 512) check_one(w, length / 2 + 1, length / 2 + more, DRAWN);
+                if (!BRIEF)
+                    check_one(w, length + more - 160, 161, (int)(draw() % 3));
+                if (row <= 512)
+                    check_one(w, length / 2 + 1, length / 2 + more, DRAWN);
                 check_ones(w, length / 2 + more);
             }
-    if (!BRIEF) check_ones(w, THREE_PRIME_OVERLAP / 3), check_ones(w, THREE_PRIME_OVERLAP / 3 + 1);
+    if (!BRIEF) {
+        check_ones(w, THREE_PRIME_OVERLAP / 3);
+        check_ones(w, THREE_PRIME_OVERLAP / 3 + 1);
+    }
 }
 
 /* The shares of all chunks, by passes over the state. */
@@ -72,14 +81,18 @@ static u64 shares(const Kernel *kernel, unsigned degree, u64 N, u64 steps, int t
         const u64 hi = smaller(lo + steps, N / 2);
         Chunk chunk = {
             {N, 100 * N + 1, 2, 10, 3 * N}, 1, lo, hi, degree, .limbs = 2, .leaf_room = 9999};
-        chunk.lift = 64 * pass_length(N, hi, 1), chunk.columns = &known, chunk.words = 1;
+        chunk.lift = 64 * pass_length(N, hi, 1);
+        chunk.columns = &known;
+        chunk.words = 1;
         status = (degree == 1 ? build_by_primes : build_by_powers)(&w, &chunk, &never);
         Pass pass = {&state, chunk.node, w.start, lo, hi, 1, chunk.lift};
-        if (!(status = status || state_pass(&w, &pass, &never))) sum -= pass.share.limbs[0];
+        if (!(status = status || state_pass(&w, &pass, &never)))
+            sum -= pass.share.limbs[0];
         release_low(&w, w.start);
     }
     expect(!status, kernel, "a chunk's check", N);
-    workspace_close(&w), state_close(&state);
+    workspace_close(&w);
+    state_close(&state);
     return sum + (u64)known;
 }
 
@@ -93,8 +106,8 @@ void check_products(const Kernel *kernel) {
     }
     static const int teams[] = {1, 2, 3, 7, 16};
     for (unsigned degree = 1; degree <= 3; degree += 2) {
-        const u64 N = (degree == 1 ? 100000 : 8000) / (1 + 3 * BRIEF),
-                  plain = shares(&pinth_scalar, degree, N, N / 7, 1);
+        const u64 N = (degree == 1 ? 100000 : 8000) / (1 + 3 * BRIEF);
+        const u64 plain = shares(&pinth_scalar, degree, N, N / 7, 1);
         for (const int *threads = teams; threads < teams + 5; threads++) {
             const u64 gap = shares(kernel, degree, N, N / (24 - *threads), *threads) - plain;
             expect(gap + 64 < 128, kernel, "the chunks' shares", 100 * degree + (u64)*threads);

@@ -15,23 +15,29 @@ static void append(List *list, u64 N, u64 term, u64 p) {
 }
 
 static int by_k(const void *left, const void *right) {
-    const Job *a = left, *b = right;
+    const Job *a = left;
+    const Job *b = right;
     return a->k != b->k ? (a->k > b->k) - (a->k < b->k) : (a->p > b->p) - (a->p < b->p);
 }
 
 static int by_p(const void *left, const void *right) {
-    const Job *a = left, *b = right;
+    const Job *a = left;
+    const Job *b = right;
     return (a->p > b->p) - (a->p < b->p);
 }
 
 void sort_into_bands(Job *jobs, size_t count, size_t band) {
-    if (count > band) qsort(jobs, count, sizeof(Job), by_p);
+    if (count > band)
+        qsort(jobs, count, sizeof(Job), by_p);
     for (size_t i = 0; i < count && count > band; i += band)
         qsort(jobs + i, count - i < band ? count - i : band, sizeof(Job), by_k);
-    for (size_t i = count; i % GROUP; i++) jobs[i] = jobs[count - 1];
+    for (size_t i = count; i % GROUP; i++)
+        jobs[i] = jobs[count - 1];
 }
 
-static u64 largest_modulus(const Correction *c) { return c->first + c->step * (c->N - 1); }
+static u64 largest_modulus(const Correction *c) {
+    return c->first + c->step * (c->N - 1);
+}
 
 size_t job_scratch_bytes(const Correction *c, size_t steps) {
     return 2 * steps * sizeof(u64) + sieve_bytes(3, root_of(largest_modulus(c)) + 1);
@@ -42,10 +48,12 @@ size_t find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, Job 
     /* Terms lo .. hi - 1 and their mirror images have the same k. */
     const size_t length = hi - lo;
     const u64 start[2] = {lo, c->N - hi};
-    const u64 largest = largest_modulus(c), root = root_of(largest);
+    const u64 largest = largest_modulus(c);
+    const u64 root = root_of(largest);
     u64 *smooth = scratch;
     List list = {jobs, 0, room};
-    for (size_t i = 0; i < 2 * length; i++) smooth[i] = 1;
+    for (size_t i = 0; i < 2 * length; i++)
+        smooth[i] = 1;
 
     Sieve *primes = sieve_open(smooth + 2 * length, kernel, 3, root + 1, stop);
     for (u64 p; !flag_is_up(stop) && (p = sieve_next(primes));)
@@ -55,8 +63,10 @@ size_t find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, Job 
             if (i < length && start[side] + i < p && !is_hard(c, p))
                 append(&list, c->N, start[side] + i, p);
             for (u64 q = p; i < length; i = first_multiple(first, c->step, q *= p)) {
-                for (; i < length; i += q) smooth[side * length + i] *= p;
-                if ((u128)q * p > largest) break;
+                for (; i < length; i += q)
+                    smooth[side * length + i] *= p;
+                if ((u128)q * p > largest)
+                    break;
             }
         }
     const int sorted = !list.count;
@@ -65,12 +75,17 @@ size_t find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, Job 
     for (size_t i = 0; i < length; i++)
         for (int side = 0; side < 2; side++) {
             const size_t at = side ? length - 1 - i : i;
-            const u64 term = start[side] + at, m = c->first + c->step * term;
+            const u64 term = start[side] + at;
+            const u64 m = c->first + c->step * term;
             const u64 p = quotient_of(m >> __builtin_ctzll(m), smooth[side * length + at]);
-            if (p > 1 && p > term) append(&list, c->N, term, p);
+            if (p > 1 && p > term)
+                append(&list, c->N, term, p);
         }
-    if (list.count + GROUP > room || !list.count) return list.count;
-    if (!sorted) qsort(jobs, list.count, sizeof(Job), by_k);
-    for (int i = 0; i < GROUP; i++) jobs[list.count + i] = jobs[list.count - 1];
+    if (list.count + GROUP > room || !list.count)
+        return list.count;
+    if (!sorted)
+        qsort(jobs, list.count, sizeof(Job), by_k);
+    for (int i = 0; i < GROUP; i++)
+        jobs[list.count + i] = jobs[list.count - 1];
     return list.count;
 }

@@ -13,7 +13,8 @@ typedef struct {
 
 /* The least k >= 0 for which the odd number q divides first + step k. */
 static inline u64 first_multiple(u64 first, u64 step, u64 q) {
-    u64 rest = remainder_of(first, q), gap = rest ? q - rest : 0;
+    u64 rest = remainder_of(first, q);
+    u64 gap = rest ? q - rest : 0;
     return step == 1 ? gap : (gap & 1 ? gap + q : gap) / 2;
 }
 

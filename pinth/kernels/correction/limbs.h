@@ -17,6 +17,7 @@ u64 common_power(u64 L, u64 p);
 /* The sums of u[i] / p[i] and v[i] / p[i], as A / B and T / B, for u, v < p < 2^62. A block holds
  * MOST_FRACTIONS of them. */
 enum { MOST_FRACTIONS = 96 };
+
 void fractions_add(Block *, const u64 *u, const u64 *v, const u64 *p, size_t count);
 
 #endif

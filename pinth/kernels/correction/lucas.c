@@ -12,14 +12,19 @@ typedef struct {
 /* A / D = binom(a, t) and C / D = S(a, t - 1). As t <= a < p, every product of words here is
  * under m_k, and every factor of D is a unit; the last step leaves out t + 1, which may be p. */
 static Weights weigh(const Correction *c, u64 k, Odd p, u64 a) {
-    u64 cofactor = (c->first + c->step * k) * p.inverse, A = 1, C = 0;
+    u64 cofactor = (c->first + c->step * k) * p.inverse;
+    u64 A = 1;
+    u64 C = 0;
     if (k + p.m >= c->N)
         return (Weights){k & 1 ? p.m - 1 : 1, 0, cofactor}; /* most have one term */
     Weights w = {0, 0, 1};
     for (u64 t = 0; k < c->N; t++, k += p.m, cofactor += c->step) {
-        const u64 next = k + p.m < c->N ? t + 1 : 1, both = cofactor * next;
-        const u64 U = mont(w.U, both, p), K = mont(w.K, both, p), dU = mont(A, next, p),
-                  dK = mont(C, next, p);
+        const u64 next = k + p.m < c->N ? t + 1 : 1;
+        const u64 both = cofactor * next;
+        const u64 U = mont(w.U, both, p);
+        const u64 K = mont(w.K, both, p);
+        const u64 dU = mont(A, next, p);
+        const u64 dK = mont(C, next, p);
         w.U = k & 1 ? sub_mod(U, dU, p.m) : add_mod(U, dU, p.m);
         w.K = k & 1 ? sub_mod(K, dK, p.m) : add_mod(K, dK, p.m);
         w.D = mont(w.D, both, p);
@@ -37,15 +42,18 @@ void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job
 
     for (size_t i = 0; i < BATCH; i++) {
         const u64 p = s->p[i] = i < count ? jobs[i].p : 3;
-        x[i] = lift > c->N ? 2 : (p + 1) / 2, half[i] = (p + 1) / 2;
+        x[i] = lift > c->N ? 2 : (p + 1) / 2;
+        half[i] = (p + 1) / 2;
         e[i] = i >= count ? 0 : lift > c->N ? lift - c->N : c->N - lift;
         a[i] = i < count && p <= c->N ? quotient_of(c->N, p) : 0;
         lifted[i] = half_to_a[i] = z[i] = 1;
     }
     kernel->powers(lifted, x, e, s->p);
     kernel->powers(half_to_a, half, a, s->p);
-    for (size_t i = 0; i < count; i++)
-        x[i] = c->base < s->p[i] ? c->base : c->base % s->p[i], e[i] = c->n;
+    for (size_t i = 0; i < count; i++) {
+        x[i] = c->base < s->p[i] ? c->base : c->base % s->p[i];
+        e[i] = c->n;
+    }
     kernel->powers(z, x, e, s->p);
 
     /* Each numerator passes through three Montgomery products in all, and so does x. */
@@ -53,19 +61,27 @@ void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job
         const Job *job = jobs + i;
         const Odd p = odd_of(job->p);
         const Weights w = flag_is_up(stop) ? (Weights){0, 0, 1} : weigh(c, job->term, p, a[i]);
-        u64 slope = mont(w.U, lifted[i], p), constant = mont(w.K, half_to_a[i], p);
+        u64 slope = mont(w.U, lifted[i], p);
+        u64 constant = mont(w.K, half_to_a[i], p);
         u64 known = job->k >= c->N / 2 ? half[i] : job->term != job->k; /* of S(N, k0) / 2^N */
-        if (job->term != job->k) slope = sub_mod(0, slope, p.m);
-        if (needs_no_sum(job, c->N)) slope = 0, known = half_to_a[i];
+        if (job->term != job->k)
+            slope = sub_mod(0, slope, p.m);
+        if (needs_no_sum(job, c->N)) {
+            slope = 0;
+            known = half_to_a[i];
+        }
         constant = add_mod(constant, mont(w.U, known, p), p.m);
-        s->u[i] = mont(slope, job->Q, p), s->v[i] = mont(slope, job->P, p),
+        s->u[i] = mont(slope, job->Q, p);
+        s->v[i] = mont(slope, job->P, p);
         s->c[i] = mont(constant, job->Q, p);
-        x[i] = mont(mont(mont(job->Q, w.D, p), 1, p), 1, p), e[i] = p.m - 2;
+        x[i] = mont(mont(mont(job->Q, w.D, p), 1, p), 1, p);
+        e[i] = p.m - 2;
     }
     kernel->powers(z, x, e, s->p);
     for (size_t i = 0; i < count; i++) {
         const Odd p = odd_of(s->p[i]);
-        s->u[i] = mont(s->u[i], z[i], p), s->v[i] = mont(s->v[i], z[i], p),
+        s->u[i] = mont(s->u[i], z[i], p);
+        s->v[i] = mont(s->v[i], z[i], p);
         s->c[i] = mont(s->c[i], z[i], p);
     }
     set_float_mode(mode);

@@ -1,6 +1,7 @@
 /* The word arithmetic of Gourdon's correction on lanes. Part of lanes/all.h. */
 
 enum { SIDE = 4 /* vectors of jobs side by side: 12 accumulators */ };
+
 _Static_assert(BATCH % (SIDE * WIDTH) == 0 && GROUP % (SIDE * WIDTH) == 0,
                "the loops below have no remainders");
 
@@ -9,11 +10,14 @@ static TARGET void powers(u64 *y, const u64 *x, const u64 *e, const u64 *modulus
         vec m[SIDE], w[SIDE], square[SIDE], result[SIDE];
         uvec bits[SIDE];
         u64 any = 0;
-        for (int j = 0; j < SIDE * WIDTH; j++) any |= e[i + j];
+        for (int j = 0; j < SIDE * WIDTH; j++)
+            any |= e[i + j];
         EACH(v, SIDE) {
             size_t at = i + v * WIDTH;
-            m[v] = from_words(modulus + at), w[v] = SPREAD(1) / m[v];
-            square[v] = from_words(x + at), result[v] = from_words(y + at);
+            m[v] = from_words(modulus + at);
+            w[v] = SPREAD(1) / m[v];
+            square[v] = from_words(x + at);
+            result[v] = from_words(y + at);
             memcpy(&bits[v], e + at, sizeof bits[v]);
         }
         for (; any; any >>= 1)
@@ -23,7 +27,8 @@ static TARGET void powers(u64 *y, const u64 *x, const u64 *e, const u64 *modulus
                 square[v] = mul(square[v], square[v], m[v], w[v]);
                 bits[v] >>= 1;
             }
-        EACH(v, SIDE) to_words(y + i + v * WIDTH, canonical(result[v], m[v], w[v]));
+        EACH(v, SIDE)
+            to_words(y + i + v * WIDTH, canonical(result[v], m[v], w[v]));
     }
 }
 
@@ -33,11 +38,17 @@ typedef struct {
 
 INLINE void gather(Side *side, const Job *jobs) {
     u64 k[SIDE * WIDTH], p[SIDE * WIDTH], P[SIDE * WIDTH], Q[SIDE * WIDTH];
-    for (int i = 0; i < SIDE * WIDTH; i++)
-        k[i] = jobs[i].k, p[i] = jobs[i].p, P[i] = jobs[i].P, Q[i] = jobs[i].Q;
+    for (int i = 0; i < SIDE * WIDTH; i++) {
+        k[i] = jobs[i].k;
+        p[i] = jobs[i].p;
+        P[i] = jobs[i].P;
+        Q[i] = jobs[i].Q;
+    }
     EACH(v, SIDE) {
-        side->k[v] = from_words(k + v * WIDTH), side->p[v] = from_words(p + v * WIDTH);
-        side->P[v] = from_words(P + v * WIDTH), side->Q[v] = from_words(Q + v * WIDTH);
+        side->k[v] = from_words(k + v * WIDTH);
+        side->p[v] = from_words(p + v * WIDTH);
+        side->P[v] = from_words(P + v * WIDTH);
+        side->Q[v] = from_words(Q + v * WIDTH);
         side->w[v] = SPREAD(1) / side->p[v];
     }
 }
@@ -48,7 +59,10 @@ INLINE void scatter(Job *jobs, const Side *side) {
         to_words(P + v * WIDTH, canonical(side->P[v], side->p[v], side->w[v]));
         to_words(Q + v * WIDTH, canonical(side->Q[v], side->p[v], side->w[v]));
     }
-    for (int i = 0; i < SIDE * WIDTH; i++) jobs[i].P = P[i], jobs[i].Q = Q[i];
+    for (int i = 0; i < SIDE * WIDTH; i++) {
+        jobs[i].P = P[i];
+        jobs[i].Q = Q[i];
+    }
 }
 
 /* P stays under 1.52 p, and N is at most LANE_LIMIT. A lane waits at (1, 1) until j is its k. */
@@ -56,9 +70,11 @@ static TARGET void steps(Job *jobs, u64 N, u64 lo) {
     for (const Job *end = jobs + GROUP; jobs < end; jobs += SIDE * WIDTH) {
         Side s;
         gather(&s, jobs);
-        EACH(v, SIDE) s.P[v] = s.Q[v] = SPREAD(1);
+        EACH(v, SIDE)
+            s.P[v] = s.Q[v] = SPREAD(1);
         for (u64 j = jobs[SIDE * WIDTH - 1].k; j > lo; j--) {
-            const vec a = SPREAD((double)(int64_t)(N - j + 1)), b = SPREAD((double)(int64_t)j);
+            const vec a = SPREAD((double)(int64_t)(N - j + 1));
+            const vec b = SPREAD((double)(int64_t)j);
             EACH(v, SIDE) {
                 ivec started = (ivec)(b <= s.k[v]);
                 vec Q = mul(s.Q[v], b, s.p[v], s.w[v]);
@@ -92,14 +108,20 @@ static TARGET void blocks(Job *jobs, Run *run, size_t count) {
         for (size_t block = count; block--;) {
             const double *word = run->words + 3 * length * block;
             vec A[SIDE], B[SIDE], T[SIDE];
-            EACH(v, SIDE) A[v] = SPREAD(word[0]), B[v] = SPREAD(word[1]), T[v] = SPREAD(word[2]);
+            EACH(v, SIDE) {
+                A[v] = SPREAD(word[0]);
+                B[v] = SPREAD(word[1]);
+                T[v] = SPREAD(word[2]);
+            }
             for (size_t i = 1; i < length; i++) {
-                const vec a = SPREAD(word[3 * i]), b = SPREAD(word[3 * i + 1]),
-                          t = SPREAD(word[3 * i + 2]);
+                const vec a = SPREAD(word[3 * i]);
+                const vec b = SPREAD(word[3 * i + 1]);
+                const vec t = SPREAD(word[3 * i + 2]);
                 EACH(v, SIDE) {
                     vec power = table[i * SIDE + v];
                     KEEP(power); /* load it once, not once for each FMA */
-                    A[v] = FMA(a, power, A[v]), B[v] = FMA(b, power, B[v]),
+                    A[v] = FMA(a, power, A[v]);
+                    B[v] = FMA(b, power, B[v]);
                     T[v] = FMA(t, power, T[v]);
                     KEEP(A[v]); /* AVX2 has no register to spare in this loop */
                     KEEP(B[v]);
@@ -107,7 +129,8 @@ static TARGET void blocks(Job *jobs, Run *run, size_t count) {
                 }
             }
             EACH(v, SIDE) {
-                const vec p = s.p[v], w = s.w[v];
+                const vec p = s.p[v];
+                const vec w = s.w[v];
                 s.P[v] =
                     mul(reduce(A[v], p, w), s.P[v], p, w) + mul(reduce(T[v], p, w), s.Q[v], p, w);
                 s.Q[v] = mul(reduce(B[v], p, w), s.Q[v], p, w);

@@ -2,11 +2,14 @@
 
 static u64 largest_prime(const Job *jobs, size_t count) {
     u64 largest = 0;
-    for (size_t i = 0; i < count; i++) largest = jobs[i].p > largest ? jobs[i].p : largest;
+    for (size_t i = 0; i < count; i++)
+        largest = jobs[i].p > largest ? jobs[i].p : largest;
     return largest;
 }
 
-static u64 blocks_below(const Job *group, u64 origin) { return (group->k - origin) / BLOCK_STEPS; }
+static u64 blocks_below(const Job *group, u64 origin) {
+    return (group->k - origin) / BLOCK_STEPS;
+}
 
 u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origin) {
     kernel = kernel_for(kernel, largest_prime(jobs, count));
@@ -27,14 +30,16 @@ u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origi
 static int choose_width(Run *run, size_t blocks, u64 largest) {
     size_t bits = 0;
     for (const Block *b = run->blocks; b < run->blocks + blocks; b++) {
-        const size_t top = b->size - 1,
-                     own = 64 * top + (size_t)bit_length(b->A[top] | b->B[top] | b->T[top]);
+        const size_t top = b->size - 1;
+        const size_t own = 64 * top + (size_t)bit_length(b->A[top] | b->B[top] | b->T[top]);
         bits = own > bits ? own : bits;
     }
     for (run->width = 40; run->width >= 5; run->width--) {
         run->length = bits / (size_t)run->width + 1;
-        if (run->length > MOST_WORDS) break;
-        if (((u128)run->length * largest * 51 << (run->width - 1)) <= (u128)100 << 53) return 1;
+        if (run->length > MOST_WORDS)
+            break;
+        if (((u128)run->length * largest * 51 << (run->width - 1)) <= (u128)100 << 53)
+            return 1;
     }
     return 0;
 }
@@ -46,7 +51,8 @@ static void cut(double *words, const u64 *limbs, size_t size, const Run *run) {
     int64_t carry = 0;
     for (size_t i = 0, bit = 0; i < run->length; i++, bit += (size_t)width) {
         const size_t at = bit / 64;
-        const u64 low = at < size ? limbs[at] : 0, high = at + 1 < size ? limbs[at + 1] : 0;
+        const u64 low = at < size ? limbs[at] : 0;
+        const u64 high = at + 1 < size ? limbs[at + 1] : 0;
         const u64 field = low >> bit % 64 | high << 1 << (63 - bit % 64);
         const int64_t digit = (int64_t)(field & (u64)(2 * half - 1)) + carry;
         carry = digit > half;

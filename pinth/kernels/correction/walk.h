@@ -4,6 +4,7 @@
  * is at most 1.76 q and a sum of two products 1.52 q, which meets the condition of mul. */
 
 enum { ABREAST = 2 /* vectors */ };
+
 _Static_assert(WALKS % (ABREAST * WIDTH) == 0, "the loop below has no remainder");
 
 /* Take all factors p out of x, which has one in every lane, and return their product. Where p
@@ -14,19 +15,27 @@ INLINE vec strip_lanes(vec *x, vec p, vec inverse) {
     for (;;) {
         const vec quotient = FMA(*x, inverse, MAGIC) - MAGIC;
         const ivec divisible = (ivec)(FMA(quotient, p, -*x) == SPREAD(0));
-        if (!ANY(divisible)) return power;
-        *x = choose(divisible, quotient, *x), power = choose(divisible, power * p, power);
+        if (!ANY(divisible))
+            return power;
+        *x = choose(divisible, quotient, *x);
+        power = choose(divisible, power * p, power);
     }
 }
 
 /* a b / c, for an integer result under 2^49: two roundings move it by under 1/8. */
-INLINE vec scaled(vec a, vec b, vec c) { return a * b / c + MAGIC - MAGIC; }
+INLINE vec scaled(vec a, vec b, vec c) {
+    return a * b / c + MAGIC - MAGIC;
+}
 
 static TARGET void walk(const Period *period, Walks *walks, u64 periods, const int *stop) {
-    const vec q = SPREAD((double)period->q), w = SPREAD(1) / q, one = SPREAD(1);
-    const vec p = SPREAD((double)period->p), over_p = one / p;
+    const vec q = SPREAD((double)period->q);
+    const vec w = SPREAD(1) / q;
+    const vec one = SPREAD(1);
+    const vec p = SPREAD((double)period->p);
+    const vec over_p = one / p;
     const vec top_step = SPREAD((double)(period->N + 1));
-    const vec first = SPREAD((double)period->first), step = SPREAD((double)period->step);
+    const vec first = SPREAD((double)period->first);
+    const vec step = SPREAD((double)period->step);
     double f[3][3][MOST_POWER];
     for (int s = 0; s < period->count; s++)
         EACH(part, 3)
@@ -39,7 +48,8 @@ static TARGET void walk(const Period *period, Walks *walks, u64 periods, const i
         EACH(v, ABREAST) {
             x[v] = from_words(walks->x + at + v * WIDTH);
             power[v] = from_words(walks->power + at + v * WIDTH);
-            A[v] = B[v] = bottom[v] = one, C[v] = W[v] = top[v] = SPREAD(0);
+            A[v] = B[v] = bottom[v] = one;
+            C[v] = W[v] = top[v] = SPREAD(0);
         }
         for (u64 t = 0; t < periods && !flag_is_up(stop); t++) {
             for (int s = 0; s < period->count; s++) {
@@ -47,7 +57,8 @@ static TARGET void walk(const Period *period, Walks *walks, u64 periods, const i
                 if (stretch->length) {
                     vec value[3][ABREAST];
                     EACH(part, 3)
-                        EACH(v, ABREAST) value[part][v] = SPREAD(f[s][part][stretch->length - 1]);
+                        EACH(v, ABREAST)
+                            value[part][v] = SPREAD(f[s][part][stretch->length - 1]);
                     for (int d = stretch->length - 1; d--;)
                         EACH(part, 3)
                             EACH(v, ABREAST)
@@ -56,21 +67,26 @@ static TARGET void walk(const Period *period, Walks *walks, u64 periods, const i
                     EACH(v, ABREAST) {
                         const vec added = mul(mul(A[v], power[v], q, w), value[2][v], q, w);
                         C[v] = mul(C[v], value[1][v], q, w) + added;
-                        A[v] = mul(A[v], value[0][v], q, w), B[v] = mul(B[v], value[1][v], q, w);
+                        A[v] = mul(A[v], value[0][v], q, w);
+                        B[v] = mul(B[v], value[1][v], q, w);
                     }
                 }
                 const u64 offset = stretch->offset;
                 EACH(v, ABREAST) {
                     const vec j = x[v] + SPREAD((double)(int64_t)offset);
-                    vec a = top_step - j, b = j, cofactor = FMA(step, j, first);
+                    vec a = top_step - j;
+                    vec b = j;
+                    vec cofactor = FMA(step, j, first);
                     const vec gained = offset == period->other ? strip_lanes(&a, p, over_p) : one;
                     if (offset == period->p)
                         power[v] = scaled(power[v], gained, strip_lanes(&b, p, over_p));
                     else
                         power[v] *= gained;
-                    A[v] = mul(A[v], a, q, w), B[v] = mul(B[v], b, q, w);
+                    A[v] = mul(A[v], a, q, w);
+                    B[v] = mul(B[v], b, q, w);
                     C[v] = mul(C[v], b, q, w) + mul(A[v], power[v], q, w);
-                    if (offset != period->wanted) continue;
+                    if (offset != period->wanted)
+                        continue;
 
                     /* Every walk starts at an even x, so j has the same parity in all. */
                     const vec part = q / strip_lanes(&cofactor, p, over_p);
@@ -81,12 +97,14 @@ static TARGET void walk(const Period *period, Walks *walks, u64 periods, const i
                     bottom[v] = mul(bottom[v], under, q, w);
                 }
             }
-            EACH(v, ABREAST) x[v] += p;
+            EACH(v, ABREAST)
+                x[v] += p;
         }
         EACH(v, ABREAST) {
             const vec all[6] = {A[v], B[v], C[v], W[v], top[v], bottom[v]};
             u64 *const out[6] = {walks->A, walks->B, walks->C, walks->W, walks->top, walks->bottom};
-            EACH(i, 6) to_words(out[i] + at + v * WIDTH, canonical(all[i], q, w));
+            EACH(i, 6)
+                to_words(out[i] + at + v * WIDTH, canonical(all[i], q, w));
         }
     }
 }

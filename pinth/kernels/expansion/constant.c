@@ -6,7 +6,8 @@ static Real kept(Workspace *w, char *mark, Real x) {
 }
 
 static Real sum_to_the(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
-    if (!r->sum) return real_of(w, 1, 0);
+    if (!r->sum)
+        return real_of(w, 1, 0);
     if (r->over > 1) {
         t.y = product_to(w, t.y, real_of(w, r->over, 0), limbs);
         keep(w, t.mark, (Number *[]){&t.x.m, &t.y.m}, 2);
@@ -19,12 +20,14 @@ static Real value_of(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
     if (r->under > 1)
         z = kept(w, t.mark, product_to(w, z, inverse_root_to(w, r->under, limbs), limbs));
     const Real part = r->twos ? real_of(w, (u64)1 << (64 - r->twos), -1) : real_of(w, 1, 0);
-    const Real times = product_to(w, real_of(w, r->times, 0), part, 2),
-               plus = real_of(w, r->plus, 0);
+    const Real times = product_to(w, real_of(w, r->times, 0), part, 2);
+    const Real plus = real_of(w, r->plus, 0);
     z = kept(w, t.mark, sum_to(w, 2, (Real[]){z, times, plus, part}, limbs));
-    if (r->power == 1) return z;
+    if (r->power == 1)
+        return z;
     Real square = product_to(w, z, z, limbs);
-    if (r->power != 3) z = square = kept(w, t.mark, square);
+    if (r->power != 3)
+        z = square = kept(w, t.mark, square);
     return r->power == 2 ? z : kept(w, t.mark, product_to(w, square, z, limbs));
 }
 
@@ -34,11 +37,13 @@ static Real value_of(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
 Expansion constant_from(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
     const size_t work = limbs + 1;
     ptrdiff_t relative = r->sum ? t.error - (bits_of(t.x) - bits_of(t.y) - 1) : PTRDIFF_MIN;
-    if (relative < -64 * (ptrdiff_t)work) relative = -64 * (ptrdiff_t)work;
+    if (relative < -64 * (ptrdiff_t)work)
+        relative = -64 * (ptrdiff_t)work;
     const Real z = value_of(w, r, t, work);
     const ptrdiff_t exact = bits_of(z) + relative + 5 + 64 * (ptrdiff_t)limbs;
     const size_t off = exact > 0 ? (size_t)exact : 0;
-    if (relative > -32 || top_of(z) > 1) fail(w, WRONG_PRODUCT);
+    if (relative > -32 || top_of(z) > 1)
+        fail(w, WRONG_PRODUCT);
 
     Sum value = new_sum(w, limbs + 1);
     add_at(w, &value, z.e + (ptrdiff_t)limbs, z.m, 1);

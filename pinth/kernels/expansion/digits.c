@@ -17,20 +17,26 @@ size_t limbs_for_digits(u64 base, u64 count, u64 guard) {
 }
 
 /* The span has more than a leaf. */
-static int level_of(const Digits *d, u64 count) { return bit_length((count - 1) / d->leaf) - 1; }
+static int level_of(const Digits *d, u64 count) {
+    return bit_length((count - 1) / d->leaf) - 1;
+}
 
-static u64 power_of(u64 base, u64 e) { return e ? base * power_of(base, e - 1) : 1; }
+static u64 power_of(u64 base, u64 e) {
+    return e ? base * power_of(base, e - 1) : 1;
+}
 
 static u64 power_residue(u64 base, u64 e) {
     u64 result = 1;
     for (; e; e >>= 1, base = residue_times(base, base))
-        if (e & 1) result = residue_times(result, base);
+        if (e & 1)
+            result = residue_times(result, base);
     return result;
 }
 
 /* The twos of the base go into whole limbs, which need no product. */
 static Number first_power(Workspace *w, Digits *d) {
-    const u64 twos = (u64)__builtin_ctzll(d->base), odd = d->base >> twos;
+    const u64 twos = (u64)__builtin_ctzll(d->base);
+    const u64 odd = d->base >> twos;
     d->moved = twos * d->leaf / 64;
     Number x = {take_limbs(w, limbs_with(d->log2, d->leaf, 0)), 1, 0};
     x.limbs[0] = (u64)1 << twos * d->leaf % 64;
@@ -43,20 +49,28 @@ static Number first_power(Workspace *w, Digits *d) {
 
 void digits_start(Workspace *w, Digits *d, Sum fraction) {
     const u64 count = d->count;
-    d->log2 = log2_of(d->base) + 2, d->radix = 1, d->width = 0, d->begun = 0;
-    for (; d->radix <= UINT64_MAX / d->base; d->width++) d->radix *= d->base;
-    d->waiting[0] = (Span){fraction, 0, count}, d->depth = 1;
+    d->log2 = log2_of(d->base) + 2;
+    d->radix = 1;
+    d->width = 0;
+    d->begun = 0;
+    for (; d->radix <= UINT64_MAX / d->base; d->width++)
+        d->radix *= d->base;
+    d->waiting[0] = (Span){fraction, 0, count};
+    d->depth = 1;
     char *const mark = w->low;
     for (int i = 0; count > d->leaf && i <= level_of(d, count); i++) {
         Factor last = once(d->powers[i - !!i]);
         const Number power = i ? product(w, (Shape){0}, &last, &last) : first_power(w, d);
-        d->powers[i] = power, d->powers[i].limbs = take_high(w, 8 * power.size);
+        d->powers[i] = power;
+        d->powers[i].limbs = take_high(w, 8 * power.size);
         move_limbs(w, d->powers[i].limbs, power.limbs, power.size);
         release_low(w, mark);
     }
 }
 
-static u64 left_count(const Digits *d, Span s) { return d->leaf << level_of(d, s.count); }
+static u64 left_count(const Digits *d, Span s) {
+    return d->leaf << level_of(d, s.count);
+}
 
 static Span left_of(Workspace *w, const Digits *d, Span s) {
     const u64 count = left_count(d, s);
@@ -67,7 +81,8 @@ static Span left_of(Workspace *w, const Digits *d, Span s) {
 /* On the stack. */
 static Span right_of(Workspace *w, const Digits *d, Span s) {
     const int level = level_of(d, s.count);
-    const u64 before = left_count(d, s), count = s.count - before;
+    const u64 before = left_count(d, s);
+    const u64 count = s.count - before;
     Sum fraction = new_sum(w, limbs_with(d->log2, count, d->guard));
     const ptrdiff_t at =
         (ptrdiff_t)(fraction.size + (d->moved << level)) - (ptrdiff_t)s.fraction.size;
@@ -92,7 +107,8 @@ static void spell(char *text, u64 word, u64 base, int count, const Modulus *radi
     fraction++;
     for (int i = 0; i < count; i++) {
         const u128 scaled = (u128)fraction * base;
-        text[i] = "0123456789abcdefghijklmnopqrstuvwxyz"[scaled >> 64], fraction = (u64)scaled;
+        text[i] = "0123456789abcdefghijklmnopqrstuvwxyz"[scaled >> 64];
+        fraction = (u64)scaled;
     }
 }
 
@@ -111,7 +127,8 @@ static u64 text_residue(const Digits *d, const char *text, u64 count) {
 
 static int starts_with_ones(Sum x, u64 bits) {
     for (; bits >= 64; bits -= 64)
-        if (~x.limbs[--x.size]) return 0;
+        if (~x.limbs[--x.size])
+            return 0;
     return !bits || !(~x.limbs[x.size - 1] >> (64 - bits));
 }
 
@@ -119,13 +136,15 @@ static int starts_with_ones(Sum x, u64 bits) {
 static void write_leaf(Workspace *w, Writing *job) {
     const Digits *d = job->digits;
     const Span s = job->span;
-    char *const mark = w->low, *const text = take_low(w, s.count);
+    char *const mark = w->low;
+    char *const text = take_low(w, s.count);
     const Sum x = sum_from(w, s.fraction, s.fraction.size);
     job->head = x.limbs[x.size - 1];
     Modulus radix = modulus_of(d->radix);
     for (u64 at = 0; at < s.count; at += (u64)d->width) {
         const int some = (int)smaller(s.count - at, (size_t)d->width);
-        if (some < d->width) radix = modulus_of(power_of(d->base, (u64)some));
+        if (some < d->width)
+            radix = modulus_of(power_of(d->base, (u64)some));
         spell(text + at, mpn.mul_1(x.limbs, x.limbs, (long)x.size, radix.m), d->base, some, &radix);
     }
     const u64 rest = residue_of(w, x.limbs, x.size);
@@ -133,7 +152,8 @@ static void write_leaf(Workspace *w, Writing *job) {
     if (residue_times(x.residue, power_residue(d->base, s.count)) != residue_plus(written, rest))
         fail(w, WRONG_PRODUCT);
     const u64 after = d->count - s.first - s.count;
-    if (starts_with_ones(x, smaller(larger(d->guard, 64), d->guard + after))) fail(w, UNCERTAIN);
+    if (starts_with_ones(x, smaller(larger(d->guard, 64), d->guard + after)))
+        fail(w, UNCERTAIN);
     job->rest = x.limbs[x.size - 1];
     const u64 unwanted = d->skip > s.first ? d->skip - s.first : 0;
     memcpy(job->text + (s.first + unwanted - job->origin), text + unwanted, s.count - unwanted);
@@ -142,11 +162,13 @@ static void write_leaf(Workspace *w, Writing *job) {
 
 /* What one leaf leaves is the fraction that the next starts from, by another way. */
 static void check_seam(Workspace *w, u64 rest, u64 head) {
-    if (rest - head + 1 > 2) fail(w, WRONG_PRODUCT);
+    if (rest - head + 1 > 2)
+        fail(w, WRONG_PRODUCT);
 }
 
 static void write_span(Workspace *w, void *context) {
     enum { COPIES = 12, SCRATCH = 32 << 10 }; /* with which no product of a half is cut */
+
     Writing *job = context;
     const Digits *d = job->digits;
     const Span s = job->span;
@@ -156,7 +178,8 @@ static void write_span(Workspace *w, void *context) {
         return;
     }
     char *const mark = w->low;
-    Writing left = *job, right = *job;
+    Writing left = *job;
+    Writing right = *job;
     right.span = right_of(w, d, s);
     if (right.span.first <= d->skip) {
         write_span(w, &right);
@@ -167,34 +190,42 @@ static void write_span(Workspace *w, void *context) {
         const size_t bytes = 8 * COPIES * s.fraction.size + (size_t)w->threads * SCRATCH;
         if (first < w->threads && bytes <= room_in(w) && (s.count > 8 * d->leaf || w->finely))
             side_by_side(w, write_span, (void *[]){&left, &right}, first, w->threads - first);
-        else
-            write_span(w, &left), write_span(w, &right);
+        else {
+            write_span(w, &left);
+            write_span(w, &right);
+        }
         check_seam(w, left.rest, right.head);
     }
-    job->head = left.head, job->rest = right.rest;
+    job->head = left.head;
+    job->rest = right.rest;
     release_low(w, mark);
 }
 
 /* The left half goes on top, to be the next. */
 static void halve_the_next(Workspace *w, Digits *d) {
     const Span s = d->waiting[--d->depth];
-    Span *right = d->waiting + d->depth++, *left = right + 1;
+    Span *right = d->waiting + d->depth++;
+    Span *left = right + 1;
     *right = right_of(w, d, s);
     const int wanted = right->first > d->skip;
     if (wanted) {
-        *left = left_of(w, d, s), d->depth++;
+        *left = left_of(w, d, s);
+        d->depth++;
         left->fraction = sum_from(w, left->fraction, left->fraction.size);
     }
     keep(w, (char *)s.fraction.limbs, (Number *[]){&right->fraction, &left->fraction}, 1 + wanted);
 }
 
 u64 digits_next(Workspace *w, Digits *d, char *text, u64 most) {
-    while (d->waiting[d->depth - 1].count > larger(most, d->leaf)) halve_the_next(w, d);
+    while (d->waiting[d->depth - 1].count > larger(most, d->leaf))
+        halve_the_next(w, d);
     const Span s = d->waiting[--d->depth];
     Writing job = {d, s, text, larger(s.first, d->skip)};
     write_span(w, &job);
-    if (d->begun) check_seam(w, d->rest, job.head);
-    d->begun = 1, d->rest = job.rest;
+    if (d->begun)
+        check_seam(w, d->rest, job.head);
+    d->begun = 1;
+    d->rest = job.rest;
     release_low(w, (char *)s.fraction.limbs);
     return s.first + s.count - job.origin;
 }

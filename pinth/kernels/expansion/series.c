@@ -32,9 +32,11 @@ static void scale(Number *x, const u64 *words, int count) {
 /* T = a B +- T. It is positive, so it does not matter that it wraps on the way. */
 static void add_term(Number *T, u128 a, Number B, int alternating) {
     const size_t size = larger(T->size, B.size + 2) + 1;
-    for (size_t i = T->size; i < size; i++) T->limbs[i] = 0;
+    for (size_t i = T->size; i < size; i++)
+        T->limbs[i] = 0;
     if (alternating) {
-        for (size_t i = 0; i < size; i++) T->limbs[i] = ~T->limbs[i];
+        for (size_t i = 0; i < size; i++)
+            T->limbs[i] = ~T->limbs[i];
         increase(T->limbs, size, 1);
         T->residue = residue_less(0, T->residue);
     }
@@ -54,11 +56,14 @@ static Node some_terms(Workspace *w, void *context, u64 index, u64 end) {
     char *const mark = w->low;
     poll_stop(w);
     Node x = {{take_limbs(w, r->limbs), 1, 1}, {take_limbs(w, r->limbs), 1, 1}};
-    x.T.limbs = take_limbs(w, r->limbs), x.A.limbs[0] = x.B.limbs[0] = 1;
+    x.T.limbs = take_limbs(w, r->limbs);
+    x.A.limbs[0] = x.B.limbs[0] = 1;
     for (u64 k = smaller(r->lo + end * r->leaf, r->hi); k-- > r->lo + index * r->leaf;) {
         u64 p[MOST_FACTORS], q[MOST_FACTORS];
         const int count = words_at(&s->p, k + 1, p);
-        scale(&x.A, p, count), scale(&x.T, p, count), scale(&x.B, q, words_at(&s->q, k + 1, q));
+        scale(&x.A, p, count);
+        scale(&x.T, p, count);
+        scale(&x.B, q, words_at(&s->q, k + 1, q));
         add_term(&x.T, ((u128)s->a[2] * k + s->a[1]) * k + s->a[0], x.B, s->alternating);
     }
     keep(w, mark, (Number *[]){&x.A, &x.B, &x.T}, 3);
@@ -74,6 +79,7 @@ static size_t bits_at(const Factors *f, u64 k) {
 
 static Node block_between(Workspace *w, const Series *s, u64 lo, u64 hi, u64 leaf) {
     enum { COPIES = 16 /* of a block's length, for its top join */, SCRATCH = 32 << 10 };
+
     /* T is under `leaf` times a(hi) times the larger of A and B, and add_term needs 3 limbs more.
      */
     const size_t bits = leaf * larger(bits_at(&s->p, hi), bits_at(&s->q, hi));
@@ -92,9 +98,11 @@ Tail tail_beyond(Workspace *w, ptrdiff_t bits) {
 void extend_tail(Workspace *w, Tail *t, const Series *s, u64 lo, u64 hi, u64 leaf, size_t limbs) {
     const Node block = block_between(w, s, lo, hi, leaf);
     Real B = {block.B, 0};
-    const Real A = {block.A, 0}, T = {block.T, 0};
+    const Real A = {block.A, 0};
+    const Real T = {block.T, 0};
     const ptrdiff_t carried = t->error + bits_of(A) - bits_of(B) + 1;
-    verify(w, A.m), verify(w, B.m);
+    verify(w, A.m);
+    verify(w, B.m);
     t->x = sum_to(w, 2, (Real[]){T, t->y, A, t->x}, limbs);
     keep(w, t->mark, (Number *[]){&t->x.m, &t->y.m, &B.m}, 3);
     t->y = product_to(w, B, t->y, limbs);

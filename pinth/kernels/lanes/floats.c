@@ -27,21 +27,30 @@ u64 float_mode(void) {
     return mode;
 }
 
-static void load(u64 mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode)); }
+static void load(u64 mode) {
+    __asm__ volatile("msr fpcr, %0" : : "r"(mode));
+}
 
 #else
 #include <fenv.h>
 
-u64 float_mode(void) { return (u64)(fegetround() ^ FE_TONEAREST); }
-static void load(u64 mode) { fesetround((int)mode ^ FE_TONEAREST); }
+u64 float_mode(void) {
+    return (u64)(fegetround() ^ FE_TONEAREST);
+}
+
+static void load(u64 mode) {
+    fesetround((int)mode ^ FE_TONEAREST);
+}
 #endif
 
 void set_float_mode(u64 mode) {
-    if (mode != float_mode()) load(mode);
+    if (mode != float_mode())
+        load(mode);
 }
 
 u64 plain_floats(void) {
     const u64 mode = float_mode();
-    if (mode != PLAIN_FLOATS) load(PLAIN_FLOATS);
+    if (mode != PLAIN_FLOATS)
+        load(PLAIN_FLOATS);
     return mode;
 }

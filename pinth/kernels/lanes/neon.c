@@ -16,8 +16,10 @@
 #include "lanes/vector.h"
 
 INLINE void transpose(vec *x) {
-    const vec first = {x[0][0], x[1][0]}, second = {x[0][1], x[1][1]};
-    x[0] = first, x[1] = second;
+    const vec first = {x[0][0], x[1][0]};
+    const vec second = {x[0][1], x[1][1]};
+    x[0] = first;
+    x[1] = second;
 }
 
 #include "lanes/all.h"

@@ -23,7 +23,9 @@ INLINE vec load(const double *from) {
     return x;
 }
 
-INLINE void store(double *to, vec x) { memcpy(to, &x, sizeof x); }
+INLINE void store(double *to, vec x) {
+    memcpy(to, &x, sizeof x);
+}
 
 /* Conversions for 0 <= x < 2^52, where x is the low bits of the double 2^52 + x. */
 INLINE vec from_words(const u64 *from) {

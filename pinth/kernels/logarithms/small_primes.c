@@ -22,11 +22,13 @@ static Gaussian gaussian_product(Gaussian x, Gaussian y, const Modulus *d) {
 
 /* Modulo the prime itself, the power p is the number or its conjugate. */
 static Gaussian power(Gaussian x, u64 e, u64 p, const Modulus *d) {
-    if (e == p && d->m == p) return (Gaussian){x.re, p & 2 ? sub_mod(0, x.im, p) : x.im};
+    if (e == p && d->m == p)
+        return (Gaussian){x.re, p & 2 ? sub_mod(0, x.im, p) : x.im};
     Gaussian result = {1, 0};
     for (int bit = bit_length(e); bit--;) {
         result = gaussian_product(result, result, d);
-        if (e >> bit & 1) result = gaussian_product(result, x, d);
+        if (e >> bit & 1)
+            result = gaussian_product(result, x, d);
     }
     return result;
 }
@@ -50,7 +52,8 @@ static void add_part(LogSum *sum, Gaussian x, const Modulus *d) {
 }
 
 static int by_length(const void *left, const void *right) {
-    const Pending *a = left, *b = right;
+    const Pending *a = left;
+    const Pending *b = right;
     return (a->last > b->last) - (a->last < b->last);
 }
 
@@ -64,14 +67,18 @@ static void flush(Queue *queue) {
         u64 largest = 0;
         for (size_t i = 0; i < PARTIALS; i++) {
             const Pending *x = queue->pending + at + (i < count ? i : 0);
-            s.p[i] = x->p, s.q[i] = x->q, s.last[i] = i < count ? x->last : 0;
-            s.y_re[i] = x->y.re, s.y_im[i] = x->y.im;
+            s.p[i] = x->p;
+            s.q[i] = x->q;
+            s.last[i] = i < count ? x->last : 0;
+            s.y_re[i] = x->y.re;
+            s.y_im[i] = x->y.im;
             largest = x->q > largest ? x->q : largest;
         }
         const u64 mode = plain_floats();
         kernel_for(sum->kernel, largest)->partial_sums(&s, sum->stop);
         set_float_mode(mode);
-        if (flag_is_up(sum->stop)) break;
+        if (flag_is_up(sum->stop))
+            break;
         for (size_t i = 0; i < count; i++) {
             const Modulus d = modulus_of(s.q[i]);
             const Gaussian top =
@@ -83,8 +90,10 @@ static void flush(Queue *queue) {
 }
 
 static void enqueue(Queue *queue, Pending x) {
-    if (x.last) queue->pending[queue->count++] = x;
-    if (queue->count == MOST_PENDING) flush(queue);
+    if (x.last)
+        queue->pending[queue->count++] = x;
+    if (queue->count == MOST_PENDING)
+        flush(queue);
 }
 
 /* binom(p, j) / p is (-1)^(j - 1) / j modulo p, so a period is (1 - y^p - (1 - y)^p) / p. */
@@ -104,19 +113,24 @@ static void add_power(Queue *queue, const Logarithm *series, u64 p, u64 q) {
     const Gaussian y = power(x, q, p, &d);
     const u64 scale =
         mul_mod(pow_mod(sum->base % q, sum->n, &d), signed_mod(series->weight, q), &d);
-    const u64 last = series->X / q, periods = last / q;
+    const u64 last = series->X / q;
+    const u64 periods = last / q;
 
     /* ratio^t and the sum of the powers before it, as t doubles its way to `periods`. */
-    Gaussian after = {1, 0}, before = {0, 0};
+    Gaussian after = {1, 0};
+    Gaussian before = {0, 0};
     const Gaussian ratio = periods ? power(y, q, p, &d) : y;
     for (int bit = bit_length(periods); bit--;) {
-        before = plus(before, gaussian_product(before, after, &d), &d),
+        before = plus(before, gaussian_product(before, after, &d), &d);
         after = gaussian_product(after, after, &d);
-        if (periods >> bit & 1)
-            before = plus(before, after, &d), after = gaussian_product(after, ratio, &d);
+        if (periods >> bit & 1) {
+            before = plus(before, after, &d);
+            after = gaussian_product(after, ratio, &d);
+        }
     }
     enqueue(queue, (Pending){p, q, last % q, y, gaussian_product(after, (Gaussian){scale, 0}, &d)});
-    if (!periods) return;
+    if (!periods)
+        return;
     before = gaussian_product(before, (Gaussian){scale, 0}, &d);
     if (q == p)
         add_part(sum, gaussian_product(before, whole_period(y, p), &d), &d);
@@ -126,9 +140,11 @@ static void add_power(Queue *queue, const Logarithm *series, u64 p, u64 q) {
 
 void add_small_primes(LogSum *sum, Sieve *sieve) {
     Queue queue;
-    queue.sum = sum, queue.count = 0;
+    queue.sum = sum;
+    queue.count = 0;
     for (u64 p; !flag_is_up(sum->stop) && (p = sieve_next(sieve));)
         for (const Logarithm *s = sum->series; s < sum->series + sum->count; s++)
-            for (u64 q = 1; q <= s->X / p;) add_power(&queue, s, p, q *= p);
+            for (u64 q = 1; q <= s->X / p;)
+                add_power(&queue, s, p, q *= p);
     flush(&queue);
 }

@@ -29,8 +29,10 @@ void add_large_primes(LogSum *, Sieve *);
 static inline void add_share(LogSum *sum, u64 x, const Modulus *d) {
     if (sum->pile)
         pile_add(sum->pile, x, d->m);
-    else
-        add_fraction(sum->word_columns, sum->words, x, d), sum->terms++;
+    else {
+        add_fraction(sum->word_columns, sum->words, x, d);
+        sum->terms++;
+    }
 }
 
 static inline u64 signed_mod(i128 x, u64 m) {

@@ -8,18 +8,26 @@ static inline u64 quadratic(const int64_t *f, u64 k) {
 u64 plouffe_share(const Binomials *series, u64 prime, u64 *modulus, const int *stop) {
     u64 power[64] = {1};
     int e = 0;
-    while (power[e] <= series->reach / prime) power[e + 1] = power[e] * prime, e++;
-    const Odd p = odd_of(prime), q = odd_of(*modulus = power[e]);
+    while (power[e] <= series->reach / prime) {
+        power[e + 1] = power[e] * prime;
+        e++;
+    }
+    const Odd p = odd_of(prime);
+    const Odd q = odd_of(*modulus = power[e]);
     const u64 most = UINT64_MAX / prime;
 
     /* t_k = A / (B p^v), and q times the sum so far is C / B. The weight of a term is under
      * 50 terms times reach, which the caller keeps under 2^64. */
-    u64 A = 1, B = 1, C = 0;
+    u64 A = 1;
+    u64 B = 1;
+    u64 C = 0;
     int v = 0;
     for (u64 k = 1; k <= series->terms && !flag_is_up(stop); k++) {
-        u64 a = quadratic(series->over, k), b = quadratic(series->under, k);
+        u64 a = quadratic(series->over, k);
+        u64 b = quadratic(series->under, k);
         v += strip(&b, p, most) - strip(&a, p, most);
-        C = mont(C, b, q), B = mont(B, b, q);
+        C = mont(C, b, q);
+        B = mont(B, b, q);
         A = mont(A, a, q);
         /* This product has one division by R too many, which the end undoes. */
         if (v > 0)

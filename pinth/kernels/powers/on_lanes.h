@@ -4,6 +4,7 @@ enum {
     FLIGHT = 8, /* vectors of terms in flight, to hide latency */
     SPAN = FLIGHT * WIDTH,
 };
+
 _Static_assert(TERMS % SPAN == 0, "the loops below have no remainders");
 
 /* r^2 mod m in four operations, for m <= SHORT_LIMIT and |r| <= 0.508 m, which the result meets
@@ -16,8 +17,10 @@ INLINE vec short_square(vec r, vec m, vec inverse, vec shifted) {
  * 2^48 in size, so TERMS of them fit a word. The rest is under m: less than one unit of error.
  * `radix` is RADIX, or for the first step that times the term's sign. */
 #define RADIX SPREAD((double)((u64)1 << PIECE_BITS))
+
 INLINE uvec next_piece(vec *rest, vec radix, vec m, vec inverse) {
-    vec x = *rest * radix, rounded = FMA(x, inverse, MAGIC);
+    vec x = *rest * radix;
+    vec rounded = FMA(x, inverse, MAGIC);
     *rest = FMA(MAGIC - rounded, m, x);
     return (uvec)rounded;
 }
@@ -26,23 +29,29 @@ INLINE uvec next_piece(vec *rest, vec radix, vec m, vec inverse) {
 INLINE void climb(vec *r, const vec *m, const vec *w, const Chain *chain, size_t at, int small) {
     vec shifted[FLIGHT];
     EACH(v, FLIGHT) {
-        r[v] = reduce(SPREAD(chain->start), m[v], w[v]), shifted[v] = MAGIC * m[v];
-        if (small) KEEP(shifted[v]);
+        r[v] = reduce(SPREAD(chain->start), m[v], w[v]);
+        shifted[v] = MAGIC * m[v];
+        if (small)
+            KEEP(shifted[v]);
     }
     for (const Link *link = chain->links; link < chain->links + chain->length; link++) {
         /* The empty statements leave m in memory when `shifted` needs the registers. */
         for (int left = link->squarings; left; left--) {
-            if (small) __asm__("" : "+r"(m));
+            if (small)
+                __asm__("" : "+r"(m));
             EACH(v, FLIGHT)
                 r[v] = small ? short_square(r[v], m[v], w[v], shifted[v])
                              : mul(r[v], r[v], m[v], w[v]);
         }
-        if (small) __asm__("" : "+r"(m));
+        if (small)
+            __asm__("" : "+r"(m));
         const vec factor = SPREAD(link->factor);
         if (!link->lift)
-            EACH(v, FLIGHT) r[v] = mul(r[v] * factor, r[v], m[v], w[v]);
+            EACH(v, FLIGHT)
+                r[v] = mul(r[v] * factor, r[v], m[v], w[v]);
         else if (link->factor == 1)
-            EACH(v, FLIGHT) r[v] = mul(r[v] * load(link->lift + at + v * WIDTH), r[v], m[v], w[v]);
+            EACH(v, FLIGHT)
+                r[v] = mul(r[v] * load(link->lift + at + v * WIDTH), r[v], m[v], w[v]);
         else
             EACH(v, FLIGHT)
                 r[v] = mul(r[v] * (factor * load(link->lift + at + v * WIDTH)), r[v], m[v], w[v]);
@@ -54,23 +63,27 @@ INLINE void climb(vec *r, const vec *m, const vec *w, const Chain *chain, size_t
  * start <= 2^48 m, and m times each folded factor at or under FOLD_LIMIT. */
 static TARGET void power_sum(const Terms *terms, const Chain *chain, size_t pieces, i128 *columns) {
     enum { EARLY = 3 /* up to this many pieces are taken while the residues are in registers */ };
+
     vec m[TERMS / WIDTH], inverse[TERMS / WIDTH], rest[TERMS / WIDTH];
     uvec early[EARLY] = {{0}};
     const size_t vectors = (terms->count + SPAN - 1) / SPAN * FLIGHT;
-    const vec first = SPREAD((double)terms->first), scale = SPREAD((double)terms->scale);
+    const vec first = SPREAD((double)terms->first);
+    const vec scale = SPREAD((double)terms->scale);
 
     for (size_t i = 0; i < vectors; i += FLIGHT)
         EACH(v, FLIGHT)
             m[i + v] = FMA(scale, load(terms->real_offset + (i + v) * WIDTH), scale * first);
     for (unsigned power = 1; power < terms->degree; power++)
-        for (size_t i = 0; i < vectors; i++) m[i] *= first + load(terms->real_offset + i * WIDTH);
+        for (size_t i = 0; i < vectors; i++)
+            m[i] *= first + load(terms->real_offset + i * WIDTH);
 
     for (size_t i = 0; i < vectors; i += FLIGHT) {
         const vec *d = m + i;
         vec r[FLIGHT], w[FLIGHT];
         EACH(v, FLIGHT / 2) {
             const vec both = SPREAD(1) / (d[2 * v] * d[2 * v + 1]);
-            w[2 * v] = both * d[2 * v + 1], w[2 * v + 1] = both * d[2 * v];
+            w[2 * v] = both * d[2 * v + 1];
+            w[2 * v + 1] = both * d[2 * v];
         }
         if (chain->small)
             climb(r, d, w, chain, i * WIDTH, 1);
@@ -81,12 +94,18 @@ static TARGET void power_sum(const Terms *terms, const Chain *chain, size_t piec
         EACH(v, FLIGHT)
             early[0] += next_piece(r + v, load(terms->signed_radix + (i + v) * WIDTH), d[v], w[v]);
         if (pieces <= 2) {
-            EACH(v, FLIGHT) early[1] += next_piece(r + v, RADIX, d[v], w[v]);
+            EACH(v, FLIGHT)
+                early[1] += next_piece(r + v, RADIX, d[v], w[v]);
         } else if (pieces == 3) {
-            EACH(v, FLIGHT) early[1] += next_piece(r + v, RADIX, d[v], w[v]);
-            EACH(v, FLIGHT) early[2] += next_piece(r + v, RADIX, d[v], w[v]);
+            EACH(v, FLIGHT)
+                early[1] += next_piece(r + v, RADIX, d[v], w[v]);
+            EACH(v, FLIGHT)
+                early[2] += next_piece(r + v, RADIX, d[v], w[v]);
         } else {
-            EACH(v, FLIGHT) rest[i + v] = r[v], inverse[i + v] = w[v];
+            EACH(v, FLIGHT) {
+                rest[i + v] = r[v];
+                inverse[i + v] = w[v];
+            }
         }
     }
 
@@ -96,7 +115,9 @@ static TARGET void power_sum(const Terms *terms, const Chain *chain, size_t piec
             sum += early[piece];
         else
             for (size_t i = 0; i < vectors; i += FLIGHT)
-                EACH(v, FLIGHT) sum += next_piece(rest + i + v, RADIX, m[i + v], inverse[i + v]);
-        EACH(lane, WIDTH) columns[pieces - 1 - piece] += (int64_t)sum[lane];
+                EACH(v, FLIGHT)
+                    sum += next_piece(rest + i + v, RADIX, m[i + v], inverse[i + v]);
+        EACH(lane, WIDTH)
+            columns[pieces - 1 - piece] += (int64_t)sum[lane];
     }
 }

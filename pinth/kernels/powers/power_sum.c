@@ -10,20 +10,25 @@
 
 /* base^e, for a result that a double holds exactly. */
 static double exact_power(u64 base, u64 e) {
-    double result = 1, square = (double)base;
+    double result = 1;
+    double square = (double)base;
     for (; e; e >>= 1, square *= square)
-        if (e & 1) result *= square;
+        if (e & 1)
+            result *= square;
     return result;
 }
 
 /* The largest e with base^e <= limit, or 0. */
 static u64 floor_log(u64 base, u64 limit) {
     u64 e = 0;
-    for (; limit >= base; limit /= base) e++;
+    for (; limit >= base; limit /= base)
+        e++;
     return e;
 }
 
-static u64 low_bits(u64 x, int count) { return count < 64 ? x & (((u64)1 << count) - 1) : x; }
+static u64 low_bits(u64 x, int count) {
+    return count < 64 ? x & (((u64)1 << count) - 1) : x;
+}
 
 static u64 digit(const PowerSum *sum, u64 x, int row) {
     return low_bits(x >> sum->edge[row], sum->edge[row + 1] - sum->edge[row]);
@@ -35,11 +40,13 @@ static int cut_rows(PowerSum *sum, u64 excess, u64 room) {
     sum->rows = sum->edge[0] = 0;
     for (int bit = 0, width; bit < 64; sum->edge[++sum->rows] = bit += width) {
         for (width = 5; width; width--) {
-            const u64 mask = low_bits(UINT64_MAX, width),
-                      own = excess >> bit < mask ? excess >> bit : mask;
-            if ((common >> bit & mask) + own <= room) break;
+            const u64 mask = low_bits(UINT64_MAX, width);
+            const u64 own = excess >> bit < mask ? excess >> bit : mask;
+            if ((common >> bit & mask) + own <= room)
+                break;
         }
-        if (!width) return 0;
+        if (!width)
+            return 0;
     }
     return 1;
 }
@@ -49,7 +56,8 @@ void power_sum_prepare(PowerSum *sum, const Kernel *kernel, u64 largest, int lim
     sum->limbs = limbs;
     sum->lanes = NULL;
     sum->fall = terms->drop * (terms->count - 1);
-    if (!kernel_for(kernel, largest)->power_sum || terms->exponent < sum->fall) return;
+    if (!kernel_for(kernel, largest)->power_sum || terms->exponent < sum->fall)
+        return;
 
     /* With quotients up to 2^43, mul leaves at most (1/2 + 2^-8) m, as short_square needs. */
     sum->small = largest <= SHORT_LIMIT;
@@ -60,10 +68,12 @@ void power_sum_prepare(PowerSum *sum, const Kernel *kernel, u64 largest, int lim
     sum->lift_bits = bit_length(excess);
     /* A small modulus has residues up to 0.51 m, whose square leaves one more bit of room. */
     const u64 room = floor_log(terms->base, ((u64)1 << (sum->reach + sum->small)) / largest);
-    if (!room || !cut_rows(sum, excess, room)) return;
+    if (!room || !cut_rows(sum, excess, room))
+        return;
     sum->lanes = kernel;
 
-    for (u64 e = 0; e < 32 && e <= room; e++) sum->factor[e] = exact_power(terms->base, e);
+    for (u64 e = 0; e < 32 && e <= room; e++)
+        sum->factor[e] = exact_power(terms->base, e);
     for (size_t i = 0; i < terms->count; i++) {
         terms->real_offset[i] = (double)(int64_t)terms->offset[i];
         terms->signed_radix[i] = terms->sign[i] * (double)((u64)1 << PIECE_BITS);
@@ -80,7 +90,8 @@ static void build_chain(Chain *chain, const PowerSum *sum) {
     const u64 least = terms->scale * (terms->first + terms->offset[0]);
     const int room = terms->base == 2 ? sum->reach - 1 + bit_length(least) : sum->exact_digits;
     int length = sum->lift_bits;
-    while (common >> length > (u64)room) length++;
+    while (common >> length > (u64)room)
+        length++;
     chain->start = exact_power(terms->base, common >> length);
     chain->small = sum->small;
     chain->length = 0;
@@ -88,10 +99,12 @@ static void build_chain(Chain *chain, const PowerSum *sum) {
     const u64 low = low_bits(common, length);
     for (int row = sum->rows; row--;) {
         const int bit = sum->edge[row];
-        if (bit >= length) continue;
+        if (bit >= length)
+            continue;
         const double factor = sum->factor[digit(sum, low, row)];
         const double *lift = bit < sum->lift_bits ? sum->lift[row] : NULL;
-        if (factor == 1 && !lift && bit) continue;
+        if (factor == 1 && !lift && bit)
+            continue;
         chain->links[chain->length++] = (Link){length - bit - 1, factor, lift};
         length = bit;
     }
@@ -101,10 +114,13 @@ int chain_for(Chain *chain, const Kernel *kernel, u64 base, u64 e, u64 least, u6
     PowerSum sum;
     Terms *terms = &sum.terms;
     terms->count = terms->scale = terms->degree = terms->sign[0] = 1;
-    terms->first = least, terms->base = base, terms->exponent = e,
+    terms->first = least;
+    terms->base = base;
+    terms->exponent = e;
     terms->drop = terms->offset[0] = 0;
     power_sum_prepare(&sum, kernel, largest, 1);
-    if (sum.lanes) build_chain(chain, &sum);
+    if (sum.lanes)
+        build_chain(chain, &sum);
     return sum.lanes != NULL;
 }
 
@@ -115,8 +131,10 @@ int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t word
         return wide_sum(terms, sum->limbs, words, word_columns);
 
     /* Idle lanes repeat the first modulus, with weight 0. */
-    for (size_t i = terms->count; i % 64; i++)
-        terms->signed_radix[i] = 0, terms->real_offset[i] = terms->real_offset[0];
+    for (size_t i = terms->count; i % 64; i++) {
+        terms->signed_radix[i] = 0;
+        terms->real_offset[i] = terms->real_offset[0];
+    }
     Chain chain;
     build_chain(&chain, sum);
     const u64 mode = plain_floats();
@@ -129,14 +147,17 @@ _Static_assert(2 * WIDE_LIMBS <= PILE_LEAF, "a heap holds the longest modulus");
 
 void pile_terms(Pile *pile, const Terms *terms, int limbs) {
     enum { SOME = 16 };
+
     const PowerOver what = {terms->base, terms->exponent, terms->scale, 0, terms->degree};
     Residue residues[SOME];
     for (size_t at = 0; at < terms->count; at += SOME) {
         const size_t some = smaller(terms->count - at, SOME);
-        for (size_t i = 0; i < some; i++) residues[i].root = terms->first + terms->offset[at + i];
+        for (size_t i = 0; i < some; i++)
+            residues[i].root = terms->first + terms->offset[at + i];
         wide_residues(residues, some, &what, limbs);
         for (Residue *r = residues; r < residues + some; r++) {
-            if (terms->sign[at + (size_t)(r - residues)] < 0) mpn.sub_n(r->x, r->m, r->x, limbs);
+            if (terms->sign[at + (size_t)(r - residues)] < 0)
+                mpn.sub_n(r->x, r->m, r->x, limbs);
             if (limbs == 1)
                 pile_add(pile, r->x[0], r->m[0]);
             else

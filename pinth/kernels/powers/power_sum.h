@@ -9,7 +9,9 @@ typedef struct Pile Pile;
 enum { WIDE_LIMBS = 16 /* moduli go up to 2^1024 */ };
 
 /* The excess is under 2 drop TERMS, and a row has at least one of its bits. */
-static inline size_t lift_rows(u64 drop) { return drop ? (size_t)bit_length(2 * drop * TERMS) : 0; }
+static inline size_t lift_rows(u64 drop) {
+    return drop ? (size_t)bit_length(2 * drop * TERMS) : 0;
+}
 
 typedef struct {
     Terms terms;

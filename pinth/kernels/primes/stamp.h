@@ -4,16 +4,21 @@
 
 static TARGET void stamp(unsigned char *bytes, size_t size, const Pattern *patterns, unsigned *at) {
     typedef u64 words __attribute__((vector_size(8 * WIDTH)));
+
     enum { HELD = WIDTH == 8 ? 4 : 8 /* vectors */ };
+
     for (unsigned char *here = bytes; here < bytes + size; here += STAMP) {
         for (size_t part = 0; part < STAMP; part += HELD * sizeof(words)) {
             words x[HELD], y;
-            for (size_t v = 0; v < HELD; v++) memcpy(x + v, here + part + v * sizeof y, sizeof y);
+            for (size_t v = 0; v < HELD; v++)
+                memcpy(x + v, here + part + v * sizeof y, sizeof y);
             for (int i = 0; i < PATTERNS; i++)
-                for (size_t v = 0; v < HELD; v++)
-                    memcpy(&y, patterns[i].bytes + at[i] + part + v * sizeof y, sizeof y),
-                        x[v] &= y;
-            for (size_t v = 0; v < HELD; v++) memcpy(here + part + v * sizeof y, x + v, sizeof y);
+                for (size_t v = 0; v < HELD; v++) {
+                    memcpy(&y, patterns[i].bytes + at[i] + part + v * sizeof y, sizeof y);
+                    x[v] &= y;
+                }
+            for (size_t v = 0; v < HELD; v++)
+                memcpy(here + part + v * sizeof y, x + v, sizeof y);
         }
         for (int i = 0; i < PATTERNS; i++) {
             at[i] += patterns[i].step;

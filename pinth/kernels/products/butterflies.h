@@ -22,8 +22,13 @@ INLINE Prime prime_of(const Field *f) {
     return (Prime){SPREAD(f->p), SPREAD(f->inverse), SPREAD(f->eighth[0][1])};
 }
 
-INLINE vec times(vec a, vec b, Prime m) { return mul(a, b, m.p, m.inverse); }
-INLINE vec least(vec x, Prime m) { return reduce(x, m.p, m.inverse); }
+INLINE vec times(vec a, vec b, Prime m) {
+    return mul(a, b, m.p, m.inverse);
+}
+
+INLINE vec least(vec x, Prime m) {
+    return reduce(x, m.p, m.inverse);
+}
 
 /* Each works on `count` butterflies, a step of all at a time, to hide latency. Element e of
  * butterfly v is x[e count + v]. For block j, radix 2 takes w[j], and radix 4 the first three
@@ -31,33 +36,58 @@ INLINE vec least(vec x, Prime m) { return reduce(x, m.p, m.inverse); }
 
 INLINE void split2(vec *x, vec w, Prime m) {
     const vec product = times(x[1], w, m);
-    x[1] = x[0] - product, x[0] += product;
+    x[1] = x[0] - product;
+    x[0] += product;
 }
 
 INLINE void merge2(vec *x, vec w, Prime m) {
     const vec difference = x[0] - x[1];
-    x[0] = least(x[0] + x[1], m), x[1] = times(difference, w, m);
+    x[0] = least(x[0] + x[1], m);
+    x[1] = times(difference, w, m);
 }
 
 INLINE void split4(vec *x, const vec (*w)[3], int count, Prime m) {
-    vec *a = x, *b = x + count, *c = x + 2 * count, *d = x + 3 * count;
-    EACH(v, count) b[v] = times(b[v], w[v][0], m), d[v] = times(d[v], w[v][2], m);
-    EACH(v, count) c[v] = times(c[v], w[v][1], m), a[v] = least(a[v], m);
+    vec *a = x;
+    vec *b = x + count;
+    vec *c = x + 2 * count;
+    vec *d = x + 3 * count;
     EACH(v, count) {
-        const vec turned = times(b[v] - d[v], m.i, m), odd = b[v] + d[v];
-        const vec sum = a[v] + c[v], difference = a[v] - c[v];
-        a[v] = sum + odd, b[v] = sum - odd, c[v] = difference + turned, d[v] = difference - turned;
+        b[v] = times(b[v], w[v][0], m);
+        d[v] = times(d[v], w[v][2], m);
+    }
+    EACH(v, count) {
+        c[v] = times(c[v], w[v][1], m);
+        a[v] = least(a[v], m);
+    }
+    EACH(v, count) {
+        const vec turned = times(b[v] - d[v], m.i, m);
+        const vec odd = b[v] + d[v];
+        const vec sum = a[v] + c[v];
+        const vec difference = a[v] - c[v];
+        a[v] = sum + odd;
+        b[v] = sum - odd;
+        c[v] = difference + turned;
+        d[v] = difference - turned;
     }
 }
 
 INLINE void merge4(vec *x, const vec (*w)[3], int count, Prime m) {
-    vec *a = x, *b = x + count, *c = x + 2 * count, *d = x + 3 * count, turned[2];
-    EACH(v, count) turned[v] = times(d[v] - c[v], m.i, m);
+    vec *a = x;
+    vec *b = x + count;
+    vec *c = x + 2 * count;
+    vec *d = x + 3 * count;
+    vec turned[2];
+    EACH(v, count)
+        turned[v] = times(d[v] - c[v], m.i, m);
     EACH(v, count) {
-        const vec sum = a[v] + b[v], odd = c[v] + d[v];
-        b[v] = a[v] - b[v], a[v] = least(sum + odd, m), c[v] = times(sum - odd, w[v][1], m);
+        const vec sum = a[v] + b[v];
+        const vec odd = c[v] + d[v];
+        b[v] = a[v] - b[v];
+        a[v] = least(sum + odd, m);
+        c[v] = times(sum - odd, w[v][1], m);
     }
     EACH(v, count) {
-        d[v] = times(b[v] - turned[v], w[v][2], m), b[v] = times(b[v] + turned[v], w[v][0], m);
+        d[v] = times(b[v] - turned[v], w[v][2], m);
+        b[v] = times(b[v] + turned[v], w[v][0], m);
     }
 }

@@ -2,14 +2,18 @@
 
 static TARGET size_t add_columns(ColumnSums *sums, const u64 *limbs, size_t size) {
     enum { VECTORS = (CHECK_PERIOD + WIDTH - 1) / WIDTH };
-    uvec sum[VECTORS] = {{0}}, upper[VECTORS] = {{0}};
+
+    uvec sum[VECTORS] = {{0}};
+    uvec upper[VECTORS] = {{0}};
     size_t at = 0;
     for (; at + CHECK_COLUMNS <= size; at += CHECK_PERIOD)
         EACH(v, VECTORS) {
             uvec x;
             memcpy(&x, limbs + at + v * WIDTH, sizeof x);
-            sum[v] += x, upper[v] += x >> 32;
+            sum[v] += x;
+            upper[v] += x >> 32;
         }
-    memcpy(sums->sum, sum, sizeof sum), memcpy(sums->upper, upper, sizeof upper);
+    memcpy(sums->sum, sum, sizeof sum);
+    memcpy(sums->upper, upper, sizeof upper);
     return at;
 }

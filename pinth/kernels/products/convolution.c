@@ -8,7 +8,9 @@ enum {
     LEAST_FOR_GMP = 1024, /* limbs of a part's longer factor, and pairs of limbs over 64 */
 };
 
-static int is_spoilt(Workspace *w) { return w->faults && is_due(&w->faults->product); }
+static int is_spoilt(Workspace *w) {
+    return w->faults && is_due(&w->faults->product);
+}
 
 typedef struct {
     Number a, b;
@@ -33,7 +35,8 @@ static void add_by_gmp(Workspace *w, u64 *out, size_t size, Number a, Number b) 
     Strips s = {a, b, parts, take_high(w, 8 * (a.size + parts * b.size))};
     share_out(w, parts, strip_product, &s);
     for (size_t i = 0; i < parts; i++) {
-        const size_t at = part_start(a.size, i, parts), end = part_start(a.size, i + 1, parts);
+        const size_t at = part_start(a.size, i, parts);
+        const size_t end = part_start(a.size, i + 1, parts);
         add_signed(w, out + at, size - at, s.out + at + i * b.size, end - at + b.size, 1);
     }
     release_high(w, mark);
@@ -44,15 +47,18 @@ static u64 *by_gmp(Workspace *w, size_t size, int terms, Factor *const *factors)
     memset(out, 0, 8 * size);
     for (int i = 0; i < 2 * terms; i += 2) {
         const int swapped = factors[i]->number.size < factors[i + 1]->number.size;
-        const Number a = factors[i + swapped]->number, b = factors[i + !swapped]->number;
-        if (!b.size) continue;
+        const Number a = factors[i + swapped]->number;
+        const Number b = factors[i + !swapped]->number;
+        if (!b.size)
+            continue;
         poll_stop(w);
         if (!i && parts_for(w, a.size, 64) == 1)
             multiply_limbs(out, a.limbs, a.size, b.limbs, b.size);
         else
             add_by_gmp(w, out, size, a, b);
     }
-    if (is_spoilt(w)) out[size / 2] ^= 1;
+    if (is_spoilt(w))
+        out[size / 2] ^= 1;
     return out;
 }
 
@@ -65,11 +71,13 @@ typedef struct {
     size_t columns, stretches; /* parts for each prime, across its blocks and along them */
     size_t strips;             /* parts of the recombining */
     double *sum;
+
     struct {
         double *points;
         int shared; /* its points serve each group of primes in turn */
         const Number *pending;
     } operands[2 * MOST_TERMS];
+
     i128 *carries;
 } Transform;
 
@@ -80,7 +88,8 @@ static double *points_of(const Transform *t, int operand, size_t prime) {
 
 static void rows_part(void *context, size_t index) {
     const Transform *t = context;
-    const size_t prime = index % (size_t)t->primes, part = index / (size_t)t->primes;
+    const size_t prime = index % (size_t)t->primes;
+    const size_t part = index / (size_t)t->primes;
     const size_t lo = part_start(t->shape.block, part, t->columns);
     const size_t hi = part_start(t->shape.block, part + 1, t->columns);
     for (int i = 0; i < 2 * t->terms; i++) {
@@ -97,8 +106,10 @@ static size_t least_stretch(const Transform *t) {
 
 static void blocks_part(void *context, size_t index) {
     const Transform *t = context;
-    const size_t prime = index % (size_t)t->primes, part = index / (size_t)t->primes;
-    const size_t unit = least_stretch(t), units = pieces_in(t->shape.length, unit);
+    const size_t prime = index % (size_t)t->primes;
+    const size_t part = index / (size_t)t->primes;
+    const size_t unit = least_stretch(t);
+    const size_t units = pieces_in(t->shape.length, unit);
     const size_t lo = units * part / t->stretches * unit;
     const size_t hi = smaller(units * (part + 1) / t->stretches * unit, t->shape.length);
     Points points[2 * MOST_TERMS];
@@ -111,7 +122,8 @@ static void blocks_part(void *context, size_t index) {
 
 static void undoing_part(void *context, size_t index) {
     const Transform *t = context;
-    const size_t prime = t->first + index % (size_t)t->primes, part = index / (size_t)t->primes;
+    const size_t prime = t->first + index % (size_t)t->primes;
+    const size_t part = index / (size_t)t->primes;
     t->w->kernel->undo_rows(t->w->fields + prime, t->shape, t->sum + prime * t->stride,
                             part_start(t->shape.block, part, t->columns),
                             part_start(t->shape.block, part + 1, t->columns), t->w->stop);
@@ -129,13 +141,17 @@ static void recombining_part(void *context, size_t index) {
  * needs room for one. A team takes them all if there is room, and so meets less often. */
 static void divide_up(Workspace *w, Transform *t, int loose) {
     const int primes = t->shape.primes;
-    t->primes = 1, t->columns = t->stretches = t->strips = 1;
-    if (t->shape.length < LEAST_SHARED && !w->finely) return;
-    if ((t->strips = parts_for(w, t->count, LEAST_POINTS)) == 1) return;
+    t->primes = 1;
+    t->columns = t->stretches = t->strips = 1;
+    if (t->shape.length < LEAST_SHARED && !w->finely)
+        return;
+    if ((t->strips = parts_for(w, t->count, LEAST_POINTS)) == 1)
+        return;
     if (loose < 2 || points_bytes(t->shape, primes * (loose - 1)) + 1024 <= room_in(w))
         t->primes = primes;
 
-    const size_t width = (size_t)w->kernel->width, most = MOST_PARTS / (size_t)t->primes;
+    const size_t width = (size_t)w->kernel->width;
+    const size_t most = MOST_PARTS / (size_t)t->primes;
     const size_t threads = (size_t)threads_for(w);
     const size_t all =
         smaller(parts_for(w, t->shape.length * (size_t)t->primes, LEAST_POINTS), 3 * threads);
@@ -152,7 +168,8 @@ static int find_operands(Transform *t, Factor *const *factors, int *same) {
     int loose = 0;
     for (int i = 0; i < 2 * t->terms; i++) {
         const Factor *f = factors[i];
-        for (same[i] = 0; factors[same[i]] != f;) same[i]++;
+        for (same[i] = 0; factors[same[i]] != f;)
+            same[i]++;
         t->operands[i].pending = same[i] == i && !f->ready ? &f->number : NULL;
         t->operands[i].shared = same[i] == i && !f->points && loose++;
         t->operands[i].points = f->points ? f->points : t->sum;
@@ -166,7 +183,8 @@ static u64 *by_transform(Workspace *w, Shape shape, size_t count, int terms,
     char *const mark = w->high;
     i128 carries[MOST_PARTS];
     Transform t = {w, shape, points_bytes(shape, 1) / sizeof(double), count, terms};
-    t.sum = take_low(w, points_bytes(shape, shape.primes)), t.carries = carries;
+    t.sum = take_low(w, points_bytes(shape, shape.primes));
+    t.carries = carries;
     int same[2 * MOST_TERMS];
     divide_up(w, &t, find_operands(&t, factors, same));
     for (int i = 0; i < 2 * terms; i++) {
@@ -182,8 +200,10 @@ static u64 *by_transform(Workspace *w, Shape shape, size_t count, int terms,
         share_out(w, t.columns * (size_t)t.primes, undoing_part, &t);
         poll_stop(w);
     }
-    for (int i = 0; i < 2 * terms; i++) factors[i]->ready = factors[i]->points != NULL;
-    if (is_spoilt(w)) t.sum[0] += 1;
+    for (int i = 0; i < 2 * terms; i++)
+        factors[i]->ready = factors[i]->points != NULL;
+    if (is_spoilt(w))
+        t.sum[0] += 1;
     share_out(w, t.strips, recombining_part, &t);
     poll_stop(w);
 
@@ -193,20 +213,25 @@ static u64 *by_transform(Workspace *w, Shape shape, size_t count, int terms,
         const size_t end = part_start(count, i + 1, t.strips);
         add_limbs(out + end, count + 2 - end, (u64[]){(u64)carries[i], (u64)(carries[i] >> 64)}, 2);
     }
-    cut_back(w, out, 8 * (count + 2)), release_high(w, mark);
+    cut_back(w, out, 8 * (count + 2));
+    release_high(w, mark);
     return out;
 }
 
 Number convolution(Workspace *w, Shape shape, int terms, Factor *const *factors) {
-    size_t limbs = 0, overlap = 0;
+    size_t limbs = 0;
+    size_t overlap = 0;
     u64 expected = 0;
     for (Factor *const *pair = factors; pair < factors + 2 * terms; pair += 2) {
-        const Number a = pair[0]->number, b = pair[1]->number;
-        if (a.size && b.size) limbs = larger(limbs, a.size + b.size);
+        const Number a = pair[0]->number;
+        const Number b = pair[1]->number;
+        if (a.size && b.size)
+            limbs = larger(limbs, a.size + b.size);
         overlap += smaller(a.size, b.size);
         expected = residue_plus(expected, residue_times(a.residue, b.residue));
     }
-    if (w->effort && limbs >= 256) __atomic_fetch_add(w->effort, limbs, __ATOMIC_RELAXED);
+    if (w->effort && limbs >= 256)
+        __atomic_fetch_add(w->effort, limbs, __ATOMIC_RELAXED);
     Number result;
     if (!shape.length || !limbs) {
         result = view(w, by_gmp(w, limbs + 1, terms, factors), limbs + 1);
@@ -216,6 +241,7 @@ Number convolution(Workspace *w, Shape shape, int terms, Factor *const *factors)
         const size_t count = (limbs + 62) / 64 * 64; /* limbs - 1 coefficients, in strips of 64 */
         result = view(w, by_transform(w, shape, count, terms, factors), count + 2);
     }
-    if (result.residue != expected) fail(w, WRONG_PRODUCT);
+    if (result.residue != expected)
+        fail(w, WRONG_PRODUCT);
     return result;
 }

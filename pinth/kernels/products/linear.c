@@ -9,10 +9,13 @@ static u64 weight[CHECK_PERIOD + 1]; /* 2^(64 i) */
 
 void residues_prepare(void) {
     check = modulus_of(CHECK_PRIME);
-    for (u64 i = 0; i <= CHECK_PERIOD; i++) weight[i] = pow_mod(2, 64 * i, &check);
+    for (u64 i = 0; i <= CHECK_PERIOD; i++)
+        weight[i] = pow_mod(2, 64 * i, &check);
 }
 
-u64 residue_times(u64 a, u64 b) { return mul_mod(a, b, &check); }
+u64 residue_times(u64 a, u64 b) {
+    return mul_mod(a, b, &check);
+}
 
 u64 residue_moved(u64 a, ptrdiff_t limbs) {
     return mul_mod(a, weight[(limbs % CHECK_PERIOD + CHECK_PERIOD) % CHECK_PERIOD], &check);
@@ -25,8 +28,10 @@ u64 residue_shifted(u64 a, u64 bits) {
 static u64 residue_alone(const Kernel *kernel, const u64 *limbs, size_t size) {
     ColumnSums sums;
     size_t at = kernel->add_columns(&sums, limbs, size);
-    for (size_t i = 0; at < size; at++, i = i + 1 < CHECK_PERIOD ? i + 1 : 0)
-        sums.sum[i] += limbs[at], sums.upper[i] += limbs[at] >> 32;
+    for (size_t i = 0; at < size; at++, i = i + 1 < CHECK_PERIOD ? i + 1 : 0) {
+        sums.sum[i] += limbs[at];
+        sums.upper[i] += limbs[at] >> 32;
+    }
     /* The lower halves add up to under 2^64, so they carried once or not at all. The total is under
      * 13 (2^64 + 2^32) 2^59.4 < 2^128. */
     u128 total = 0;
@@ -58,10 +63,17 @@ static void sweep_part(void *context, size_t index) {
     case RESIDUE:
         s->results[index] = residue_moved(residue_alone(s->kernel, x, size), (ptrdiff_t)at);
         break;
-    case COPY: memmove(x, s->y + at, 8 * size); break;
-    case CLEAR: memset(x, 0, 8 * size); break;
-    case ADD: s->results[index] = mpn.add_n(x, x, s->y + at, (long)size); break;
-    case SUBTRACT: s->results[index] = mpn.sub_n(x, x, s->y + at, (long)size);
+    case COPY:
+        memmove(x, s->y + at, 8 * size);
+        break;
+    case CLEAR:
+        memset(x, 0, 8 * size);
+        break;
+    case ADD:
+        s->results[index] = mpn.add_n(x, x, s->y + at, (long)size);
+        break;
+    case SUBTRACT:
+        s->results[index] = mpn.sub_n(x, x, s->y + at, (long)size);
     }
 }
 
@@ -76,8 +88,10 @@ static size_t sweep(Workspace *w, Action action, u64 *x, const u64 *y, size_t si
 __attribute__((no_sanitize_address)) static void flip_a_bit(Workspace *w, u64 *limbs, size_t size) {
     char *const starts[3] = {(char *)limbs, w->start, w->high};
     const size_t sizes[3] = {8 * size, (size_t)(w->low - w->start), (size_t)(w->end - w->high)};
-    const u64 which = w->faults->where % 3, bit = w->faults->where / 3;
-    if (sizes[which]) starts[which][bit / 8 % sizes[which]] ^= (char)(1 << bit % 8);
+    const u64 which = w->faults->where % 3;
+    const u64 bit = w->faults->where / 3;
+    if (sizes[which])
+        starts[which][bit / 8 % sizes[which]] ^= (char)(1 << bit % 8);
 }
 
 u64 residue_of(Workspace *w, u64 *limbs, size_t size) {
@@ -89,12 +103,14 @@ u64 residue_of(Workspace *w, u64 *limbs, size_t size) {
         for (size_t i = sweep(w, RESIDUE, limbs, NULL, size, residues); i--;)
             residue = residue_plus(residue, residues[i]);
     }
-    if (w->faults && is_due(&w->faults->flip)) flip_a_bit(w, limbs, size);
+    if (w->faults && is_due(&w->faults->flip))
+        flip_a_bit(w, limbs, size);
     return residue;
 }
 
 void move_limbs(Workspace *w, u64 *to, const u64 *from, size_t size) {
-    if (to == from || !size) return;
+    if (to == from || !size)
+        return;
     /* Parts must not overlap, so they go in waves of the distance. */
     const size_t wave = to < from ? smaller((size_t)(from - to), size) : size;
     if (parts_for(w, wave, LEAST_PART) == 1) {
@@ -110,7 +126,8 @@ void clear_limbs(Workspace *w, u64 *limbs, size_t size) {
 }
 
 u64 add_signed(Workspace *w, u64 *x, size_t size, const u64 *y, size_t shorter, int sign) {
-    u64 carries[MOST_PARTS], out = 0;
+    u64 carries[MOST_PARTS];
+    u64 out = 0;
     const size_t parts = sweep(w, sign > 0 ? ADD : SUBTRACT, x, y, shorter, carries);
     for (size_t i = 0; i < parts; i++) {
         const size_t end = part_start(shorter, i + 1, parts);

@@ -67,6 +67,7 @@ void shift(Workspace *, Number *x, u64 up, u64 down);
 
 /* Cut the low stack back to `mark`, but for these numbers, which move down. They lie past it. */
 enum { MOST_KEPT = 14 };
+
 void keep(Workspace *, char *mark, Number *const *numbers, int count);
 
 #endif

@@ -15,11 +15,13 @@ void add_quotient(Workspace *w, char *mark, Sum *total, Number U, Number Q) {
 
 static void next_heap(Pile *p) {
     Heap *h = p->heaps + p->count++;
-    h->size = h->Q[0] = 1, h->U[0] = h->U[1] = 0;
+    h->size = h->Q[0] = 1;
+    h->U[0] = h->U[1] = 0;
 }
 
 static void take_heaps(Workspace *w, Pile *p) {
-    p->heaps = take_low(w, p->most * sizeof(Heap)), p->count = 0;
+    p->heaps = take_low(w, p->most * sizeof(Heap));
+    p->count = 0;
     next_heap(p);
 }
 
@@ -54,7 +56,8 @@ void pile_open(Pile *p, Workspace *w, size_t words, size_t batch, const int *sto
 
 /* (U, Q) = (U m + Q x, Q m) */
 void pile_add_wide(Pile *p, const u64 *x, const u64 *m, size_t limbs) {
-    if (p->status) return;
+    if (p->status)
+        return;
     limbs = without_zeros(m, limbs);
     if (p->heaps[p->count - 1].size + limbs > PILE_LEAF) {
         if (p->count < p->most)
@@ -72,7 +75,8 @@ void pile_add_wide(Pile *p, const u64 *x, const u64 *m, size_t limbs) {
         const Heap old = *h;
         u64 added[PILE_LEAF];
         multiply_limbs(h->U, old.U, old.size + 1, m, limbs);
-        multiply_limbs(added, old.Q, old.size, x, limbs), add_limbs(h->U, size + 1, added, size);
+        multiply_limbs(added, old.Q, old.size, x, limbs);
+        add_limbs(h->U, size + 1, added, size);
         multiply_limbs(h->Q, old.Q, old.size, m, limbs);
     }
     h->size = without_zeros(h->Q, size);
@@ -82,14 +86,17 @@ void pile_add(Pile *p, u64 x, u64 m) {
     u64 both;
     if (__builtin_mul_overflow(p->m, m, &both)) {
         pile_add_wide(p, &p->x, &p->m, 1);
-        p->x = x < m ? x : 0, p->m = m;
+        p->x = x < m ? x : 0;
+        p->m = m;
     } else {
-        p->x = add_mod(p->x * m, x * p->m, both), p->m = both;
+        p->x = add_mod(p->x * m, x * p->m, both);
+        p->m = both;
     }
 }
 
 int pile_close(Pile *p) {
     pile_add_wide(p, &p->x, &p->m, 1);
-    p->x = 0, p->m = 1;
+    p->x = 0;
+    p->m = 1;
     return p->status ? p->status : (p->status = attempt(p->w, p->stop, divide_heaps, p));
 }

@@ -7,7 +7,8 @@ static Shape transform_for(size_t limbs, size_t overlap) {
 }
 
 Shape shape_for(Workspace *w, size_t limbs, size_t shorter, int terms) {
-    if (!w->kernel->width || shorter < w->kernel->shortest || limbs > LONGEST) return (Shape){0};
+    if (!w->kernel->width || shorter < w->kernel->shortest || limbs > LONGEST)
+        return (Shape){0};
     return transform_for(limbs, shorter * (size_t)terms);
 }
 
@@ -34,16 +35,21 @@ u128 transform_time(const Workspace *w, size_t limbs) {
 }
 
 Number sum_of_products(Workspace *w, Shape shape, int terms, Factor *const *factors) {
-    size_t limbs = 0, shorter = 0;
+    size_t limbs = 0;
+    size_t shorter = 0;
     int loose = 0;
     for (int i = 0; i < 2 * terms; i++) {
-        const size_t size = factors[i]->number.size, other = factors[i ^ 1]->number.size;
-        limbs = larger(limbs, size + other), shorter = larger(shorter, smaller(size, other));
+        const size_t size = factors[i]->number.size;
+        const size_t other = factors[i ^ 1]->number.size;
+        limbs = larger(limbs, size + other);
+        shorter = larger(shorter, smaller(size, other));
         loose += !factors[i]->points && (i % 2 == 0 || factors[i] != factors[i - 1]);
     }
-    if (!shape.length) shape = shape_for(w, limbs, shorter, terms);
+    if (!shape.length)
+        shape = shape_for(w, limbs, shorter, terms);
     const size_t bytes = shape.length ? product_bytes(shape, loose) : 32 * limbs;
-    if (bytes <= room_in(w) && limbs <= LONGEST) return convolution(w, shape, terms, factors);
+    if (bytes <= room_in(w) && limbs <= LONGEST)
+        return convolution(w, shape, terms, factors);
 
     Sum sum = new_sum(w, limbs + 1);
     for (int i = 0; i < 2 * terms; i += 2)
@@ -53,18 +59,23 @@ Number sum_of_products(Workspace *w, Shape shape, int terms, Factor *const *fact
 
 Number sum_of_pairs(Workspace *w, int terms, const Number *numbers) {
     Factor each[2 * MOST_TERMS], *factors[2 * MOST_TERMS];
-    for (int i = 0; i < 2 * terms; i++) each[i] = once(numbers[i]), factors[i] = each + i;
+    for (int i = 0; i < 2 * terms; i++) {
+        each[i] = once(numbers[i]);
+        factors[i] = each + i;
+    }
     return sum_of_products(w, (Shape){0}, terms, factors);
 }
 
 void multiply_each(Workspace *w, Number *numbers, int count, Number common) {
     char *const mark = w->high;
     size_t longest = 0;
-    for (int i = 0; i < count; i++) longest = larger(longest, numbers[i].size);
+    for (int i = 0; i < count; i++)
+        longest = larger(longest, numbers[i].size);
     const Shape shape =
         shape_to_hold(w, longest + common.size, smaller(longest, common.size), 1, count);
     Factor factor = held(w, shape, common);
-    for (int i = 0; i < count; i++) numbers[i] = times(w, shape, &factor, numbers[i]);
+    for (int i = 0; i < count; i++)
+        numbers[i] = times(w, shape, &factor, numbers[i]);
     release_high(w, mark);
 }
 
@@ -82,16 +93,21 @@ static Cut cut_for(Workspace *w, size_t first, size_t second, int whole) {
         const size_t seconds =
             whole || 4 * second <= 3 * length ? 1 : pieces_in(2 * second, length);
         const size_t piece = pieces_in(second, seconds);
-        if (piece >= length) break;
+        if (piece >= length)
+            break;
         const size_t firsts = pieces_in(first, length - piece);
         const Cut cut = {pieces_in(first, firsts), piece};
         const size_t bytes = transform_bytes(cut.first, cut.second);
         const u128 time = transform_time(w, cut.first + cut.second) * seconds * (1 + 2 * firsts);
-        if (time < least && (firsts > 1 ? 2 * bytes : bytes / 3 * 4 + 64) <= room_in(w))
-            best = cut, least = time;
-        if (length == 64 || time / 2 > least) break;
+        if (time < least && (firsts > 1 ? 2 * bytes : bytes / 3 * 4 + 64) <= room_in(w)) {
+            best = cut;
+            least = time;
+        }
+        if (length == 64 || time / 2 > least)
+            break;
     }
-    if (!best.first) fail(w, NO_MEMORY);
+    if (!best.first)
+        fail(w, NO_MEMORY);
     return best;
 }
 
@@ -101,17 +117,21 @@ static Shape shape_of(Workspace *w, Cut cut) {
 
 void add_product(Workspace *w, Sum *sum, ptrdiff_t at, Number a, Number b, int sign) {
     const ptrdiff_t reach = (ptrdiff_t)sum->size - at;
-    if (reach <= 0) return;
-    a = low_part(w, a, (size_t)reach), b = low_part(w, b, (size_t)reach);
+    if (reach <= 0)
+        return;
+    a = low_part(w, a, (size_t)reach);
+    b = low_part(w, b, (size_t)reach);
     if (a.size < b.size) {
         const Number other = a;
-        a = b, b = other;
+        a = b;
+        b = other;
     }
     if (!b.size) {
         verify(w, b);
         return;
     }
-    char *const mark = w->low, *const high = w->high;
+    char *const mark = w->low;
+    char *const high = w->high;
     const Cut cut = cut_for(w, a.size, b.size, 0);
     const Shape shape = shape_of(w, cut);
     Factor second = cut.first < a.size ? held(w, shape, b) : once(b);
@@ -133,7 +153,8 @@ void add_product(Workspace *w, Sum *sum, ptrdiff_t at, Number a, Number b, int s
 
 /* From the top down, so that each product lands on limbs that are already read. */
 void multiply_in_place(Workspace *w, Sum *x, Number F) {
-    char *const mark = w->low, *const high = w->high;
+    char *const mark = w->low;
+    char *const high = w->high;
     Reader reader = {trimmed(*x)};
     const size_t size = reader.whole.size;
     F = low_part(w, F, x->size);

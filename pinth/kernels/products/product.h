@@ -15,13 +15,18 @@ Shape shape_for(Workspace *, size_t limbs, size_t shorter, int terms);
  */
 Shape shape_to_hold(Workspace *, size_t limbs, size_t shorter, int factors, int results);
 
-static inline Factor once(Number x) { return (Factor){x, NULL, 0}; }
+static inline Factor once(Number x) {
+    return (Factor){x, NULL, 0};
+}
 
 /* A factor for several products of one shape. Its points are on the high stack. */
 Factor held(Workspace *, Shape, Number);
 
 /* Let a held factor stand for another number. */
-static inline void hold_instead(Factor *f, Number x) { f->number = x, f->ready = 0; }
+static inline void hold_instead(Factor *f, Number x) {
+    f->number = x;
+    f->ready = 0;
+}
 
 /* factors[0] factors[1] + factors[2] factors[3] + ..., on the low stack. */
 Number sum_of_products(Workspace *, Shape, int terms, Factor *const *factors);

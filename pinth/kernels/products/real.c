@@ -10,21 +10,28 @@ Real cut_to(Workspace *w, Real x, size_t limbs) {
  * pieces of add_product under one each. So what is added is short by under R / 4 units. */
 static void add_reals(Workspace *w, Sum *sum, ptrdiff_t low, Real a, Real b, int sign) {
     const ptrdiff_t limbs = top_of(a) + top_of(b) - low;
-    if (limbs <= 0) return;
-    a = cut_to(w, a, (size_t)limbs), b = cut_to(w, b, (size_t)limbs);
+    if (limbs <= 0)
+        return;
+    a = cut_to(w, a, (size_t)limbs);
+    b = cut_to(w, b, (size_t)limbs);
     add_product(w, sum, a.e + b.e - low, a.m, b.m, sign);
 }
 
 /* The largest of the three or fewer products is at least R^(top - 2), and they are short by under
  * R^(low + 1) in all. */
 Real sum_to(Workspace *w, int terms, const Real *pairs, size_t limbs) {
-    ptrdiff_t top = PTRDIFF_MIN, low = PTRDIFF_MAX;
+    ptrdiff_t top = PTRDIFF_MIN;
+    ptrdiff_t low = PTRDIFF_MAX;
     for (const Real *x = pairs; x < pairs + 2 * terms; x += 2) {
-        if (!x[0].m.size || !x[1].m.size) continue;
-        if (top_of(x[0]) + top_of(x[1]) > top) top = top_of(x[0]) + top_of(x[1]);
-        if (x[0].e + x[1].e < low) low = x[0].e + x[1].e;
+        if (!x[0].m.size || !x[1].m.size)
+            continue;
+        if (top_of(x[0]) + top_of(x[1]) > top)
+            top = top_of(x[0]) + top_of(x[1]);
+        if (x[0].e + x[1].e < low)
+            low = x[0].e + x[1].e;
     }
-    if (low < top - (ptrdiff_t)limbs - 3) low = top - (ptrdiff_t)limbs - 3;
+    if (low < top - (ptrdiff_t)limbs - 3)
+        low = top - (ptrdiff_t)limbs - 3;
     Sum sum = new_sum(w, (size_t)(top + 1 - low));
     for (const Real *x = pairs; x < pairs + 2 * terms; x += 2) {
         if (x[0].m.size && x[1].m.size)
@@ -43,7 +50,9 @@ typedef struct {
     int sign;
 } Residual;
 
-static size_t half_of(size_t limbs) { return limbs / 2 + 1; }
+static size_t half_of(size_t limbs) {
+    return limbs / 2 + 1;
+}
 
 /* x - y q is under R^(top - g + 1) in size, so its limbs from there on need not be made. One of
  * them is, to check that. */
@@ -53,9 +62,11 @@ static Residual residual(Workspace *w, Real x, Real y, Real q, size_t limbs) {
     add_at(w, &rest, x.e - low, x.m, 1);
     add_reals(w, &rest, low, y, q, -1);
     const u64 sign = rest.limbs[rest.size - 1];
-    if (sign + 1 > 1) fail(w, WRONG_PRODUCT);
+    if (sign + 1 > 1)
+        fail(w, WRONG_PRODUCT);
     if (sign) {
-        for (size_t i = 0; i < rest.size; i++) rest.limbs[i] = ~rest.limbs[i];
+        for (size_t i = 0; i < rest.size; i++)
+            rest.limbs[i] = ~rest.limbs[i];
         increase(rest.limbs, rest.size, 1);
         rest.residue = residue_less(residue_moved(1, (ptrdiff_t)rest.size), rest.residue);
     }
@@ -78,11 +89,14 @@ static Real corrected(Workspace *w, char *mark, Real q, Real r, Residual rest, s
 
 /* The largest m under R^4 with y m^power < R^size, bit by bit. y has at most 4 limbs. */
 static Number largest_with(Workspace *w, Number y, int power, size_t size) {
-    u64 m[4] = {0}, first[8], second[12];
+    u64 m[4] = {0};
+    u64 first[8];
+    u64 second[12];
     for (int bit = 256; bit--;) {
         m[bit / 64] ^= (u64)1 << bit % 64;
         multiply_limbs(first, m, 4, y.limbs, y.size);
-        if (power == 2) multiply_limbs(second, first, 4 + y.size, m, 4);
+        if (power == 2)
+            multiply_limbs(second, first, 4 + y.size, m, 4);
         if (without_zeros(power == 2 ? second : first, 4 * (size_t)power + y.size) > size)
             m[bit / 64] ^= (u64)1 << bit % 64;
     }
@@ -94,7 +108,8 @@ static Number largest_with(Workspace *w, Number y, int power, size_t size) {
 static Real reciprocal_to(Workspace *w, Real y, size_t limbs) {
     char *const mark = w->low;
     y = cut_to(w, y, limbs <= 2 ? 3 : limbs + 2);
-    if (limbs <= 2) return (Real){largest_with(w, y.m, 1, y.m.size + 3), -top_of(y) - 3};
+    if (limbs <= 2)
+        return (Real){largest_with(w, y.m, 1, y.m.size + 3), -top_of(y) - 3};
     const Real r = reciprocal_to(w, y, half_of(limbs));
     return corrected(w, mark, r, r, residual(w, real_of(w, 1, 0), y, r, limbs), limbs);
 }
@@ -102,7 +117,8 @@ static Real reciprocal_to(Workspace *w, Real y, size_t limbs) {
 /* The last step is taken for the quotient itself, after Karp and Markstein. The reciprocal and the
  * product with it each have a limb to spare. */
 Real quotient_to(Workspace *w, char *mark, Real x, Real y, size_t limbs) {
-    Real r = reciprocal_to(w, y, half_of(limbs) + 1), q = product_to(w, x, r, half_of(limbs) + 1);
+    Real r = reciprocal_to(w, y, half_of(limbs) + 1);
+    Real q = product_to(w, x, r, half_of(limbs) + 1);
     Residual rest = residual(w, x, y, q, limbs);
     keep(w, mark, (Number *[]){&r.m, &q.m, &rest.size.m}, 3);
     return corrected(w, mark, q, r, rest, limbs);
@@ -112,7 +128,8 @@ Real quotient_to(Workspace *w, char *mark, Real x, Real y, size_t limbs) {
  * 3 d. The step's bounds have room for both. At the start, m is at least R^3.5. */
 Real inverse_root_to(Workspace *w, u64 d, size_t limbs) {
     char *const mark = w->low;
-    if (limbs <= 2) return (Real){largest_with(w, (Number){&d, 1, 0}, 2, 8), -4};
+    if (limbs <= 2)
+        return (Real){largest_with(w, (Number){&d, 1, 0}, 2, 8), -4};
     Real r = inverse_root_to(w, d, half_of(limbs));
     const size_t exactly = r.m.size + 1;
     const Real y = product_to(w, r, real_of(w, d, 0), exactly);

@@ -13,7 +13,9 @@ typedef struct {
 } Real;
 
 /* R^(top - 1) <= x < R^top, and the same with 2 for R. */
-static inline ptrdiff_t top_of(Real x) { return x.e + (ptrdiff_t)x.m.size; }
+static inline ptrdiff_t top_of(Real x) {
+    return x.e + (ptrdiff_t)x.m.size;
+}
 
 static inline ptrdiff_t bits_of(Real x) {
     return 64 * (top_of(x) - 1) + bit_length(x.m.limbs[x.m.size - 1]);

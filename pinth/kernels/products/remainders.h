@@ -18,7 +18,8 @@ INLINE void garner(vec (*x)[2], int primes, const Field *fields, Shape shape, co
             const Prime m = prime_of(f);
             const vec own = SPREAD(f->own[__builtin_ctzll(8 * shape.row)]);
             vec sum = times(load(points + j * stride + v * WIDTH), own, m);
-            EACH(k, j) sum += times(x[k][v], SPREAD(f->earlier[k]), m);
+            EACH(k, j)
+                sum += times(x[k][v], SPREAD(f->earlier[k]), m);
             x[j][v] = j < primes - 1 ? sum : least(sum - centre, m) + centre;
         }
 }
@@ -29,10 +30,14 @@ INLINE ivec load_words(const int64_t *from) {
     return x;
 }
 
-INLINE void store_words(int64_t *to, ivec x) { memcpy(to, &x, sizeof x); }
+INLINE void store_words(int64_t *to, ivec x) {
+    memcpy(to, &x, sizeof x);
+}
 
 /* The integer x, given x + MAGIC, for |x| <= 2^51. */
-INLINE ivec unbiased(vec sum) { return (ivec)sum - (ivec)MAGIC; }
+INLINE ivec unbiased(vec sum) {
+    return (ivec)sum - (ivec)MAGIC;
+}
 
 /* Leaves in x its remainder by 2^32, at most 2^31 in size, and returns the quotient. */
 INLINE vec upper_half(vec *x) {
@@ -45,9 +50,11 @@ INLINE vec upper_half(vec *x) {
  * z = y + c1 x2 b and y = x1 + x2. Multiplying by halves gives it in four columns of weights b^i,
  * each exact in a double. The last is under 2^53, and a multiple of 32, as c0 is. */
 INLINE void columns_of(ivec *column, vec x0, vec x1, vec x2) {
-    const vec c0 = SPREAD((double)(prime_at(0) >> 32)), c1 = SPREAD((double)(prime_at(1) >> 32));
+    const vec c0 = SPREAD((double)(prime_at(0) >> 32));
+    const vec c1 = SPREAD((double)(prime_at(1) >> 32));
     vec y = x1 + x2;
-    const vec x2_upper = upper_half(&x2), y_upper = upper_half(&y);
+    const vec x2_upper = upper_half(&x2);
+    const vec y_upper = upper_half(&y);
     vec z1 = FMA(c1, x2, y_upper);                     /* under 2^49 */
     const vec z2 = FMA(c1, x2_upper, upper_half(&z1)); /* z = y + z1 b + z2 b^2, and z2 < 2^35.2 */
     column[0] = unbiased(x0 + y + MAGIC);              /* these three are under 2^50 */
@@ -66,14 +73,16 @@ INLINE i128 recombine3(const Field *fields, Shape shape, const double *points, s
     _Alignas(64) int64_t column[4][WIDTH + STRIP], spill[WIDTH + STRIP], word[STRIP];
     column[2][WIDTH - 1] = column[3][WIDTH - 1] = spill[WIDTH - 1] = 0;
     for (size_t at = 0; at < count; at += STRIP) {
-        if (at % POLLED == 0 && flag_is_up(stop)) return 0;
+        if (at % POLLED == 0 && flag_is_up(stop))
+            return 0;
         for (size_t i = 0; i < STRIP; i += 2 * WIDTH) {
             vec x[3][2];
             garner(x, 3, fields, shape, points + at + i, stride);
             EACH(v, 2) {
                 ivec own[4];
                 columns_of(own, x[0][v], x[1][v], x[2][v]);
-                EACH(c, 4) store_words(column[c] + WIDTH + i + v * WIDTH, own[c]);
+                EACH(c, 4)
+                    store_words(column[c] + WIDTH + i + v * WIDTH, own[c]);
             }
         }
         for (size_t i = WIDTH; i < WIDTH + STRIP; i += WIDTH) {
@@ -94,11 +103,13 @@ INLINE i128 recombine3(const Field *fields, Shape shape, const double *points, s
             carry = spill[WIDTH - 1];
             for (size_t i = 0; i < STRIP; i++) {
                 const i128 sum = (i128)(u64)word[i] + carry;
-                limbs[at + i] = (u64)sum, carry = (int64_t)(sum >> 64) + spill[WIDTH + i];
+                limbs[at + i] = (u64)sum;
+                carry = (int64_t)(sum >> 64) + spill[WIDTH + i];
             }
         }
         spill[WIDTH - 1] = carry;
-        EACH(c, 2) column[2 + c][WIDTH - 1] = column[2 + c][WIDTH + STRIP - 1];
+        EACH(c, 2)
+            column[2 + c][WIDTH - 1] = column[2 + c][WIDTH + STRIP - 1];
     }
     return (i128)column[3][WIDTH - 1] * ((int64_t)1 << 32) + column[2][WIDTH - 1] +
            spill[WIDTH - 1];
@@ -108,19 +119,24 @@ INLINE i128 recombine3(const Field *fields, Shape shape, const double *points, s
  * a signed low. The coefficients are under 2^160, so the carry stays under 2^117. */
 INLINE i128 recombine4(const Field *fields, Shape shape, const double *points, size_t stride,
                        u64 *limbs, size_t count, const int *stop) {
-    const u128 both = (u128)prime_at(0) * prime_at(1), spill = (u128)(u64)both * prime_at(2);
-    const int64_t first = (int64_t)prime_at(0), low2 = (int64_t)both, low3 = (int64_t)spill;
+    const u128 both = (u128)prime_at(0) * prime_at(1);
+    const u128 spill = (u128)(u64)both * prime_at(2);
+    const int64_t first = (int64_t)prime_at(0);
+    const int64_t low2 = (int64_t)both;
+    const int64_t low3 = (int64_t)spill;
     const int64_t high2 = (int64_t)(both >> 64) + (low2 < 0);
     const i128 high3 = (i128)((both >> 64) * prime_at(2) + (spill >> 64)) + (low3 < 0);
     i128 carry = 0;
     for (size_t at = 0; at < count; at += STRIP) {
-        if (at % POLLED == 0 && flag_is_up(stop)) return 0;
+        if (at % POLLED == 0 && flag_is_up(stop))
+            return 0;
         int64_t digit[4][STRIP];
         for (size_t i = 0; i < STRIP; i += 2 * WIDTH) {
             vec x[4][2];
             garner(x, 4, fields, shape, points + at + i, stride);
             EACH(j, 4)
-                EACH(v, 2) store_words(digit[j] + i + v * WIDTH, unbiased(x[j][v] + MAGIC));
+                EACH(v, 2)
+                    store_words(digit[j] + i + v * WIDTH, unbiased(x[j][v] + MAGIC));
         }
         for (size_t i = 0; i < STRIP; i++) {
             carry += (i128)digit[1][i] * first + digit[0][i] + (i128)digit[2][i] * low2 +

@@ -8,6 +8,7 @@
 #include "word.h"
 
 #define CHECK_PRIME ((u64)715668470267111297) /* under 2^59.4 */
+
 enum { CHECK_PERIOD = 13, CHECK_COLUMNS = 16 };
 
 /* For each column, the sum of its limbs modulo 2^64, and the sum of their upper halves. Both are

@@ -25,12 +25,14 @@ int use_gmp_of(const char *path);
 
 /* x += word and x -= word. Each returns the carry out of `size` limbs. */
 static inline u64 increase(u64 *x, size_t size, u64 word) {
-    for (size_t i = 0; i < size && word; i++) word = __builtin_add_overflow(x[i], word, x + i);
+    for (size_t i = 0; i < size && word; i++)
+        word = __builtin_add_overflow(x[i], word, x + i);
     return word;
 }
 
 static inline u64 decrease(u64 *x, size_t size, u64 word) {
-    for (size_t i = 0; i < size && word; i++) word = __builtin_sub_overflow(x[i], word, x + i);
+    for (size_t i = 0; i < size && word; i++)
+        word = __builtin_sub_overflow(x[i], word, x + i);
     return word;
 }
 
@@ -47,7 +49,8 @@ static inline u64 subtract_limbs(u64 *x, size_t size, const u64 *y, size_t short
 /* x = x word, for a word that is not zero. Returns the new size, which may be one more. */
 static inline size_t scale_limbs(u64 *x, size_t size, u64 word) {
     const u64 top = size ? mpn.mul_1(x, x, (long)size, word) : 0;
-    if (top) x[size++] = top;
+    if (top)
+        x[size++] = top;
     return size;
 }
 
@@ -61,7 +64,8 @@ static inline void multiply_limbs(u64 *out, const u64 *a, size_t a_size, const u
 }
 
 static inline size_t without_zeros(const u64 *x, size_t size) {
-    while (size && !x[size - 1]) size--;
+    while (size && !x[size - 1])
+        size--;
     return size;
 }
 

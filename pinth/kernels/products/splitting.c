@@ -2,7 +2,8 @@
 
 void join_blocks(Workspace *w, char *mark, Node *left, const Node *right) {
     char *const high = w->high;
-    const size_t first = block_size(left), second = block_size(right);
+    const size_t first = block_size(left);
+    const size_t second = block_size(right);
     const int short_A = 8 * left->A.size < first; /* it is 1 in some series */
     const Shape shape =
         shape_to_hold(w, first + second, smaller(first, second), 2 - short_A, 3 + 2 * short_A);
@@ -26,13 +27,17 @@ void add_fractions(Workspace *w, Node *left, const Node *right) {
     char *const high = w->high;
     const size_t first = larger(fraction_size(left), left->V.size);
     const size_t second = larger(fraction_size(right), right->V.size);
-    const int has_V = left->V.size || right->V.size, has_K = left->K.size || right->K.size;
+    const int has_V = left->V.size || right->V.size;
+    const int has_K = left->K.size || right->K.size;
     const Shape shape =
         shape_to_hold(w, first + second, smaller(first, second), 2, 2 + has_V + has_K);
-    Factor Q1 = held(w, shape, left->Q), Q2 = held(w, shape, right->Q);
+    Factor Q1 = held(w, shape, left->Q);
+    Factor Q2 = held(w, shape, right->Q);
     left->U = combine(w, shape, &Q2, left->U, &Q1, right->U);
-    if (has_V) left->V = combine(w, shape, &Q2, left->V, &Q1, right->V);
-    if (has_K) left->K = combine(w, shape, &Q2, left->K, &Q1, right->K);
+    if (has_V)
+        left->V = combine(w, shape, &Q2, left->V, &Q1, right->V);
+    if (has_K)
+        left->K = combine(w, shape, &Q2, left->K, &Q1, right->K);
     left->Q = product(w, shape, &Q1, &Q2);
     release_high(w, high);
 }
@@ -61,18 +66,22 @@ Node split(Workspace *w, const Tree *tree, u64 lo, u64 hi) {
     const int threads = (int)smaller((size_t)w->threads, count);
     const int apart = threads > 1 && tree->each &&
                       (u128)threads * tree->scratch + (u128)count * tree->each <= room_in(w);
-    const int first = apart ? (threads + 1) / 2 : 1, second = apart ? threads / 2 : 1;
+    const int first = apart ? (threads + 1) / 2 : 1;
+    const int second = apart ? threads / 2 : 1;
     const u64 middle = hi - count * (u64)second / (u64)(first + second);
-    Half left = {tree, lo, middle}, right = {tree, middle, hi};
+    Half left = {tree, lo, middle};
+    Half right = {tree, middle, hi};
     if (apart) {
         side_by_side(w, build_half, (void *[]){&left, &right}, first, second);
-        Node *x = &right.node, *y = &left.node;
+        Node *x = &right.node;
+        Node *y = &left.node;
         keep(w, mark,
              (Number *[]){&y->A, &y->B, &y->T, &y->Q, &y->U, &y->V, &y->K, &x->A, &x->B, &x->T,
                           &x->Q, &x->U, &x->V, &x->K},
              14);
     } else {
-        build_half(w, &left), build_half(w, &right);
+        build_half(w, &left);
+        build_half(w, &right);
     }
     tree->join(w, mark, &left.node, &right.node);
     return left.node;

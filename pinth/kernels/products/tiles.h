@@ -15,13 +15,15 @@ INLINE void columns4(double *at, size_t quarter, size_t apart, const vec (*w)[3]
                      Prime m) {
     vec x[4 * PAIR];
     EACH(e, 4)
-        EACH(v, PAIR) x[e * PAIR + v] = load(at + e * quarter + v * apart);
+        EACH(v, PAIR)
+            x[e * PAIR + v] = load(at + e * quarter + v * apart);
     if (back)
         merge4(x, w, PAIR, m);
     else
         split4(x, w, PAIR, m);
     EACH(e, 4)
-        EACH(v, PAIR) store(at + e * quarter + v * apart, x[e * PAIR + v]);
+        EACH(v, PAIR)
+            store(at + e * quarter + v * apart, x[e * PAIR + v]);
 }
 
 /* Radix 4 on the columns lo .. hi - 1 of block number j, which is longer than a tile. */
@@ -31,10 +33,12 @@ INLINE void long_pass(const Field *f, double *block, size_t size, size_t j, size
     vec w[PAIR][3];
     EACH(e, 3) {
         const vec power = SPREAD(twiddle(f, 2 * j, e + 1, back));
-        EACH(v, PAIR) w[v][e] = power;
+        EACH(v, PAIR)
+            w[v][e] = power;
     }
     for (size_t at = lo; at < hi; at += PAIR * WIDTH) {
-        if (at % POLLED == 0 && flag_is_up(stop)) return;
+        if (at % POLLED == 0 && flag_is_up(stop))
+            return;
         columns4(block + at, size / 4, WIDTH, w, back, m);
     }
 }
@@ -45,13 +49,15 @@ INLINE void halving_pass(const Field *f, double *block, size_t row, size_t j, si
     const Prime m = prime_of(f);
     const vec w = SPREAD(f->eighth[back][j]);
     for (size_t at = lo; at < hi; at += WIDTH) {
-        if (at % POLLED == 0 && flag_is_up(stop)) return;
+        if (at % POLLED == 0 && flag_is_up(stop))
+            return;
         vec x[2] = {load(block + at), load(block + row / 2 + at)};
         if (back)
             merge2(x, w, m);
         else
             split2(x, w, m);
-        store(block + at, x[0]), store(block + row / 2 + at, x[1]);
+        store(block + at, x[0]);
+        store(block + row / 2 + at, x[1]);
     }
 }
 
@@ -66,11 +72,13 @@ INLINE void halve_rows(const Field *f, double *points, size_t row, size_t lo, si
 /* The passes between the rows and the shape's blocks, on the columns lo .. hi - 1 of each block. */
 INLINE void outer_passes(const Field *f, Shape shape, double *points, size_t lo, size_t hi,
                          int back, const int *stop) {
-    size_t sizes[32], count = 0;
+    size_t sizes[32];
+    size_t count = 0;
     for (size_t size = shape.row; size > shape.block; size = block_below(size, WIDTH))
         sizes[count++] = size;
     for (size_t i = 0; i < count; i++) {
-        const size_t size = sizes[back ? count - 1 - i : i], next = block_below(size, WIDTH);
+        const size_t size = sizes[back ? count - 1 - i : i];
+        const size_t next = block_below(size, WIDTH);
         for (size_t j = 0; j * size < shape.length; j++)
             for (size_t at = 0; at < next; at += shape.block)
                 if (2 * next == size)
@@ -90,8 +98,11 @@ typedef struct {
 
 INLINE void prepare_tile(Tile *tile, const Field *f, size_t number, int back) {
     const Twiddles *t = f->twiddles + back;
-    tile->across = t->across, tile->within = t->within, tile->scaled = number != 0;
-    if (!number) return;
+    tile->across = t->across;
+    tile->within = t->within;
+    tile->scaled = number != 0;
+    if (!number)
+        return;
     const Prime m = prime_of(f);
     EACH(v, 16 / WIDTH) {
         vec scale = load(t->leap[__builtin_ctzll(number)] + v * WIDTH);
@@ -110,13 +121,15 @@ INLINE void prepare_tile(Tile *tile, const Field *f, size_t number, int back) {
 
 /* Pass number `pass` of a tile of `count` points, between its vectors. */
 INLINE void across(const Tile *tile, double *points, size_t count, int pass, int back, Prime m) {
-    const size_t size = TILE >> 2 * pass, quarter = size / 4;
+    const size_t size = TILE >> 2 * pass;
+    const size_t quarter = size / 4;
     const int short_blocks = quarter < PAIR * WIDTH; /* then neighbouring blocks go side by side */
     size_t j = across_start(pass);
     for (double *block = points; block < points + count; block += size << short_blocks) {
         vec w[PAIR][3];
         EACH(v, PAIR)
-            EACH(e, 3) w[v][e] = SPREAD(tile->across[e][j + v * short_blocks]);
+            EACH(e, 3)
+                w[v][e] = SPREAD(tile->across[e][j + v * short_blocks]);
         j += 1 + short_blocks;
         for (size_t at = 0; at < quarter; at += PAIR * WIDTH)
             columns4(block + at, quarter, short_blocks ? size : WIDTH, w, back, m);
@@ -126,22 +139,26 @@ INLINE void across(const Tile *tile, double *points, size_t count, int pass, int
 /* The passes within vectors, on WIDTH of them, transposed, that start at point `at` of a tile. */
 INLINE void within(vec *x, const Tile *tile, size_t at, int scaled, int back, Prime m) {
     enum { POWERS = WIDTH == 2 ? 0 : 3, QUARTER = WIDTH / 4, PAIRS = WIDTH - 1 - POWERS };
+
     const double *table = tile->within + at / WIDTH * (WIDTH - 1);
     vec w[2][3], last[4];
     EACH(e, WIDTH - 1) {
         vec value = load(table + e * WIDTH);
-        if (scaled) value = times(value, SPREAD(tile->scale[e < POWERS ? 12 + e : 15]), m);
+        if (scaled)
+            value = times(value, SPREAD(tile->scale[e < POWERS ? 12 + e : 15]), m);
         if (e < POWERS)
             w[0][e] = w[1][e] = value;
         else
             last[e - POWERS] = value;
     }
     if (back) {
-        EACH(u, PAIRS) merge2(x + 2 * u, last[u], m);
+        EACH(u, PAIRS)
+            merge2(x + 2 * u, last[u], m);
         merge4(x, w, QUARTER, m);
     } else {
         split4(x, w, QUARTER, m);
-        EACH(u, PAIRS) split2(x + 2 * u, last[u], m);
+        EACH(u, PAIRS)
+            split2(x + 2 * u, last[u], m);
     }
 }
 
@@ -149,11 +166,15 @@ INLINE void within_pass(const Tile *tile, double *points, size_t count, int scal
                         Prime m) {
     for (size_t at = 0; at < count; at += WIDTH * WIDTH) {
         vec x[WIDTH];
-        EACH(v, WIDTH) x[v] = load(points + at + v * WIDTH);
-        if (!back) transpose(x);
+        EACH(v, WIDTH)
+            x[v] = load(points + at + v * WIDTH);
+        if (!back)
+            transpose(x);
         within(x, tile, at, scaled, back, m);
-        if (back) transpose(x);
-        EACH(v, WIDTH) store(points + at + v * WIDTH, x[v]);
+        if (back)
+            transpose(x);
+        EACH(v, WIDTH)
+            store(points + at + v * WIDTH, x[v]);
     }
 }
 
@@ -168,13 +189,17 @@ typedef struct {
 static TARGET void forward(const Place *place, const Tile *tile, double *points) {
     const Field *f = place->field;
     const Prime m = prime_of(f);
-    const size_t at = place->at, count = place->count, top = place->top;
-    if (top < place->row) halve_rows(f, points, place->row, at, at + count, 0, place->stop);
+    const size_t at = place->at;
+    const size_t count = place->count;
+    const size_t top = place->top;
+    if (top < place->row)
+        halve_rows(f, points, place->row, at, at + count, 0, place->stop);
     for (size_t size = top; size > TILE; size /= 4)
         if (!(at & (size - 1)))
             long_pass(f, points + at, size, at / size, 0, size / 4, 0, place->stop);
     EACH(pass, 4)
-        if ((size_t)TILE >> 2 * pass <= top) across(tile, points + at, count, pass, 0, m);
+        if ((size_t)TILE >> 2 * pass <= top)
+            across(tile, points + at, count, pass, 0, m);
     if (tile->scaled)
         within_pass(tile, points + at, count, 1, 0, m);
     else
@@ -184,14 +209,18 @@ static TARGET void forward(const Place *place, const Tile *tile, double *points)
 static TARGET void backward(const Place *place, const Tile *tile, double *points) {
     const Field *f = place->field;
     const Prime m = prime_of(f);
-    const size_t at = place->at, count = place->count, top = place->top, end = at + count;
+    const size_t at = place->at;
+    const size_t count = place->count;
+    const size_t top = place->top;
+    const size_t end = at + count;
     if (tile->scaled)
         within_pass(tile, points + at, count, 1, 1, m);
     else
         within_pass(tile, points + at, count, 0, 1, m);
     EACH(step, 4) {
         const int pass = 3 - step;
-        if ((size_t)TILE >> 2 * pass <= top) across(tile, points + at, count, pass, 1, m);
+        if ((size_t)TILE >> 2 * pass <= top)
+            across(tile, points + at, count, pass, 1, m);
     }
     for (size_t size = 4 * TILE; size <= top && !(end & (size - 1)); size *= 4)
         long_pass(f, points + end - size, size, end / size - 1, 0, size / 4, 1, place->stop);
@@ -202,7 +231,8 @@ static TARGET void backward(const Place *place, const Tile *tile, double *points
 INLINE void multiply_points(double *out, const Points *factors, int terms, size_t lo, size_t hi,
                             Prime m) {
     const double *from[2 * MOST_TERMS];
-    EACH(i, 2 * terms) from[i] = factors[i].at;
+    EACH(i, 2 * terms)
+        from[i] = factors[i].at;
     for (size_t at = lo; at < hi; at += WIDTH) {
         vec sum = SPREAD(0);
         EACH(t, terms) {
@@ -219,13 +249,15 @@ static TARGET void convolve(const Field *f, Shape shape, double *out, const Poin
     const Prime m = prime_of(f);
     const size_t top = shape.block >> (__builtin_ctzll(shape.block / WIDTH) & 1);
     for (size_t at = lo; at < hi; at += TILE) {
-        if (flag_is_up(stop)) return;
+        if (flag_is_up(stop))
+            return;
         const size_t end = at + TILE < hi ? at + TILE : hi;
         const Place place = {f, shape.block, top, at, end - at, stop};
         Tile tile;
         prepare_tile(&tile, f, at / TILE, 0);
         for (int i = 0; i < 2 * terms; i++)
-            if (factors[i].pending) forward(&place, &tile, factors[i].at);
+            if (factors[i].pending)
+                forward(&place, &tile, factors[i].at);
         if (terms == 1)
             multiply_points(out, factors, 1, at, end, m);
         else if (terms == 2)

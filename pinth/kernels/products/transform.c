@@ -1,15 +1,22 @@
 #include "products/transform.h"
 
 static Shape shape_near(size_t length, int up) {
-    if (length <= 64) return (Shape){64, 8, 8, 3, 8};
-    const size_t row = (size_t)1 << (bit_length(length - 1) - 3), grain = row > 64 ? row : 64;
+    if (length <= 64)
+        return (Shape){64, 8, 8, 3, 8};
+    const size_t row = (size_t)1 << (bit_length(length - 1) - 3);
+    const size_t grain = row > 64 ? row : 64;
     length = (length + (up ? grain - 1 : 0)) / grain * grain;
     return length == 4 * row ? (Shape){length, row / 2, 8, 3, row / 2}
                              : (Shape){length, row, (int)(length / row), 3, row};
 }
 
-Shape shape_above(size_t length) { return shape_near(length, 1); }
-Shape shape_below(size_t length) { return shape_near(length, 0); }
+Shape shape_above(size_t length) {
+    return shape_near(length, 1);
+}
+
+Shape shape_below(size_t length) {
+    return shape_near(length, 0);
+}
 
 static double balanced(const Field *f, u64 x) {
     return (double)(x > f->modulus.m / 2 ? (int64_t)(x - f->modulus.m) : (int64_t)x);
@@ -17,9 +24,11 @@ static double balanced(const Field *f, u64 x) {
 
 double twiddle(const Field *f, size_t j, int e, int back) {
     u64 w = 1;
-    for (; j; j &= j - 1) w = mul_mod(w, f->root[back][__builtin_ctzll(j)], &f->modulus);
+    for (; j; j &= j - 1)
+        w = mul_mod(w, f->root[back][__builtin_ctzll(j)], &f->modulus);
     u64 power = w;
-    while (--e) power = mul_mod(power, w, &f->modulus);
+    while (--e)
+        power = mul_mod(power, w, &f->modulus);
     return balanced(f, power);
 }
 
@@ -35,10 +44,12 @@ static void lay_out(Field *f, int back, size_t width) {
         }
 
     /* Vector j becomes a lane. Radix 4 leaves it in `pairs` blocks of two points, if any. */
-    const size_t powers = width == 2 ? 0 : 3, pairs = width == 4 ? 0 : width / 2;
+    const size_t powers = width == 2 ? 0 : 3;
+    const size_t pairs = width == 4 ? 0 : width / 2;
     for (size_t j = 0; j < TILE_VECTORS; j++) {
         double *lane = t->within + j / width * width * (width - 1) + j % width;
-        for (size_t e = 0; e < powers; e++) lane[e * width] = twiddle(f, 2 * j, (int)e + 1, back);
+        for (size_t e = 0; e < powers; e++)
+            lane[e * width] = twiddle(f, 2 * j, (int)e + 1, back);
         for (size_t u = 0; u < pairs; u++)
             lane[(powers + u) * width] = twiddle(f, pairs * j + u, 1, back);
     }
@@ -54,30 +65,40 @@ static void prepare(Field *f, int index, size_t width) {
     const u64 p = prime_at(index);
     const Modulus *d = &f->modulus;
     f->modulus = modulus_of(p);
-    f->p = (double)p, f->inverse = 1 / f->p, f->half = balanced(f, (p + 1) / 2);
+    f->p = (double)p;
+    f->inverse = 1 / f->p;
+    f->half = balanced(f, (p + 1) / 2);
 
     u64 g = 2; /* not a square, so its power below has order 2^32 */
-    while (pow_mod(g, p / 2, d) == 1) g++;
+    while (pow_mod(g, p / 2, d) == 1)
+        g++;
     u64 root = pow_mod(g, p >> 32, d);
-    for (int b = 31; b--; root = mul_mod(root, root, d))
-        f->root[0][b] = root, f->root[1][b] = invert_mod(root, p);
+    for (int b = 31; b--; root = mul_mod(root, root, d)) {
+        f->root[0][b] = root;
+        f->root[1][b] = invert_mod(root, p);
+    }
     for (int back = 0; back < 2; back++) {
-        for (size_t j = 0; j < 8; j++) f->eighth[back][j] = twiddle(f, j, 1, back);
+        for (size_t j = 0; j < 8; j++)
+            f->eighth[back][j] = twiddle(f, j, 1, back);
         lay_out(f, back, width);
     }
 
     /* The coefficient is x0 + x1 p0 + x2 p0 p1 + ..., and the later terms are 0 modulo p. */
     u64 before[MOST_PRIMES] = {1};
-    for (int i = 0; i < index; i++) before[i + 1] = mul_mod(before[i], prime_at(i), d);
+    for (int i = 0; i < index; i++)
+        before[i + 1] = mul_mod(before[i], prime_at(i), d);
     u64 own = invert_mod(before[index], p);
-    for (int i = 0; i < index; i++) f->earlier[i] = -balanced(f, mul_mod(own, before[i], d));
-    for (int b = 0; b < 32; b++, own = mul_mod(own, (p + 1) / 2, d)) f->own[b] = balanced(f, own);
+    for (int i = 0; i < index; i++)
+        f->earlier[i] = -balanced(f, mul_mod(own, before[i], d));
+    for (int b = 0; b < 32; b++, own = mul_mod(own, (p + 1) / 2, d))
+        f->own[b] = balanced(f, own);
 }
 
 const Field *fields_for(int width) {
     static Field all[3][MOST_PRIMES];
     Field *fields = all[width / 4];
     if (!fields->p)
-        for (int i = 0; i < MOST_PRIMES; i++) prepare(fields + i, i, (size_t)width);
+        for (int i = 0; i < MOST_PRIMES; i++)
+            prepare(fields + i, i, (size_t)width);
     return fields;
 }

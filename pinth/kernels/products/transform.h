@@ -51,7 +51,9 @@ typedef struct {
 } Twiddles;
 
 /* Where in `across` a pass starts, the one on the whole tile being number 0. */
-static inline size_t across_start(int pass) { return pass ? (size_t)4 << pass : 0; }
+static inline size_t across_start(int pass) {
+    return pass ? (size_t)4 << pass : 0;
+}
 
 typedef struct {
     Modulus modulus;

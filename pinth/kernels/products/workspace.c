@@ -6,18 +6,23 @@
 /* The address sanitizer is told which bytes are taken, and gets a gap after each piece. */
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
+
 enum { GAP = 8 };
 #else
 #define ASAN_POISON_MEMORY_REGION(at, size) ((void)(at), (void)(size))
 #define ASAN_UNPOISON_MEMORY_REGION(at, size) ((void)(at), (void)(size))
+
 enum { GAP = 0 };
 #endif
 
-static size_t padded(size_t bytes) { return (bytes + GAP + 63) & ~(size_t)63; }
+static size_t padded(size_t bytes) {
+    return (bytes + GAP + 63) & ~(size_t)63;
+}
 
 void *map_pages(size_t size) {
     void *at = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-    if (at == MAP_FAILED) return NULL;
+    if (at == MAP_FAILED)
+        return NULL;
 #ifdef MADV_HUGEPAGE /* the whole size is in the budget, so huge pages add nothing to it */
     madvise(at, size, size >= 8 << 20 ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 #endif
@@ -25,7 +30,8 @@ void *map_pages(size_t size) {
 }
 
 void unmap_pages(void *at, size_t size) {
-    if (!at) return;
+    if (!at)
+        return;
     ASAN_UNPOISON_MEMORY_REGION(at, size);
     munmap(at, size);
 }
@@ -33,7 +39,8 @@ void unmap_pages(void *at, size_t size) {
 int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel) {
     size = padded(size + 1);
     char *start = map_pages(size);
-    if (!start) return 1;
+    if (!start)
+        return 1;
     ASAN_POISON_MEMORY_REGION(start, size);
     *w = (Workspace){start, start + size, start, start + size, size, kernel, .threads = threads};
     const u64 mode = plain_floats();
@@ -43,16 +50,20 @@ int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel)
 }
 
 void workspace_close(Workspace *w) {
-    if (w->start) unmap_pages(w->start, (size_t)(w->end - w->start));
+    if (w->start)
+        unmap_pages(w->start, (size_t)(w->end - w->start));
     w->start = w->end = w->low = w->high = NULL;
 }
 
 void workspace_shrink(Workspace *w, size_t size) {
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE), used = (size_t)(w->low - w->start);
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    const size_t used = (size_t)(w->low - w->start);
     size = ((size > used ? size : used) / page + 1) * page;
-    if (size >= (size_t)(w->end - w->start)) return;
+    if (size >= (size_t)(w->end - w->start))
+        return;
     unmap_pages(w->start + size, (size_t)(w->end - w->start) - size);
-    w->end = w->high = w->start + size, w->least_free = room_in(w);
+    w->end = w->high = w->start + size;
+    w->least_free = room_in(w);
 }
 
 void fail(Workspace *w, int status) {
@@ -62,8 +73,10 @@ void fail(Workspace *w, int status) {
 
 static void make_room(Workspace *w, size_t bytes) {
     const size_t room = room_in(w);
-    if (bytes > room) fail(w, NO_MEMORY);
-    if (room - bytes < w->least_free) w->least_free = room - bytes;
+    if (bytes > room)
+        fail(w, NO_MEMORY);
+    if (room - bytes < w->least_free)
+        w->least_free = room - bytes;
 }
 
 void *take_low(Workspace *w, size_t bytes) {
@@ -82,7 +95,8 @@ void *take_high(Workspace *w, size_t bytes) {
 }
 
 void release_low(Workspace *w, char *mark) {
-    if (mark < w->low) ASAN_POISON_MEMORY_REGION(mark, (size_t)(w->low - mark));
+    if (mark < w->low)
+        ASAN_POISON_MEMORY_REGION(mark, (size_t)(w->low - mark));
     w->low = mark;
 }
 

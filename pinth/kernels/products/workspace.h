@@ -60,14 +60,17 @@ void unmap_pages(void *, size_t size);
 _Noreturn void fail(Workspace *, int status);
 
 static inline void poll_stop(Workspace *w) {
-    if (flag_is_up(w->stop)) fail(w, STOPPED);
+    if (flag_is_up(w->stop))
+        fail(w, STOPPED);
 }
 
 static inline int is_due(long *countdown) {
     return !__atomic_sub_fetch(countdown, 1, __ATOMIC_RELAXED);
 }
 
-static inline size_t room_in(const Workspace *w) { return (size_t)(w->high - w->low); }
+static inline size_t room_in(const Workspace *w) {
+    return (size_t)(w->high - w->low);
+}
 
 /* Room aligned to 64 bytes. It lasts until its stack is cut back to an earlier mark. */
 void *take_low(Workspace *, size_t bytes);
@@ -81,6 +84,8 @@ void *take_again(Workspace *, void *at, size_t bytes);
 /* The same, where nothing further is needed. */
 void cut_back(Workspace *, void *at, size_t bytes);
 
-static inline u64 *take_limbs(Workspace *w, size_t count) { return take_low(w, 8 * count); }
+static inline u64 *take_limbs(Workspace *w, size_t count) {
+    return take_low(w, 8 * count);
+}
 
 #endif

@@ -6,10 +6,12 @@
 
 Steps steps_for(Workspace *w, u64 N, u64 lo, u64 hi) {
     Steps s = {.N = N, .lo = lo, .hi = hi};
-    if (hi - lo < LEAF_STEPS) return s;
+    if (hi - lo < LEAF_STEPS)
+        return s;
     /* What the leaf can lose, less what its parts have lost: a divisor of LEAF_STEPS!, so under 16
      * bits for each step. */
-    u64 *odd = take_limbs(w, LEAF_STEPS / 4), word = 1;
+    u64 *odd = take_limbs(w, LEAF_STEPS / 4);
+    u64 word = 1;
     size_t size = 1;
     odd[0] = 1;
     s.twos = common_power(LEAF_STEPS, 2) - LEAF_BLOCKS * common_power(BLOCK_STEPS, 2);
@@ -19,7 +21,10 @@ Steps steps_for(Workspace *w, u64 N, u64 lo, u64 hi) {
     for (u64 p; (p = sieve_next(primes));) {
         u64 times = common_power(LEAF_STEPS, p) - LEAF_BLOCKS * common_power(BLOCK_STEPS, p);
         for (; times; times--, word *= p)
-            if (word > UINT64_MAX / LEAF_STEPS) size = scale_limbs(odd, size, word), word = 1;
+            if (word > UINT64_MAX / LEAF_STEPS) {
+                size = scale_limbs(odd, size, word);
+                word = 1;
+            }
     }
     release_high(w, high);
     poll_stop(w);
@@ -34,10 +39,12 @@ Steps steps_for(Workspace *w, u64 N, u64 lo, u64 hi) {
 static void remove_common(Workspace *w, const Steps *s, char *mark, Node *block) {
     Number *const parts[3] = {&block->A, &block->B, &block->T};
     Number low[3];
-    size_t size[3], longest = 0;
+    size_t size[3];
+    size_t longest = 0;
     for (int i = 0; i < 3; i++) {
         shift(w, parts[i], 0, s->twos);
-        size[i] = parts[i]->size - s->odd.size + 1, longest = larger(longest, size[i]);
+        size[i] = parts[i]->size - s->odd.size + 1;
+        longest = larger(longest, size[i]);
         low[i] = low_part(w, *parts[i], size[i]);
     }
     multiply_each(w, low, 3, low_part(w, s->inverse, longest));
@@ -54,7 +61,8 @@ static Node part_of_leaf(Workspace *w, void *blocks, u64 index, u64 end) {
     (void)end;
     const Block *b = (const Block *)blocks + index;
     Node x = {.A = copy_of(w, b->A, b->size)};
-    x.B = copy_of(w, b->B, b->size), x.T = copy_of(w, b->T, b->size);
+    x.B = copy_of(w, b->B, b->size);
+    x.T = copy_of(w, b->T, b->size);
     return x;
 }
 
@@ -66,7 +74,8 @@ Node leaf_block(Workspace *w, const Steps *s, u64 lo, Block blocks[LEAF_BLOCKS])
     for (u64 at = lo; at < hi; at += BLOCK_STEPS)
         block_build(blocks + count++, s->N, at, smaller(at + BLOCK_STEPS, hi));
     Node block = split(w, &(Tree){part_of_leaf, join_blocks, blocks}, 0, count);
-    if (hi - lo == LEAF_STEPS) remove_common(w, s, mark, &block);
+    if (hi - lo == LEAF_STEPS)
+        remove_common(w, s, mark, &block);
     return block;
 }
 

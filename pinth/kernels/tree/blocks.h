@@ -5,6 +5,7 @@
 #include "products/splitting.h"
 
 enum { LEAF_BLOCKS = 16, LEAF_STEPS = LEAF_BLOCKS * BLOCK_STEPS };
+
 _Static_assert((int)LEAF_BLOCKS <= RUN_BLOCKS, "a leaf's blocks are one run");
 
 /* The steps lo < j <= hi, for hi <= N < 2^47. A full leaf's block is divided by odd 2^twos. */

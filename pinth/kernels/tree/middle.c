@@ -16,9 +16,11 @@ static u64 next_factor(Middle *m) {
         while (m->rest) {
             const u64 odd = m->rest & 1;
             m->rest = m->rest < m->p ? 0 : m->rest / m->p;
-            if (odd) return m->p;
+            if (odd)
+                return m->p;
         }
-        if (!(m->p = sieve_next(m->primes))) return 0;
+        if (!(m->p = sieve_next(m->primes)))
+            return 0;
         m->rest = m->state->N / m->p;
     }
 }
@@ -28,9 +30,11 @@ enum { LEAF_WORDS = 32 };
 /* The next factors, packed into that many words. Ones fill up the end. */
 static void pack_factors(Workspace *w, Middle *m, u64 *words, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        if (i % 4096 == 0) poll_stop(w);
+        if (i % 4096 == 0)
+            poll_stop(w);
         words[i] = 1;
-        for (u64 p; words[i] <= UINT64_MAX / m->state->N && (p = next_factor(m));) words[i] *= p;
+        for (u64 p; words[i] <= UINT64_MAX / m->state->N && (p = next_factor(m));)
+            words[i] *= p;
     }
 }
 
@@ -51,7 +55,8 @@ static void to_middle(Workspace *w, void *context) {
     Middle *m = context;
     State *s = m->state;
     const u64 N = s->N;
-    char *const mark = w->low, *const high = w->high;
+    char *const mark = w->low;
+    char *const high = w->high;
     m->primes = sieve_open(take_high(w, sieve_bytes(3, N + 1)), w->kernel, 3, N + 1, w->stop);
     const size_t leaves = m->limbs / LEAF_WORDS + 1;
     size_t size = 1;
@@ -71,15 +76,18 @@ static void to_middle(Workspace *w, void *context) {
     poll_stop(w);
 
     /* The binomials after the middle one mirror those before it, so S = 2^(N - 1) - C / 2. */
-    const u64 twos = twos_in_binomial(N, N / 2), top = (N - 1) / 64;
+    const u64 twos = twos_in_binomial(N, N / 2);
+    const u64 top = (N - 1) / 64;
     u64 *const S = s->S.limbs;
     mpn.mul_1(S, s->C.limbs, (long)top + 1, (u64)1 << (twos - 1));
-    for (size_t i = 0; i <= top; i++) S[i] = ~S[i];
+    for (size_t i = 0; i <= top; i++)
+        S[i] = ~S[i];
     increase(S, top + 1, 1);
     S[top] &= ((u64)1 << (N - 1) % 64) - 1;
     s->C.residue = residue;
     s->S.residue = residue_less(residue_shifted(1, N - 1), residue_shifted(residue, twos - 1));
-    verify(w, s->C), verify(w, s->S);
+    verify(w, s->C);
+    verify(w, s->S);
 }
 
 int state_to_middle(Workspace *w, State *s, size_t limbs, const int *stop) {

@@ -4,16 +4,21 @@
  * the other five numbers: 19 transforms in all, and then 7 of twice the length. */
 static void join_alike(Workspace *w, char *mark, Shape shape, Node *left, const Node *right) {
     char *const high = w->high;
-    Factor B2 = held(w, shape, right->B), Q1 = held(w, shape, left->Q);
-    Factor x = held(w, shape, right->Q), y = held(w, shape, right->U);
+    Factor B2 = held(w, shape, right->B);
+    Factor Q1 = held(w, shape, left->Q);
+    Factor x = held(w, shape, right->Q);
+    Factor y = held(w, shape, right->U);
     Number pairs[6] = {left->V, product(w, shape, &x, &B2), right->V};
     pairs[5] = product(w, shape, &y, &B2);
     left->Q = product(w, shape, &Q1, &x);
     left->U = sum_of_products(w, shape, 2, (Factor *[]){(Factor[]){once(left->U)}, &x, &y, &Q1});
-    if (left->K.size || right->K.size) left->K = combine(w, shape, &x, left->K, &Q1, right->K);
+    if (left->K.size || right->K.size)
+        left->K = combine(w, shape, &x, left->K, &Q1, right->K);
 
-    hold_instead(&x, left->A), hold_instead(&y, left->T);
-    pairs[3] = product(w, shape, &x, &Q1), pairs[4] = product(w, shape, &y, &Q1);
+    hold_instead(&x, left->A);
+    hold_instead(&y, left->T);
+    pairs[3] = product(w, shape, &x, &Q1);
+    pairs[4] = product(w, shape, &y, &Q1);
     left->T = sum_of_products(w, shape, 2, (Factor *[]){(Factor[]){once(right->T)}, &x, &y, &B2});
     left->A = times(w, shape, &x, right->A);
     left->B = times(w, shape, &B2, left->B);
@@ -30,10 +35,13 @@ static void join_alike(Workspace *w, char *mark, Shape shape, Node *left, const 
  * times as long as the block, and it takes less room. */
 static void join_unlike(Workspace *w, char *mark, Node *left, Node right) {
     char *const high = w->high;
-    const size_t first = block_size(left), second = block_size(&right);
+    const size_t first = block_size(left);
+    const size_t second = block_size(&right);
     const Shape shape = shape_to_hold(w, first + second, smaller(first, second), 2, 5);
-    Factor A1 = held(w, shape, left->A), B2 = held(w, shape, right.B);
-    Number first_A = left->A, TB = times(w, shape, &B2, left->T);
+    Factor A1 = held(w, shape, left->A);
+    Factor B2 = held(w, shape, right.B);
+    Number first_A = left->A;
+    Number TB = times(w, shape, &B2, left->T);
     left->T = sum_of(w, TB, times(w, shape, &A1, right.T));
     left->A = times(w, shape, &A1, right.A);
     left->B = times(w, shape, &B2, left->B);

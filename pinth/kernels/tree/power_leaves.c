@@ -12,7 +12,8 @@ typedef struct {
 
 /* x += a b */
 static void accumulate(Short *x, const u64 *a, size_t a_size, const u64 *b, size_t b_size) {
-    if (!a_size || !b_size) return;
+    if (!a_size || !b_size)
+        return;
     u64 product[sizeof x->limbs / 8];
     const size_t size = larger(x->size, a_size + b_size) + 1;
     multiply_limbs(x->size ? product : x->limbs, a, a_size, b, b_size);
@@ -32,18 +33,22 @@ static void set_product(Short *x, const Short *a, const Short *b) {
 static void horner(Short *x, const Short *a, const Short *y) {
     Short next;
     next.size = y ? y->size : 0;
-    if (y) memcpy(next.limbs, y->limbs, 8 * y->size);
+    if (y)
+        memcpy(next.limbs, y->limbs, 8 * y->size);
     accumulate(&next, x->limbs, x->size, a->limbs, a->size);
     memcpy(x->limbs, next.limbs, 8 * (x->size = next.size));
 }
 
-static void scale(Short *x, u64 word) { x->size = scale_limbs(x->limbs, x->size, word); }
+static void scale(Short *x, u64 word) {
+    x->size = scale_limbs(x->limbs, x->size, word);
+}
 
 static Node power_leaf(Workspace *w, void *context, u64 index, u64 end) {
     (void)end;
     const Chunk *chunk = context;
     const Correction *c = &chunk->c;
-    const u64 lo = chunk->lo + index * POWER_LEAF_STEPS, one = 1;
+    const u64 lo = chunk->lo + index * POWER_LEAF_STEPS;
+    const u64 one = 1;
     const size_t steps = smaller(chunk->hi - lo, POWER_LEAF_STEPS);
     poll_stop(w);
 
@@ -61,23 +66,34 @@ static Node power_leaf(Workspace *w, void *context, u64 index, u64 end) {
     A.size = B.size = Q.size = A.limbs[0] = B.limbs[0] = Q.limbs[0] = 1;
     T.size = U.size = V.size = 0;
     for (u64 k = lo; k < lo + steps; k++) {
-        Residue *near = terms + 2 * (k - lo), *far = near + 1;
-        if (k & 1)
-            mpn.sub_n(near->x, near->m, near->x, (long)n),
-                mpn.sub_n(far->x, far->m, far->x, (long)n);
+        Residue *near = terms + 2 * (k - lo);
+        Residue *far = near + 1;
+        if (k & 1) {
+            mpn.sub_n(near->x, near->m, near->x, (long)n);
+            mpn.sub_n(far->x, far->m, far->x, (long)n);
+        }
         q.size = u.size = 0;
         accumulate(&q, near->m, n, far->m, n);
-        accumulate(&u, near->x, n, far->m, n), accumulate(&u, far->x, n, near->m, n);
+        accumulate(&u, near->x, n, far->m, n);
+        accumulate(&u, far->x, n, near->m, n);
 
         /* The term is u / q times S + C T / B, with this step in T and B. */
         accumulate(&T, A.limbs, A.size, &one, 1);
-        scale(&T, k + 1), scale(&B, k + 1), scale(&A, c->N - k), scale(&V, k + 1);
-        set_product(&Qu, &Q, &u), set_product(&QuT, &Qu, &T);
-        horner(&V, &q, &QuT), horner(&U, &q, &Qu), horner(&Q, &q, NULL);
+        scale(&T, k + 1);
+        scale(&B, k + 1);
+        scale(&A, c->N - k);
+        scale(&V, k + 1);
+        set_product(&Qu, &Q, &u);
+        set_product(&QuT, &Qu, &T);
+        horner(&V, &q, &QuT);
+        horner(&U, &q, &Qu);
+        horner(&Q, &q, NULL);
     }
     Node x = {.A = copy_of(w, A.limbs, A.size)};
-    x.B = copy_of(w, B.limbs, B.size), x.T = copy_of(w, T.limbs, T.size);
-    x.Q = copy_of(w, Q.limbs, Q.size), x.U = copy_of(w, U.limbs, U.size);
+    x.B = copy_of(w, B.limbs, B.size);
+    x.T = copy_of(w, T.limbs, T.size);
+    x.Q = copy_of(w, Q.limbs, Q.size);
+    x.U = copy_of(w, U.limbs, U.size);
     x.V = copy_of(w, V.limbs, V.size);
     return x;
 }

@@ -34,12 +34,16 @@ typedef struct {
 /* Sum the binomials for the next jobs, those with k < hi. Copies of the last stand in for the jobs
  * that would fill its group. Returns how many there are. */
 static size_t sum_jobs(Workspace *w, Leaves *l, u64 lo, u64 hi, const Block *blocks) {
-    Job *const jobs = l->jobs + l->next, later[GROUP];
+    Job *const jobs = l->jobs + l->next;
+    Job later[GROUP];
     size_t count = 0;
-    for (; l->next < l->count && l->jobs[l->next].k < hi; l->next++) count++;
+    for (; l->next < l->count && l->jobs[l->next].k < hi; l->next++)
+        count++;
     const size_t spare = -count % GROUP;
-    for (size_t i = 0; i < spare; i++)
-        later[i] = jobs[count + i], jobs[count + i] = jobs[count - 1];
+    for (size_t i = 0; i < spare; i++) {
+        later[i] = jobs[count + i];
+        jobs[count + i] = jobs[count - 1];
+    }
 
     char *const mark = w->high;
     Run *run = take_high(w, run_bytes(LEAF_BLOCKS));
@@ -61,27 +65,34 @@ static Fractions weigh(Workspace *w, Leaves *l, const Job *jobs, size_t count) {
         lucas_shares(w->kernel, &chunk->c, chunk->lift, jobs + at, some, shares, w->stop);
         poll_stop(w);
         for (size_t i = 0; i < some; i++) {
-            f.u[f.count] = shares->u[i], f.v[f.count] = shares->v[i], f.p[f.count] = shares->p[i];
-            if (f.c) f.c[f.count] = shares->c[i];
+            f.u[f.count] = shares->u[i];
+            f.v[f.count] = shares->v[i];
+            f.p[f.count] = shares->p[i];
+            if (f.c)
+                f.c[f.count] = shares->c[i];
             /* Q need not have a prime that none of its sums has. */
             f.count += shares->u[i] || shares->v[i] || (f.c && shares->c[i]);
-            if (f.c || !shares->c[i]) continue;
+            if (f.c || !shares->c[i])
+                continue;
             const Modulus p = modulus_of(shares->p[i]);
             add_fraction(l->columns, chunk->words, shares->c[i], &p);
             l->terms++;
         }
     }
-    while (f.count > f.parts * MOST_FRACTIONS) f.parts *= 2;
+    while (f.count > f.parts * MOST_FRACTIONS)
+        f.parts *= 2;
     return f;
 }
 
 static Node some_fractions(Workspace *w, void *context, u64 index, u64 end) {
     const Fractions *f = context;
-    const size_t lo = f->count * index / f->parts, hi = f->count * end / f->parts;
+    const size_t lo = f->count * index / f->parts;
+    const size_t hi = f->count * end / f->parts;
     Block sum;
     fractions_add(&sum, f->u + lo, f->v + lo, f->p + lo, hi - lo);
     Node x = {.U = copy_of(w, sum.A, sum.size)};
-    x.Q = copy_of(w, sum.B, sum.size), x.V = copy_of(w, sum.T, sum.size);
+    x.Q = copy_of(w, sum.B, sum.size);
+    x.V = copy_of(w, sum.T, sum.size);
     if (f->c) {
         fractions_add(&sum, f->c + lo, f->c + lo, f->p + lo, hi - lo);
         x.K = copy_of(w, sum.A, sum.size);
@@ -92,9 +103,10 @@ static Node some_fractions(Workspace *w, void *context, u64 index, u64 end) {
 static Node prime_leaf(Workspace *w, void *context, u64 index, u64 end) {
     Leaves *l = context;
     const Chunk *chunk = l->chunk;
-    char *const mark = w->low, *const high = w->high;
-    const u64 lo = chunk->lo + index * LEAF_STEPS,
-              hi = smaller(chunk->lo + end * LEAF_STEPS, chunk->hi);
+    char *const mark = w->low;
+    char *const high = w->high;
+    const u64 lo = chunk->lo + index * LEAF_STEPS;
+    const u64 hi = smaller(chunk->lo + end * LEAF_STEPS, chunk->hi);
     Block *blocks = take_high(w, LEAF_BLOCKS * sizeof(Block));
     Node node = leaf_block(w, l->steps, lo, blocks);
 
@@ -104,7 +116,10 @@ static Node prime_leaf(Workspace *w, void *context, u64 index, u64 end) {
     const Node sums =
         split(w, &(Tree){some_fractions, join_fractions, &fractions}, 0, fractions.parts);
     release_high(w, high);
-    node.Q = sums.Q, node.U = sums.U, node.K = sums.K, node.V = multiply(w, sums.V, node.B);
+    node.Q = sums.Q;
+    node.U = sums.U;
+    node.K = sums.K;
+    node.V = multiply(w, sums.V, node.B);
     keep_node(w, mark, &node);
     return node;
 }
@@ -113,8 +128,10 @@ static Node prime_leaf(Workspace *w, void *context, u64 index, u64 end) {
 static Job *jobs_in_room(Workspace *w, const Correction *c, u64 lo, u64 hi, size_t spare,
                          size_t *count) {
     char *const mark = w->low;
-    const size_t scratch = job_scratch_bytes(c, hi - lo), other = larger(scratch + 256, spare);
-    if (other + 256 > room_in(w)) return NULL;
+    const size_t scratch = job_scratch_bytes(c, hi - lo);
+    const size_t other = larger(scratch + 256, spare);
+    if (other + 256 > room_in(w))
+        return NULL;
     const size_t most = (room_in(w) - other - 256) / sizeof(Job);
     /* Only as much as they are likely to need, to leave the rest of the pages alone. */
     for (size_t room = (hi - lo) * 5 / 4 + 2 * GROUP; room <= most; room = *count + GROUP) {
@@ -123,7 +140,8 @@ static Job *jobs_in_room(Workspace *w, const Correction *c, u64 lo, u64 hi, size
         *count = find_jobs(w->kernel, c, lo, hi, jobs, room, take_low(w, scratch), w->stop);
         release_low(w, mark);
         poll_stop(w);
-        if (*count + GROUP <= room) return jobs;
+        if (*count + GROUP <= room)
+            return jobs;
         release_high(w, high);
     }
     return NULL;
@@ -138,20 +156,23 @@ static void divide_known(Workspace *w, Chunk *chunk) {
     Sum known = new_sum(w, chunk->words);
     add_quotient(w, w->low, &known, chunk->node.K, chunk->node.Q);
     verify(w, known);
-    for (size_t i = 0; i < chunk->words; i++) chunk->columns[i] += known.limbs[i];
-    chunk->terms += 2, chunk->node.K = (Number){0};
+    for (size_t i = 0; i < chunk->words; i++)
+        chunk->columns[i] += known.limbs[i];
+    chunk->terms += 2;
+    chunk->node.K = (Number){0};
 }
 
 static Node segment(Workspace *w, void *context, u64 first, u64 end) {
     Whole *whole = context;
     Chunk *chunk = whole->chunk;
     char *const high = w->high;
-    const u64 lo = chunk->lo + first * LEAF_STEPS,
-              hi = smaller(chunk->lo + end * LEAF_STEPS, chunk->hi);
+    const u64 lo = chunk->lo + first * LEAF_STEPS;
+    const u64 hi = smaller(chunk->lo + end * LEAF_STEPS, chunk->hi);
     const size_t spare = end - first > 1 ? LEAF_SCRATCH + (end - first) * chunk->leaf_room : 0;
     Leaves l = {chunk, &whole->steps};
     if (!(l.jobs = jobs_in_room(w, &chunk->c, lo, hi, spare, &l.count))) {
-        if (!spare) fail(w, NO_MEMORY);
+        if (!spare)
+            fail(w, NO_MEMORY);
         return split(w, &(Tree){segment, join_nodes, whole, (end - first + 1) / 2}, first, end);
     }
     l.columns = memset(take_high(w, column_bytes(chunk)), 0, column_bytes(chunk));
@@ -177,7 +198,8 @@ static void build(Workspace *w, void *context) {
                            2 * LEAF_STEPS * sizeof(Job) + column_bytes(chunk);
     const Tree tree = {segment, join_nodes, whole, together, scratch, chunk->leaf_room};
     chunk->node = split(w, &tree, 0, leaves_in(&whole->steps));
-    if (chunk->piled) divide_known(w, chunk);
+    if (chunk->piled)
+        divide_known(w, chunk);
     keep_node(w, mark, &chunk->node);
 }
 

@@ -7,24 +7,31 @@
 static void start(Workspace *w, void *context) {
     Replay *r = context;
     const u64 one = 1;
-    r->mark = w->low, r->width = 0;
-    r->a = copy_of(w, &one, 1), r->b = copy_of(w, &one, 1);
-    r->t = copy_of(w, &one, 0), r->inverse = copy_of(w, &one, 0);
+    r->mark = w->low;
+    r->width = 0;
+    r->a = copy_of(w, &one, 1);
+    r->b = copy_of(w, &one, 1);
+    r->t = copy_of(w, &one, 0);
+    r->inverse = copy_of(w, &one, 0);
 }
 
 /* Montgomery's reduction. With R = 2^(64 width) and e = x / m modulo R, x and e m have the same
  * lower part. So x / R is the upper part of x, less that of e m, which is under m. Adding m leaves
  * it under 2 m, as x is under m R. */
 static Number reduced(Workspace *w, const Replay *r, Number x, Number em) {
-    const size_t size = r->modulus.size + 1, width = r->width;
+    const size_t size = r->modulus.size + 1;
+    const size_t width = r->width;
     u64 *sum = memcpy(take_limbs(w, size), r->modulus.limbs, 8 * (size - 1));
     sum[size - 1] = 0;
-    if (x.size > width) add_limbs(sum, size, x.limbs + width, x.size - width);
-    if (em.size > width) subtract_limbs(sum, size, em.limbs + width, em.size - width);
+    if (x.size > width)
+        add_limbs(sum, size, x.limbs + width, x.size - width);
+    if (em.size > width)
+        subtract_limbs(sum, size, em.limbs + width, em.size - width);
     const Number result = view(w, sum, size);
     const u64 shifted =
         residue_shifted(sub_mod(result.residue, r->modulus.residue, CHECK_PRIME), 64 * width);
-    if (residue_plus(shifted, em.residue) != x.residue) fail(w, WRONG_PRODUCT);
+    if (residue_plus(shifted, em.residue) != x.residue)
+        fail(w, WRONG_PRODUCT);
     return result;
 }
 
@@ -37,18 +44,24 @@ static void apply(Workspace *w, void *context) {
         r->width = block_size(block) + 2;
         r->inverse = trimmed(inverse_of(w, r->modulus, r->width, (Sum){0}));
     }
-    Number first[2] = {block->A, block->T}, second[2] = {r->b, r->t};
-    multiply_each(w, first, 2, r->a), multiply_each(w, second, 2, block->B);
-    Number x[3] = {first[0], second[0], sum_of(w, first[1], second[1])}, e[3];
+    Number first[2] = {block->A, block->T};
+    Number second[2] = {r->b, r->t};
+    multiply_each(w, first, 2, r->a);
+    multiply_each(w, second, 2, block->B);
+    Number x[3] = {first[0], second[0], sum_of(w, first[1], second[1])};
+    Number e[3];
     keep(w, r->mark, (Number *[]){&r->inverse, x, x + 1, x + 2}, 4);
 
     char *const mark = w->low;
-    for (int i = 0; i < 3; i++) e[i] = low_part(w, x[i], r->width);
+    for (int i = 0; i < 3; i++)
+        e[i] = low_part(w, x[i], r->width);
     multiply_each(w, e, 3, r->inverse);
-    for (int i = 0; i < 3; i++) e[i] = low_part(w, e[i], r->width);
+    for (int i = 0; i < 3; i++)
+        e[i] = low_part(w, e[i], r->width);
     keep(w, mark, (Number *[]){e, e + 1, e + 2}, 3);
     multiply_each(w, e, 3, r->modulus);
-    r->a = reduced(w, r, x[0], e[0]), r->b = reduced(w, r, x[1], e[1]);
+    r->a = reduced(w, r, x[0], e[0]);
+    r->b = reduced(w, r, x[1], e[1]);
     r->t = reduced(w, r, x[2], e[2]);
     keep(w, r->mark, (Number *[]){&r->inverse, &r->a, &r->b, &r->t}, 4);
 }
@@ -61,6 +74,14 @@ static void steps(Workspace *w, void *context) {
     }
 }
 
-int replay_start(Workspace *w, Replay *r, const int *stop) { return attempt(w, stop, start, r); }
-int replay_steps(Workspace *w, Replay *r, const int *stop) { return attempt(w, stop, steps, r); }
-int replay_block(Workspace *w, Replay *r, const int *stop) { return attempt(w, stop, apply, r); }
+int replay_start(Workspace *w, Replay *r, const int *stop) {
+    return attempt(w, stop, start, r);
+}
+
+int replay_steps(Workspace *w, Replay *r, const int *stop) {
+    return attempt(w, stop, steps, r);
+}
+
+int replay_block(Workspace *w, Replay *r, const int *stop) {
+    return attempt(w, stop, apply, r);
+}

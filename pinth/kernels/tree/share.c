@@ -22,7 +22,8 @@ typedef struct {
 
 /* The fastest way that fits. */
 static Folds folds_for(Workspace *w, const Node *x, size_t length, size_t words) {
-    const size_t q = x->Q.size, room = room_in(w);
+    const size_t q = x->Q.size;
+    const size_t room = room_in(w);
     /* The folds must leave a piece, U or V, a carry and the guard. */
     const size_t kept = larger(fraction_size(x), x->V.size) + 1 + words + 2;
     const size_t spare = length > kept ? length - kept : 0;
@@ -34,14 +35,18 @@ static Folds folds_for(Workspace *w, const Node *x, size_t length, size_t words)
     if (8 * length + 3 * transform_bytes(q, q) <= room)
         least = unit * length / q + inverse_time(w, q / 2);
     for (size_t count = 1; count < spare; count += 1 + count / 40) {
-        const size_t P = spare / (count + 1), size = length - count * P;
+        const size_t P = spare / (count + 1);
+        const size_t size = length - count * P;
         const size_t folding = 8 * (3 * P + 3 * q) + 2 * transform_bytes(P, q);
         const size_t ending = 8 * (3 * P + 2 * q + 2 * size);
         const u128 time = unit * size / q + inverse_time(w, larger(P, q / 2)) +
                           (4 * count + 4) * transform_time(w, P + q);
-        if (time < least && larger(folding, ending) + 2048 <= room && P + q <= LONGEST)
-            best = (Folds){P, count, size}, least = time;
-        if (time / 2 > least) break;
+        if (time < least && larger(folding, ending) + 2048 <= room && P + q <= LONGEST) {
+            best = (Folds){P, count, size};
+            least = time;
+        }
+        if (time / 2 > least)
+            break;
     }
     return best;
 }
@@ -78,12 +83,14 @@ static Sum folded(Workspace *w, Reader *reader, Folds f, Shape shape, Factor *K)
 
 /* Replace S and E with what the folds leave of them, on the stack. */
 static void fold_both(Workspace *w, Sum *both, Folds f, Number Q, Number inverse) {
-    char *const mark = w->low, *const high = w->high;
+    char *const mark = w->low;
+    char *const high = w->high;
     const Number factor = folding_factor(w, Q, inverse, f.piece);
     const Shape shape = shape_for(w, f.piece + factor.size, smaller(f.piece, factor.size), 1);
     Factor K = held(w, shape, factor);
     Reader readers[2] = {{both[0]}, {both[1]}};
-    for (int i = 0; i < 2; i++) both[i] = folded(w, readers + i, f, shape, &K);
+    for (int i = 0; i < 2; i++)
+        both[i] = folded(w, readers + i, f, shape, &K);
     release_high(w, high);
     keep(w, mark, (Number *[]){both, both + 1}, 2);
     for (int i = 0; i < 2; i++) {

@@ -12,10 +12,13 @@ size_t pass_length(u64 N, u64 hi, size_t words) {
 int state_open(State *s, u64 N, size_t words) {
     const size_t capacity = N / 64 + words + 4;
     u64 *limbs = map_pages(2 * 8 * capacity);
-    if (!limbs) return 1;
+    if (!limbs)
+        return 1;
     limbs[0] = 1;
     *s = (State){N, words, {limbs, capacity, 1}, {limbs + capacity, capacity, 0}};
     return 0;
 }
 
-void state_close(State *s) { unmap_pages(s->C.limbs, 2 * 8 * s->C.size); }
+void state_close(State *s) {
+    unmap_pages(s->C.limbs, 2 * 8 * s->C.size);
+}
