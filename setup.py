@@ -19,7 +19,7 @@ FLAGS = ["-std=gnu11", "-ffp-contract=off", "-fno-fast-math", "-fvisibility=hidd
 FLAGS += [] if "-g" in os.environ.get("CFLAGS", "").split() else ["-g0"]
 # These take several times as long at -O3, and run no faster.
 LEVELS = {CORE: "-O1", "pinth/kernels/powers/wide.c": "-O2"}
-SLOWEST = (CORE, "pinth/kernels/lanes/")
+SLOWEST = (CORE, "pinth/kernels/targets/")
 
 
 def is_fresh(built: Path) -> bool:

@@ -49,7 +49,7 @@ def power_sum(
     drop: int,
     bits: int,
     stop: Flag,
-    piling: tuple[int, int] | None = None,
+    fraction_plan: tuple[int, int] | None = None,
 ) -> _Sum: ...
 def easy_primes(
     correction: _Correction, lo: int, hi: int, turn: int, bits: int, stop: Flag
@@ -74,7 +74,7 @@ def logarithm_primes(
     hi: int,
     bits: int,
     stop: Flag,
-    piling: tuple[int, int] | None = None,
+    fraction_plan: tuple[int, int] | None = None,
 ) -> _Sum: ...
 def use_gmp(wanted: bool = True) -> bool: ...
 
@@ -97,7 +97,7 @@ class Workspace:
     def sum_of_products(self, factors: list[bytes], stop: Flag) -> bytes: ...
 
 @final
-class Fraction:
+class LongFraction:
     def __new__(cls, space: Workspace) -> Self: ...
     def load(self, data: bytes) -> None: ...
     def value(self) -> int: ...
@@ -114,10 +114,10 @@ class Fraction:
 def limbs_for_digits(base: int, count: int, guard: int) -> int: ...
 
 @final
-class Speller:
+class RadixConverter:
     def __new__(
         cls,
-        fraction: Fraction,
+        fraction: LongFraction,
         base: int,
         count: int,
         skip: int,
@@ -148,7 +148,7 @@ def chunk_node(
     lifted: bool,
     bits: int,
     stop: Flag,
-    piled: bool = False,
+    as_fractions: bool = False,
 ) -> Node: ...
 def pass_length(N: int, hi: int, words: int) -> int: ...
 

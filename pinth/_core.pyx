@@ -23,7 +23,7 @@ LANE_LIMIT = c.LANE_LIMIT
 FOLD_LIMIT = c.FOLD_LIMIT
 WIDE_BITS = 64 * c.WIDE_LIMBS
 
-c.limbs_prepare()
+c.short_block_prepare()
 
 
 class Stopped(Exception):
@@ -44,9 +44,8 @@ cdef class Flag:
 
 
 include "wrappers/kernels.pxi"
-include "wrappers/floats.pxi"
+include "wrappers/system.pxi"
 include "wrappers/memory.pxi"
-include "wrappers/signals.pxi"
 include "wrappers/products.pxi"
 include "wrappers/columns.pxi"
 include "wrappers/primes.pxi"
@@ -214,12 +213,12 @@ cdef u64 lay_out(c.Terms *terms, bytes signs, u64 lo) except? 0:
 
 
 def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
-              u64 base, u64 exponent, u64 drop, size_t bits, Flag stop not None, piling=None):
+              u64 base, u64 exponent, u64 drop, size_t bits, Flag stop not None, fraction_plan=None):
     """The sum of sign(x) base^e / (scale x^degree) over 1 <= lo <= x < hi.
 
     sign(x) is signs[x % len(signs)], as a signed byte: 1, -1, or 0 to leave x out. The first term
     has e = exponent, and each later one `drop` less; none may be negative. The twos of each
-    modulus must divide its base^e. With `piling`, the plan of a Pile, the terms go to one; then
+    modulus must divide its base^e. With `fraction_plan`, the terms go to a FractionSum with that plan, and
     `drop` must be 0.
     """
     if lo >= hi:
@@ -229,17 +228,17 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
     # wide.c counts the twos of a numerator, and those of the fixed point, in one word.
     twos = <object>exponent * ((<object>base & -<object>base).bit_length() - 1) + <object>bits
     if not (lo and degree and 1 <= limbs <= c.WIDE_LIMBS and base > 1 and drop >> 32 == 0
-            and twos < (2**62 if piling else 2**64 - 2048) and not (piling and drop)):
+            and twos < (2**62 if fraction_plan else 2**64 - 2048) and not (fraction_plan and drop)):
         raise ValueError("the power sum is outside the range of the kernels")
 
-    cdef size_t lift_size = c.lift_rows(drop) * c.TERMS * sizeof(double)
+    cdef size_t lift_size = c.power_sum_lift_rows(drop) * c.TERMS * sizeof(double)
     cdef Memory memory = own(malloc(sizeof(c.PowerSum) + lift_size))
     cdef c.PowerSum *total = <c.PowerSum *>memory.at
     total.lift = <void *>(total + 1)
     cdef c.Terms *terms = &total.terms
     cdef u64 span = lay_out(terms, signs, lo)
-    cdef Pile pile = Pile(bits, piling, stop) if piling else None
-    cdef size_t plain = 0 if piling else bits
+    cdef FractionSum fractions = FractionSum(bits, fraction_plan, stop) if fraction_plan else None
+    cdef size_t plain = 0 if fraction_plan else bits
     cdef Columns pieces = Columns(plain, c.PIECE_BITS), words = Columns(plain, 64, limbs)
     cdef u64 count = 0
     cdef int failed = 0
@@ -255,8 +254,8 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
                 break
             count += terms.count
             failed = drop and count - 1 > exponent // drop
-            if pile is not None:
-                c.pile_terms(&pile.pile, terms, limbs)
+            if fractions is not None:
+                c.power_sum_add_as_fractions(&fractions.sum, terms, limbs)
             elif not failed:
                 failed = c.power_sum_add(total, pieces.size, pieces.at, words.size, words.at)
             if failed or hi - terms.first <= span:
@@ -265,7 +264,7 @@ def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
             terms.exponent -= drop * terms.count
     if failed:
         raise ValueError("a term of the power sum has a power of the base in its denominator")
-    return pile.total() if piling else both(pieces, words, count)
+    return fractions.total() if fraction_plan else both(pieces, words, count)
 
 
 cdef enum:
@@ -274,51 +273,53 @@ cdef enum:
 
 
 @cython.internal
-cdef class Jobs:
-    """The easy primes whose long sum ends at some lo <= k < hi. One route is taken at a time."""
+cdef class EasyPrimeBatch:
+    """The easy primes whose long sum ends at some lo <= k < hi. They are sorted into routes, as
+    kernels/correction/central.h says, and `at` and `count` give the route in hand.
+    """
 
     cdef c.Correction s
     cdef const c.Kernel *kernel
     cdef Flag stop
-    cdef Memory job_memory, run_memory, block_memory
-    cdef c.Job *all
-    cdef c.Job *at
-    cdef c.Run *run
-    cdef c.Block *blocks
+    cdef Memory prime_memory, run_memory, block_memory
+    cdef c.EasyPrime *all
+    cdef c.EasyPrime *at
+    cdef c.BlockRun *run
+    cdef c.ShortBlock *blocks
     cdef size_t found, count, padded, band
     cdef c.Shares shares
 
     def __cinit__(self, correction, u64 lo, u64 hi, Flag stop not None):
         self.s, self.kernel, self.stop = unpack(correction), chosen_kernel(), stop
         if not lo <= hi <= self.s.N // 2:
-            raise ValueError("jobs lie between 0 and N / 2")
-        cdef Memory scratch = own(malloc(c.job_scratch_bytes(&self.s, hi - lo)))
+            raise ValueError("easy primes lie between 0 and N / 2")
+        cdef Memory scratch = own(malloc(c.easy_scratch_bytes(&self.s, hi - lo)))
         cdef size_t room = 0
         self.found = (hi - lo) * 5 // 4  # a guess
         while self.found + c.GROUP > room:
-            room, self.job_memory = self.found + c.GROUP, None
-            self.job_memory = own(malloc(room * sizeof(c.Job)))
-            self.all = <c.Job *>self.job_memory.at
+            room, self.prime_memory = self.found + c.GROUP, None
+            self.prime_memory = own(malloc(room * sizeof(c.EasyPrime)))
+            self.all = <c.EasyPrime *>self.prime_memory.at
             with nogil:
-                self.found = c.find_jobs(self.kernel, &self.s, lo, hi, self.all, room, scratch.at,
+                self.found = c.easy_find(self.kernel, &self.s, lo, hi, self.all, room, scratch.at,
                                          &self.stop.up)
             stop.check()
         scratch = None
-        self.run_memory = own(malloc(c.run_bytes(c.RUN_BLOCKS)))
-        self.block_memory = own(malloc(c.RUN_BLOCKS * sizeof(c.Block)))
-        self.run, self.blocks = <c.Run *>self.run_memory.at, <c.Block *>self.block_memory.at
+        self.run_memory = own(malloc(c.block_run_bytes(c.RUN_BLOCKS)))
+        self.block_memory = own(malloc(c.RUN_BLOCKS * sizeof(c.ShortBlock)))
+        self.run, self.blocks = <c.BlockRun *>self.run_memory.at, <c.ShortBlock *>self.block_memory.at
         self.run.blocks = self.blocks
 
     cdef int sum_from(self, u64 origin, u64 steps) except -1 nogil:
-        """Sum the binomials for the route's jobs, which take about that many steps. Filling their
-        last group overwrites the jobs that follow.
+        """Sum the binomials for the route's primes, which take about that many steps. Filling their
+        last group overwrites the primes that follow.
         """
         cdef u64 N = self.s.N, left, start
         cdef size_t count, i
         self.band = self.padded = (self.count + c.GROUP - 1) // c.GROUP * c.GROUP
         if steps >= BANDS_FROM and self.count >= 8 * BANDS * c.GROUP:
             self.band = (self.padded // (BANDS * c.GROUP) + 1) * c.GROUP
-        c.sort_into_bands(self.at, self.count, self.band)
+        c.easy_sort_into_bands(self.at, self.count, self.band)
         left = c.prefix_start(self.kernel, self.at, self.padded, N, origin)
         while left:
             poll(&self.stop.up)
@@ -326,7 +327,7 @@ cdef class Jobs:
             left -= count
             for i in range(count):
                 start = origin + (left + i) * c.BLOCK_STEPS
-                c.block_build(self.blocks + i, N, start, start + c.BLOCK_STEPS)
+                c.short_block_build(self.blocks + i, N, start, start + c.BLOCK_STEPS)
             i = 0
             while i < self.padded:
                 c.prefix_apply(self.kernel, self.at + i, min(self.band, self.padded - i), origin,
@@ -337,7 +338,7 @@ cdef class Jobs:
     cdef int times_central(self, c.Sieve *primes) except -1 nogil:
         """Finish sums from the middle, as kernels/correction/central.h says."""
         cdef size_t count = c.central_blocks(self.blocks, primes, self.s.N, True), i
-        c.less_a_half(self.at, self.count)
+        c.central_subtract_half(self.at, self.count)
         while count:
             poll(&self.stop.up)
             i = 0
@@ -363,26 +364,26 @@ cdef class Jobs:
 
 
 def easy_primes(correction, u64 lo, u64 hi, u64 turn, size_t bits, Flag stop not None):
-    """The share in a correction of the jobs with lo <= k < hi. From k = turn on, their sums start
-    at the middle of the row.
+    """The share in a correction of the easy primes with lo <= k < hi. From k = turn on, their sums
+    start at the middle of the row.
     """
-    cdef Jobs jobs = Jobs(correction, lo, hi, stop)
+    cdef EasyPrimeBatch batch = EasyPrimeBatch(correction, lo, hi, stop)
     cdef Columns total = Columns(bits)
-    cdef u64 N = jobs.s.N
+    cdef u64 N = batch.s.N
     cdef Primes primes = Primes(3, N + 1, stop) if turn < hi else None
     cdef size_t ends[3]
     with nogil:
-        c.sort_into_routes(jobs.all, jobs.found, N, turn, ends)
-        jobs.at, jobs.count = jobs.all + ends[1], ends[2] - ends[1]
-        jobs.add_shares(total)
-        jobs.at, jobs.count = jobs.all + ends[0], ends[1] - ends[0]
-        if jobs.count:
-            jobs.sum_from(N // 2, N // 2 - lo + N // 16)
-            jobs.times_central(primes.start())
-            jobs.add_shares(total)
-        jobs.at, jobs.count = jobs.all, ends[0]
-        jobs.sum_from(0, lo)
-        jobs.add_shares(total)
+        c.central_sort_into_routes(batch.all, batch.found, N, turn, ends)
+        batch.at, batch.count = batch.all + ends[1], ends[2] - ends[1]
+        batch.add_shares(total)
+        batch.at, batch.count = batch.all + ends[0], ends[1] - ends[0]
+        if batch.count:
+            batch.sum_from(N // 2, N // 2 - lo + N // 16)
+            batch.times_central(primes.start())
+            batch.add_shares(total)
+        batch.at, batch.count = batch.all, ends[0]
+        batch.sum_from(0, lo)
+        batch.add_shares(total)
     return total.total()
 
 
@@ -399,7 +400,7 @@ def hard_primes(correction, u64 lo, u64 hi, size_t bits, Flag stop not None):
         p = c.sieve_next(sieve)
         while p:
             poll(&stop.up)
-            if c.is_hard(&s, p):
+            if c.correction_is_hard(&s, p):
                 share = c.hard_share(lanes, &s, p, &q, &stop.up)
                 total.add(share, q)
             p = c.sieve_next(sieve)
@@ -409,5 +410,5 @@ def hard_primes(correction, u64 lo, u64 hi, size_t bits, Flag stop not None):
 
 include "wrappers/logarithms.pxi"
 include "wrappers/expansion.pxi"
-include "wrappers/tree.pxi"
+include "wrappers/theorem2.pxi"
 include "wrappers/plouffe.pxi"

@@ -6,6 +6,7 @@ cdef extern from "word.h" nogil:
     ctypedef long long i128
     ctypedef struct Modulus:
         u64 m
+    u64 word_sqrt(u64 x)
     int flag_is_up(const int *flag)
     void flag_raise(int *flag)
     u64 add_mod(u64 a, u64 b, u64 m)
@@ -14,35 +15,47 @@ cdef extern from "word.h" nogil:
     u64 mul_mod(u64 a, u64 b, const Modulus *d)
     u64 pow_mod(u64 a, u64 e, const Modulus *d)
     u64 invert_mod(u64 a, u64 m)
-    void add_fraction(i128 *columns, size_t words, u64 x, const Modulus *d)
+    void columns_add_fraction(i128 *columns, size_t words, u64 x, const Modulus *d)
 
-cdef extern from "lanes/floats.h" nogil:
-    u64 float_mode()
-    void set_float_mode(u64 mode)
+cdef extern from "system/floats.h" nogil:
+    u64 floats_get_mode()
+    void floats_set_mode(u64 mode)
 
-cdef extern from "lanes/kernel.h" nogil:
+cdef extern from "system/memory.h" nogil:
+    void memory_trim_heap()
+    void memory_trim_arena()
+
+cdef extern from "system/signals.h" nogil:
+    int signal_handler_address(int number, size_t *address)
+
+cdef extern from "targets/dispatch.h" nogil:
     const u64 LANE_LIMIT
     const u64 FOLD_LIMIT
-    enum: PIECE_BITS, TERMS, GROUP, BATCH, BLOCK_STEPS, RUN_BLOCKS
+    ctypedef struct Kernel:
+        const char *name
+    const Kernel *kernel_at(int index)
+    int kernel_runs_here(const Kernel *kernel)
+
+cdef extern from "powers/routines.h" nogil:
+    enum: PIECE_BITS, TERMS, BATCH
     ctypedef struct Terms:
         size_t count
         u64 first, scale, base, exponent, drop
         unsigned degree
         u64 offset[TERMS]
         signed char sign[TERMS]
-    ctypedef struct Job:
-        pass
-    ctypedef struct Block:
-        pass
-    ctypedef struct Run:
-        const Block *blocks
-    ctypedef struct Kernel:
-        const char *name
-    size_t run_bytes(size_t blocks)
-    const Kernel *kernel_at(int index)
-    int kernel_runs_here(const Kernel *kernel)
 
-cdef extern from "products/product.h" nogil:
+cdef extern from "correction/routines.h" nogil:
+    enum: GROUP, BLOCK_STEPS, RUN_BLOCKS
+    ctypedef struct EasyPrime:
+        pass
+    ctypedef struct ShortBlock:
+        pass
+    ctypedef struct BlockRun:
+        const ShortBlock *blocks
+    size_t block_run_bytes(size_t blocks)
+
+cdef extern from "numbers/product.h" nogil:
     enum: DONE, STOPPED, NO_MEMORY, UNCERTAIN, WRONG_PRODUCT, MOST_TERMS, MOST_THREADS
     const size_t THREE_PRIME_OVERLAP
     const u64 CHECK_PRIME
@@ -64,33 +77,33 @@ cdef extern from "products/product.h" nogil:
         u64 *limbs
         size_t size
         u64 residue
-    int use_gmp_of(const char *path)
-    void residues_prepare()
+    int limbs_use_gmp(const char *path)
+    void residue_prepare()
     int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel)
     void workspace_close(Workspace *w)
     void workspace_shrink(Workspace *w, size_t size)
-    void release_low(Workspace *w, char *mark)
-    int attempt(Workspace *w, const int *stop, void (*work)(Workspace *, void *) noexcept nogil,
+    void workspace_release_low(Workspace *w, char *mark)
+    int team_run(Workspace *w, const int *stop, void (*work)(Workspace *, void *) noexcept nogil,
                 void *context)
-    Number from_bytes(Workspace *w, const unsigned char *bytes, size_t size)
-    void to_bytes(unsigned char *bytes, Number x)
-    Number sum_of_pairs(Workspace *w, int terms, const Number *numbers)
+    Number number_from_bytes(Workspace *w, const unsigned char *bytes, size_t size)
+    void number_to_bytes(unsigned char *bytes, Number x)
+    Number product_sum_of_pairs(Workspace *w, int terms, const Number *numbers)
 
-cdef extern from "products/pile.h" nogil:
-    ctypedef struct Pile:
+cdef extern from "trees/fraction_sum.h" nogil:
+    ctypedef struct FractionSum:
         Number total
         u64 error
         int status
-    void pile_open(Pile *pile, Workspace *w, size_t words, size_t batch, const int *stop)
-    int pile_close(Pile *pile)
+    void fraction_sum_open(FractionSum *fractions, Workspace *w, size_t words, size_t batch, const int *stop)
+    int fraction_sum_close(FractionSum *fractions)
 
 cdef extern from "powers/power_sum.h" nogil:
     enum: WIDE_LIMBS
     ctypedef struct PowerSum:
         Terms terms
         void *lift
-    void pile_terms(Pile *pile, const Terms *terms, int limbs)
-    size_t lift_rows(u64 drop)
+    void power_sum_add_as_fractions(FractionSum *fractions, const Terms *terms, int limbs)
+    size_t power_sum_lift_rows(u64 drop)
     void power_sum_prepare(PowerSum *total, const Kernel *kernel, u64 largest, int limbs)
     int power_sum_add(PowerSum *total, size_t pieces, i128 *piece_columns,
                       size_t words, i128 *word_columns)
@@ -102,7 +115,6 @@ cdef extern from "primes/sieve.h" nogil:
     size_t sieve_bytes(u64 lo, u64 hi)
     Sieve *sieve_open(void *memory, const Kernel *kernel, u64 lo, u64 hi, const int *stop)
     u64 sieve_next(Sieve *sieve)
-    u64 root_of(u64 x)
 
 cdef extern from "logarithms/sum.h" nogil:
     enum: MOST_SERIES, FEW_TERMS
@@ -118,33 +130,33 @@ cdef extern from "logarithms/sum.h" nogil:
         size_t pieces, words
         i128 *piece_columns
         i128 *word_columns
-        Pile *pile
-    void add_small_primes(LogSum *total, Sieve *sieve)
-    void add_large_primes(LogSum *total, Sieve *sieve)
+        FractionSum *fractions
+    void log_sum_add_small_primes(LogSum *total, Sieve *sieve)
+    void log_sum_add_large_primes(LogSum *total, Sieve *sieve)
 
-cdef extern from "correction/jobs.h" nogil:
+cdef extern from "correction/easy.h" nogil:
     ctypedef struct Correction:
         u64 N, first, step, base, n
-    int is_hard(const Correction *c, u64 p)
-    size_t job_scratch_bytes(const Correction *c, size_t steps)
-    size_t find_jobs(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, Job *jobs,
+    int correction_is_hard(const Correction *c, u64 p)
+    size_t easy_scratch_bytes(const Correction *c, size_t steps)
+    size_t easy_find(const Kernel *kernel, const Correction *c, u64 lo, u64 hi, EasyPrime *easy,
                      size_t room, void *scratch, const int *stop)
-    void sort_into_bands(Job *jobs, size_t count, size_t band)
+    void easy_sort_into_bands(EasyPrime *easy, size_t count, size_t band)
 
-cdef extern from "correction/limbs.h" nogil:
-    void limbs_prepare()
-    void block_build(Block *block, u64 N, u64 lo, u64 hi)
+cdef extern from "correction/short_block.h" nogil:
+    void short_block_prepare()
+    void short_block_build(ShortBlock *block, u64 N, u64 lo, u64 hi)
 
 cdef extern from "correction/prefix.h" nogil:
-    u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origin)
-    void prefix_apply(const Kernel *kernel, Job *jobs, size_t count, u64 origin,
-                      Run *run, u64 first, size_t blocks)
-    void prefix_apply_all(const Kernel *kernel, Job *jobs, size_t count, Run *run, size_t blocks)
+    u64 prefix_start(const Kernel *kernel, EasyPrime *easy, size_t count, u64 N, u64 origin)
+    void prefix_apply(const Kernel *kernel, EasyPrime *easy, size_t count, u64 origin,
+                      BlockRun *run, u64 first, size_t blocks)
+    void prefix_apply_all(const Kernel *kernel, EasyPrime *easy, size_t count, BlockRun *run, size_t blocks)
 
 cdef extern from "correction/central.h" nogil:
-    void sort_into_routes(Job *jobs, size_t count, u64 N, u64 turn, size_t *ends)
-    void less_a_half(Job *jobs, size_t count)
-    size_t central_blocks(Block *blocks, Sieve *primes, u64 N, int first)
+    void central_sort_into_routes(EasyPrime *easy, size_t count, u64 N, u64 turn, size_t *ends)
+    void central_subtract_half(EasyPrime *easy, size_t count)
+    size_t central_blocks(ShortBlock *blocks, Sieve *primes, u64 N, int first)
 
 cdef extern from "correction/lucas.h" nogil:
     ctypedef struct Shares:
@@ -152,7 +164,7 @@ cdef extern from "correction/lucas.h" nogil:
         u64 v[BATCH]
         u64 c[BATCH]
         u64 p[BATCH]
-    void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const Job *jobs,
+    void lucas_shares(const Kernel *kernel, const Correction *c, u64 lift, const EasyPrime *easy,
                       size_t count, Shares *shares, const int *stop)
 
 cdef extern from "correction/hard.h" nogil:
@@ -165,30 +177,33 @@ cdef extern from "plouffe/plouffe.h" nogil:
         u64 slope, less, terms, reach
     u64 plouffe_share(const Binomials *series, u64 p, u64 *q, const int *stop)
 
-cdef extern from "tree/chunk.h" nogil:
+cdef extern from "theorem2/chunk.h" nogil:
     enum: LEAF_STEPS, POWER_LEAF_STEPS
-    ctypedef struct Node:
-        Number A, B, T, Q, U, V, K
+    ctypedef struct Block:
+        Number A, B, T
+    ctypedef struct ChunkNode:
+        Block block
+        Number Q, U, V, K
     ctypedef struct Chunk:
         Correction c
         u64 scale, lo, hi, lift, terms
         unsigned degree
-        int limbs, piled
+        int limbs, as_fractions
         i128 *columns
         size_t words, leaf_room
-        Node node
-    int build_by_primes(Workspace *w, Chunk *chunk, const int *stop)
-    int build_by_powers(Workspace *w, Chunk *chunk, const int *stop)
-    int build_block(Workspace *w, Chunk *chunk, const int *stop)
+        ChunkNode node
+    int chunk_build_by_primes(Workspace *w, Chunk *chunk, const int *stop)
+    int chunk_build_by_powers(Workspace *w, Chunk *chunk, const int *stop)
+    int chunk_build_block(Workspace *w, Chunk *chunk, const int *stop)
 
-cdef extern from "tree/state.h" nogil:
+cdef extern from "theorem2/state.h" nogil:
     ctypedef struct State:
         u64 N
         size_t words
         Number C, S
     ctypedef struct Pass:
         State *state
-        Node node
+        ChunkNode node
         char *mark
         u64 lo, hi
         int up
@@ -197,14 +212,14 @@ cdef extern from "tree/state.h" nogil:
     int state_open(State *state, u64 N, size_t words)
     void state_close(State *state)
     int state_to_middle(Workspace *w, State *state, size_t limbs, const int *stop)
-    size_t pass_length(u64 N, u64 hi, size_t words)
+    size_t state_pass_length(u64 N, u64 hi, size_t words)
     int state_pass(Workspace *w, Pass *crossing, const int *stop)
 
-cdef extern from "tree/replay.h" nogil:
+cdef extern from "theorem2/replay.h" nogil:
     ctypedef struct Replay:
         Number modulus, a, b, t
         u64 N, lo, hi, stride
-        Node block
+        Block block
     int replay_start(Workspace *w, Replay *replay, const int *stop)
     int replay_steps(Workspace *w, Replay *replay, const int *stop)
     int replay_block(Workspace *w, Replay *replay, const int *stop)
@@ -228,15 +243,15 @@ cdef extern from "expansion/constant.h" nogil:
         u64 whole
         Number fraction
         ptrdiff_t error
-    Tail tail_beyond(Workspace *w, ptrdiff_t bits)
-    void extend_tail(Workspace *w, Tail *tail, const Series *series, u64 lo, u64 hi, u64 leaf,
+    Tail series_tail_beyond(Workspace *w, ptrdiff_t bits)
+    void series_extend_tail(Workspace *w, Tail *tail, const Series *series, u64 lo, u64 hi, u64 leaf,
                      size_t limbs)
-    Expansion constant_from(Workspace *w, const Recipe *recipe, Tail tail, size_t limbs)
+    Expansion constant_from_tail(Workspace *w, const Recipe *recipe, Tail tail, size_t limbs)
 
-cdef extern from "expansion/digits.h" nogil:
-    ctypedef struct Digits:
+cdef extern from "expansion/radix.h" nogil:
+    ctypedef struct RadixConversion:
         u64 base, count, leaf, guard, skip
         int depth
-    size_t limbs_for_digits(u64 base, u64 count, u64 guard)
-    void digits_start(Workspace *w, Digits *digits, Number fraction)
-    u64 digits_next(Workspace *w, Digits *digits, char *text, u64 most)
+    size_t radix_limbs(u64 base, u64 count, u64 guard)
+    void radix_start(Workspace *w, RadixConversion *digits, Number fraction)
+    u64 radix_next(Workspace *w, RadixConversion *digits, char *text, u64 most)

@@ -12,7 +12,7 @@ from pinth.costs import table
 from pinth.numbers.fixed import Certified
 from pinth.planning import advice, memory, planner
 from pinth.planning.request import make_request
-from pinth.support import machine
+from pinth.support import system
 
 MIB = 1 << 20
 _ZEROS = "0" * table.PIECE
@@ -56,8 +56,8 @@ def on_prices():
             (run, "_attempt", attempt),
             (advice, "announce", lambda choice: None),
             (memory, "release_heaps", lambda threads: None),
-            (machine, "free_memory", lambda threads=1: 1 << 36),
-            (machine, "cpu_count", lambda: 2),
+            (system, "free_memory", lambda threads=1: 1 << 36),
+            (system, "cpu_count", lambda: 2),
         ):
             stack.enter_context(patch.object(module, name, stand_in))
         pinth.clear_cache()

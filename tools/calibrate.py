@@ -23,7 +23,7 @@ from pinth.costs.table import Times
 from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula
 from pinth.extractors.gourdon.lanes import EasyPrimes
-from pinth.extractors.gourdon.state import Carrier
+from pinth.extractors.gourdon.state import StateKeeper
 from pinth.extractors.gourdon.tree import Chunks
 from pinth.extractors.job import Stage
 from pinth.planning.planner import choose
@@ -143,7 +143,7 @@ def tree_probes() -> Iterator[Probe]:
     )
 
     def whole(c: Chunking, end: int) -> None:
-        Chunks(c, Carrier(c.formula.N, c.formula.bits)).run(0, end, STOP)
+        Chunks(c, StateKeeper(c.formula.N, c.formula.bits)).run(0, end, STOP)
 
     for start, chunk, exact in (
         (10**6, 6144, True),
@@ -153,7 +153,7 @@ def tree_probes() -> Iterator[Probe]:
         c = Chunking(formula(start, 60), chunk, exact)
         end = c.formula.N // 2 if exact else 6 * chunk
         name = f"{'exact' if exact else 'replayed'} chunks {start:.0e}"
-        yield Probe(name, partial(whole, c, end), partial(Chunks(c, Carrier(2, 1)).cost, end))
+        yield Probe(name, partial(whole, c, end), partial(Chunks(c, StateKeeper(2, 1)).cost, end))
 
 
 def expansion_probes() -> Iterator[Probe]:

@@ -19,7 +19,7 @@ from pinth.reading.claim import Claim, Hints
 from pinth.reference._sine import sine_from
 from pinth.running.progress import Meter
 from pinth.solving.answer import compute
-from pinth.solving.streams import Block, Stream
+from pinth.solving.streams import Stream, StreamPiece
 from pinth.support.digit_text import count_differences
 from pinth.support.threads import Crew
 
@@ -102,16 +102,16 @@ def place(claims: list[Claim], texts: list[Excerpt], truths: list[Truth]) -> Non
     misses(min(range(len(_CONVENTIONS)), key=misses))
 
 
-def _blocks(request: Request, claimed: Excerpt, spot: bool) -> Iterator[Block]:
+def _blocks(request: Request, claimed: Excerpt, spot: bool) -> Iterator[StreamPiece]:
     if spot:
         found = compute(request.changed(method=_spot_method(request)))
-        yield Block(found.digits, f"spot ({found.method})")
+        yield StreamPiece(found.digits, f"spot ({found.method})")
     elif request.method == "sine" and request.start == 1 and request.constant is PI:
         found = compute(request.changed(constant=_pi_from_the_claim(claimed, request.base)))
-        yield Block(found.digits, found.method)
+        yield StreamPiece(found.digits, found.method)
     elif request.checkpoint is not None:
         found = compute(request)
-        yield Block(found.digits, found.method)
+        yield StreamPiece(found.digits, found.method)
     else:
         with Meter(request.progress, "verify") as meter:
 

@@ -24,7 +24,7 @@ from pinth.computing import run
 from pinth.planning.request import make_request
 from pinth.problem.constants import constant_for
 from pinth.solving.from_the_point import choose_expansion, with_the_point
-from pinth.support import machine
+from pinth.support import system
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import layout
 from pinth.support.wording import missing_extra, size_text
@@ -142,8 +142,8 @@ def info(args: Namespace) -> int:
         "version": pinth.__version__,
         "kernel": kernel(),
         "kernels": [name for name, runs in kernels().items() if runs],
-        "cpus": machine.cpu_count(),
-        "memory": machine.free_memory(),
+        "cpus": system.cpu_count(),
+        "memory": system.free_memory(),
         "python": platform.python_version(),
         "gmpy2": f"{gmpy2.version()} ({gmpy2.mp_version()})",
         "products": "gmp" if use_gmp() else "plain",

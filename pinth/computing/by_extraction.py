@@ -6,6 +6,7 @@ from functools import partial
 
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import Job
+from pinth.long_numbers import radix
 from pinth.numbers import fixed
 from pinth.numbers.fixed import Certified
 from pinth.planning.choice import Choice
@@ -14,7 +15,6 @@ from pinth.running import runner
 from pinth.running.ledger import Ledger
 from pinth.running.pools import Borrowed, Pool, Threads
 from pinth.running.progress import Meter
-from pinth.splitting import spelling
 
 
 class Journal:
@@ -51,8 +51,8 @@ def extract(choice: Choice, guard: int, meter: Meter, journal: Journal) -> Certi
     ledger = journal.begin(guard, job)
     fraction = runner.run(job, _pool(request, job), meter, ledger, journal.save)
     digits = fraction, job.bits, request.base, request.places
-    if spelling.is_long(request):
-        work = partial(spelling.certified, *digits, request.machine.threads)
+    if radix.is_long(request):
+        work = partial(radix.certified, *digits, request.machine.threads)
         found = runner.run_whole(work, lambda: 1.0, meter)
     else:
         found = fixed.settled(*digits)

@@ -16,7 +16,7 @@ from pinth.planning.request import Request
 from pinth.running.checkpoint import Checkpoint, peek
 from pinth.running.ledger import Ledger
 from pinth.running.record import Record
-from pinth.support.signals import unwinding_on_termination
+from pinth.support.system import unwinding_on_termination
 
 
 def _identity(request: Request) -> dict[str, str | int]:

@@ -13,7 +13,7 @@ from gmpy2 import mpz
 
 from pinth._core import Flag, kernel, paper_head, power_sum
 from pinth.costs import table
-from pinth.costs.table import REFERENCE, Times
+from pinth.costs.table import REFERENCE_TIMES, Times
 from pinth.support.floats import plain_floats
 
 _MEASURING = 0.15  # seconds
@@ -23,7 +23,9 @@ _MOST_WAITING = 1.5  # of a probe's wall time over its own time on a core
 def _scaled(lanes: float, words: float = 1.0, gmp: float = 1.0) -> Times:
     slowness = {table.LANES: lanes, table.WORDS: words, table.GMP: gmp, table.FIXED: 1.0}
     kinds = (hint.__metadata__[0] for hint in Times.__annotations__.values())
-    return Times(*(each * slowness[kind] for each, kind in zip(REFERENCE, kinds, strict=True)))
+    return Times(
+        *(each * slowness[kind] for each, kind in zip(REFERENCE_TIMES, kinds, strict=True))
+    )
 
 
 def nominal() -> Times:
@@ -48,7 +50,8 @@ def _measure(name: str) -> Times:
     x, y = mpz(3) ** 82_697, mpz(5) ** 56_449  # 2**17 bits each
     squarings = math.log2(10**6)
     lane_term = (
-        REFERENCE.lane_squaring * (squarings - table.FREE_SQUARINGS) + 96 * REFERENCE.lane_bit
+        REFERENCE_TIMES.lane_squaring * (squarings - table.FREE_SQUARINGS)
+        + 96 * REFERENCE_TIMES.lane_bit
     )
     probes: list[tuple[Callable[[], object], float]] = [  # each with its reference seconds
         (
@@ -57,7 +60,7 @@ def _measure(name: str) -> Times:
         ),
         (
             lambda: paper_head(10, 10**6, 2**30, 2**30 + 4000, 64, stop),
-            4000 * (REFERENCE.paper_term + REFERENCE.paper_squaring * squarings),
+            4000 * (REFERENCE_TIMES.paper_term + REFERENCE_TIMES.paper_squaring * squarings),
         ),
         (lambda: (x * y, y * x, x * y), 3 * product(2**17)),
     ]
@@ -102,5 +105,5 @@ def transform(bits: float, times: Times) -> float:
 
 def team_speedup(bits: float, threads: int) -> float:
     """Of that many threads over one, at a product of that many bits."""
-    alone = table.TEAM_SERIAL + table.MEETING_LIMBS * 64 / bits
+    alone = table.TEAM_SERIAL + table.PARALLEL_LOOP_LIMBS * 64 / bits
     return max(1 / (1 / threads + alone * (1 - 1 / threads)), 1.0)

@@ -42,8 +42,8 @@ class Times(NamedTuple):
     middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5.4e-8
     series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 1.4e-10
     small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 1.2e-6
-    piled_prime: Annotated[float, WORDS, "prime whose share is piled"] = 5.1e-8
-    heap_limb: Annotated[float, WORDS, "limb of the denominators of a pile"] = 1.2e-7
+    fraction_prime: Annotated[float, WORDS, "prime whose share is piled"] = 5.1e-8
+    fraction_limb: Annotated[float, WORDS, "limb of the denominators of a pile"] = 1.2e-7
     partial_step: Annotated[float, LANES, "step for such a prime"] = 6.5e-9
 
     # Gourdon's correction, prime by prime.
@@ -53,15 +53,15 @@ class Times(NamedTuple):
     dot_word: Annotated[float, LANES, "word of a step, for the jobs of one k"] = 1.6e-10
     merged_step: Annotated[float, WORDS, "step merged into a block"] = 2.3e-7
     root_number: Annotated[float, WORDS, "number up to the root, for a batch of jobs"] = 1.1e-8
-    job_weight: Annotated[float, WORDS, "k, to find its jobs and weigh them"] = 7.7e-7
-    job_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 1.9e-10
+    easy_weight: Annotated[float, WORDS, "k, to find its jobs and weigh them"] = 7.7e-7
+    easy_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 1.9e-10
 
     # Theorem 2.
     transform_limb: Annotated[float, LANES, "limb of a transform"] = 1.6e-8
     transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 1.4e-9
     transform_start: Annotated[float, WORDS, "transform"] = 2.7e-7
     block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 6.4e-8
-    leaf_job: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 9.1e-7
+    leaf_prime: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 9.1e-7
     leaf_word: Annotated[float, LANES, "word of a step, for a job of a leaf"] = 2.3e-7
     power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 2e-7
 
@@ -75,7 +75,7 @@ class Times(NamedTuple):
     # Expansions on our own products.
     splitting_start: Annotated[float, WORDS, "expansion"] = 0.0005
     series_limb: Annotated[float, WORDS, "limb of a series' leaves"] = 6.4e-7
-    spelt_digit: Annotated[float, WORDS, "digit that is written"] = 2.2e-8
+    written_digit: Annotated[float, WORDS, "digit that is written"] = 2.2e-8
 
     # The reference engines.
     gmp_product: Annotated[float, GMP, "second of GMP_PRODUCT"] = 1.0
@@ -83,7 +83,7 @@ class Times(NamedTuple):
     expansion_bit: Annotated[float, GMP, "bit of an expansion, beside its long products"] = 4.7e-8
 
 
-REFERENCE = Times()
+REFERENCE_TIMES = Times()
 
 # Nanoseconds for each bit of one factor, when GMP multiplies two of 2**9, 2**11, ... bits.
 GMP_PRODUCT = (0.4, 0.7, 1.3, 2.4, 4.4, 6.6, 8.8, 11.2, 13.6, 16.0)
@@ -98,7 +98,7 @@ PRODUCTS_PER_BIT = 2.2
 
 # A team of threads.
 TEAM_SERIAL = 0.015  # the part of a long product that its threads do not share
-MEETING_LIMBS = (
+PARALLEL_LOOP_LIMBS = (
     6000  # a product's meetings and its moves between caches cost as much as this many limbs
 )
 
@@ -131,11 +131,11 @@ PIECE = 1 << 16  # digits that a stream hands out at once
 PIECE_COPIES = 2  # of those, while one is written; a stream and its caller hold as many again
 
 # Long windows.
-LEAST_PILED = 4096  # bits of a sum
-PILE_COPIES = 7, 30  # of the sum, in a pile's workspace: the least, and as many as help
+LONG_SUM_BITS = 4096  # bits of a sum
+FRACTION_SUM_COPIES = 7, 30  # of the sum, in a pile's workspace: the least, and as many as help
 DIVISION_START = 0.3  # of a task's last division counts as its start, so it has six or more
 SHARE_TRANSFORMS = 45  # of a long share's length, for each chunk
-SPELLING_COPIES = 7  # of a long sum, in the workspace that writes its digits
+RADIX_COPIES = 7  # of a long sum, in the workspace that writes its digits
 
 
 class Demand(NamedTuple):
@@ -172,7 +172,7 @@ SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic
 THREAD_MEMORY = 256 * KIB  # and for each of its threads
 LITTERING_MEMORY = 3 * MIB  # a larger expansion hands back its heaps, or a third of it would stay
 SUM_BYTES = 11  # for each byte of a sum: its columns and its integers
-PILE_BYTES = 5  # the same beside a pile
+FRACTION_SUM_BYTES = 5  # the same beside a pile
 BATCH_MEMORY = 200 * KIB  # for a batch of jobs
 BATCH_BYTES = 110  # and for each k in it
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from pinth._core import Flag
 from pinth.costs import table
 from pinth.costs.table import Times
-from pinth.extractors.piles import Piling
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.numbers.fixed import Fixed
 from pinth.problem.window import Window
 
@@ -23,7 +23,7 @@ Parameters: TypeAlias = Mapping[str, int]
 class Stage(ABC):
     """A sum over 0 <= x < size. It is small and pickles; with a range, it is a task."""
 
-    piling: Piling | None = None  # for a long sum, in the stages that can use one
+    fraction_plan: FractionPlan | None = None  # for a long sum, in the stages that can use one
 
     @property
     @abstractmethod
@@ -150,24 +150,26 @@ class Extractor(NamedTuple):
 def word_memory(bits: int, stages: Sequence[Stage]) -> int:
     """One thread's bytes."""
     sieves = max([table.THREAD_MEMORY, *(stage.memory for stage in stages)])
-    piles = (stage.piling.memory(bits) for stage in stages if stage.piling)
+    piles = (stage.fraction_plan.memory(bits) for stage in stages if stage.fraction_plan)
     return sieves + max([table.SUM_BYTES * bits // 8, *piles])
 
 
 def shared_memory(bits: int) -> int:
     """The bytes of a process beside its threads': with a long sum, its ledger and checkpoint."""
-    return table.SHARED_MEMORY + table.TREE_MEMORY * (bits >= table.LEAST_PILED) + bits
+    return table.SHARED_MEMORY + table.TREE_MEMORY * (bits >= table.LONG_SUM_BITS) + bits
 
 
-def piling_for(bits: int, stages: Sequence[Stage], resources: Resources) -> Piling | None:
+def fraction_plan_for(
+    bits: int, stages: Sequence[Stage], resources: Resources
+) -> FractionPlan | None:
     """With an equal part of the budget for each thread that it holds."""
-    if not (least := Piling.within(bits, 0)):
+    if not (least := FractionPlan.within(bits, 0)):
         return None
     sieves, shared = word_memory(0, stages), shared_memory(bits)
     threads = (
         1 if resources.remote else resources.threads_within(sieves + least.memory(bits), shared)
     )
-    return Piling.within(bits, (resources.memory - shared) // threads - sieves)
+    return FractionPlan.within(bits, (resources.memory - shared) // threads - sieves)
 
 
 def word_job(

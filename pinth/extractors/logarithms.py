@@ -14,8 +14,8 @@ from pinth._core import FEW_TERMS, FOLD_LIMIT, Flag, logarithm_primes, sieve_byt
 from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.job import Stage
-from pinth.extractors.piles import Piling
 from pinth.extractors.powers import term_seconds
 from pinth.formulas import Logarithm
 from pinth.numbers.fixed import Fixed
@@ -38,7 +38,7 @@ class PrimeShares(Stage):
     base: int
     n: int
     bits: int
-    piling: Piling | None = None
+    fraction_plan: FractionPlan | None = None
 
     @property
     def size(self) -> int:
@@ -68,7 +68,7 @@ class PrimeShares(Stage):
             _primes(middle) - _primes(root)
         )
 
-        seconds += self._ways(x, times)[bool(self._pile)]
+        seconds += self._ways(x, times)[bool(self._chosen_plan)]
         return seconds + x * (times.sieved_number + times.sieve_spill * max(log2(x + 1) - 30, 0))
 
     def _ways(self, x: int, times: Times) -> tuple[float, float]:
@@ -81,24 +81,28 @@ class PrimeShares(Stage):
         plain = min(lanes, words) * (_primes(edge) - _primes(root))
         plain += words * (_primes(large) - _primes(edge))
         plain += 2 * len(self.series) * times.word_bit * self.bits * _primes(small)
-        if not self.piling:
+        if not self.fraction_plan:
             return plain, inf
         # The primes up to x have about x / log 2 bits.
-        return plain, self.piling.rate(self.bits, times) * x / log(2) + times.piled_prime * _primes(
-            x
-        )
+        return plain, self.fraction_plan.rate(self.bits, times) * x / log(
+            2
+        ) + times.fraction_prime * _primes(x)
 
     @cached_property
-    def _pile(self) -> Piling | None:
+    def _chosen_plan(self) -> FractionPlan | None:
         plain, piled = self._ways(self.size, nominal())
-        return self.piling if piled < plain else None
+        return self.fraction_plan if piled < plain else None
 
     def setting_up(self, x: int, times: Times) -> float:
-        ending = self._pile.division(self.bits, times) * table.DIVISION_START if self._pile else 0
+        ending = (
+            self._chosen_plan.division(self.bits, times) * table.DIVISION_START
+            if self._chosen_plan
+            else 0
+        )
         return times.sieving_prime * _primes(sqrt(x)) + ending
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         series = [(*each, last) for each, last in self.series]
         return Fixed(
-            *logarithm_primes(series, self.base, self.n, lo, hi, self.bits, stop, self._pile)
+            *logarithm_primes(series, self.base, self.n, lo, hi, self.bits, stop, self._chosen_plan)
         )

@@ -6,7 +6,7 @@ from math import log2
 from pinth._core import FOLD_LIMIT, Flag, power_sum
 from pinth.costs import table
 from pinth.costs.table import Times
-from pinth.extractors.piles import Piling
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.numbers.fixed import Fixed
 
 
@@ -24,13 +24,13 @@ def weighted_sum(
     drop: int,
     bits: int,
     stop: Flag,
-    piling: Piling | None = None,
+    fraction_plan: FractionPlan | None = None,
 ) -> Fixed:
     """`weight` times power_sum. Its numerator multiplies the error, so it gets more bits."""
     extra = (abs(weight.numerator) - 1).bit_length()
     plain = power_sum(
         signs, roots.start, roots.stop, weight.denominator, degree, base, exponent, drop,
-        bits + extra, stop, piling,
+        bits + extra, stop, fraction_plan,
     )  # fmt: skip
     return Fixed(*plain).times(weight.numerator).shorter(extra)
 

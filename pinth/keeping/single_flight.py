@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from dataclasses import dataclass, field
 from pinth.keeping.store import KeptDigits
 from pinth.problem.window import Window
 from pinth.running.progress import Meter
+from pinth.support import system
 
 _TICK = 0.1  # seconds between two reports of progress, while a thread waits
 # Neighbouring calls differ a little in price, and should still count as equally long.
@@ -49,7 +49,7 @@ class _Registry:
 
 
 _registry = _Registry()
-os.register_at_fork(after_in_child=_registry.reset)
+system.in_forked_child(_registry.reset)
 
 
 def _soonest(own: Computation, wanted: Window) -> Computation:

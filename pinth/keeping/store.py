@@ -6,7 +6,6 @@ counts and evicts only the entries of budgets that are no larger than its own.
 
 from __future__ import annotations
 
-import os
 import threading
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -19,6 +18,7 @@ from pinth.numbers import fixed
 from pinth.numbers.fixed import Certified
 from pinth.problem.constants import Constant
 from pinth.problem.window import Window
+from pinth.support import system
 
 _Subject: TypeAlias = tuple[Constant, int]  # a constant and a base
 
@@ -211,9 +211,4 @@ class Store:
 STORE = Store()
 """The store that all the calls of this process share."""
 
-# A forked child must not find the store half changed by a thread that it does not have.
-os.register_at_fork(
-    before=STORE.lock.acquire,
-    after_in_parent=STORE.lock.release,
-    after_in_child=STORE.lock.release,
-)
+system.hold_across_fork(STORE.lock)

@@ -8,7 +8,7 @@ from pinth.costs import speeds
 from pinth.extractors import EXTRACTORS
 from pinth.planning import memory, planner
 from pinth.planning.choice import Choice
-from pinth.support import machine
+from pinth.support import system
 from pinth.support.wording import log, size_text, time_text
 
 _SAVING = 60  # the seconds that a larger budget must save, to be worth a word
@@ -18,7 +18,7 @@ LONG_RUN = 3600  # seconds: the caller is told of a run that is longer
 def predicted(choice: Choice) -> float:
     """Seconds on this machine."""
     remote = choice.job and choice.job.remote
-    return choice.seconds(speeds.measured(), None if remote else machine.cpu_count())
+    return choice.seconds(speeds.measured(), None if remote else system.cpu_count())
 
 
 def _with_budget(choice: Choice, budget: int) -> Choice:

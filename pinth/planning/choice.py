@@ -8,10 +8,10 @@ from pinth.costs import table
 from pinth.costs.speeds import nominal, product
 from pinth.costs.table import Times
 from pinth.extractors.job import Job
+from pinth.long_numbers import radix
 from pinth.numbers import fixed
 from pinth.planning.request import Request
 from pinth.reference import _demands
-from pinth.splitting import spelling
 from pinth.splitting.plan import Splitting
 
 
@@ -33,7 +33,7 @@ class Choice(NamedTuple):
     @classmethod
     def extracting(cls, request: Request, method: str, job: Job, left: float = 1.0) -> Choice:
         """The choice to run that job, and then to write its sum as digits."""
-        writing = spelling.memory(request) if spelling.is_long(request) and not job.remote else 0
+        writing = radix.memory(request) if radix.is_long(request) and not job.remote else 0
         return cls(request, method, job, job.workers, max(job.memory, writing), left)
 
     @property
@@ -46,7 +46,7 @@ class Choice(NamedTuple):
         request = self.request
         threads = min(self.workers, cores or self.workers)
         if self.job:
-            writing = spelling.seconds(request, threads, times) if spelling.is_long(request) else 0
+            writing = radix.seconds(request, threads, times) if radix.is_long(request) else 0
             return self.left * self.job.seconds(times, cores) + writing
         if self.splitting:
             return self.splitting.seconds(times, threads)

@@ -17,7 +17,7 @@ from pinth.problem.window import LAST_BINARY_POSITION, LAST_POSITION, Window
 from pinth.reference import ENGINES
 from pinth.running.executors import ExecutorSize, check_executor, executor_size, wait_for_workers
 from pinth.running.progress import Progress
-from pinth.support import machine
+from pinth.support import system
 from pinth.support.arguments import byte_count, integer, one_of, shown
 from pinth.support.floats import as_the_caller
 
@@ -74,11 +74,11 @@ class Machine:
 
     @cached_property
     def threads(self) -> int:
-        return self._workers or machine.cpu_count()
+        return self._workers or system.cpu_count()
 
     @cached_property
     def free_memory(self) -> int:
-        return machine.free_memory(self.threads)
+        return system.free_memory(self.threads)
 
     @cached_property
     def executor_size(self) -> ExecutorSize:

@@ -1,13 +1,13 @@
 """Keeps digits: in memory up to a share of the budget, and the rest in a temporary file."""
 
 import errno
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
+from pinth.support import system
 from pinth.support.wording import size_text
 
 
@@ -37,7 +37,7 @@ class Stored:
     def __getitem__(self, span: slice) -> str:
         wanted = range(self._at, self._at + self._length)[span]
         with _on_disk():
-            if len(data := os.pread(self._file.fileno(), len(wanted), wanted.start)) < len(wanted):
+            if len(data := system.read_at(self._file, wanted.start, len(wanted))) < len(wanted):
                 raise OSError(errno.EIO, "it has been cut short")
         return data.decode("ascii")
 

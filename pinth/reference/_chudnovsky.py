@@ -5,7 +5,7 @@
 
 from gmpy2 import isqrt, mpz
 
-from pinth.reference._splitting import Series, ratio, terms_for
+from pinth.reference._series import Series, ratio, terms_for
 from pinth.support.threads import Crew
 
 SERIES = Series(

@@ -8,8 +8,8 @@ from gmpy2 import isqrt, mpz
 from pinth.reference._agm import iterates
 from pinth.reference._chudnovsky import SERIES
 from pinth.reference._machin import MACHIN, arctangent_series
+from pinth.reference._series import Series
 from pinth.reference._sine import sin
-from pinth.reference._splitting import Series
 from pinth.support.threads import Crew
 
 

@@ -5,7 +5,7 @@ from math import log2, sqrt
 from pinth.costs import table
 from pinth.costs.speeds import product
 from pinth.costs.table import Demand, Times
-from pinth.support.machine import free_memory
+from pinth.support.system import free_memory
 from pinth.support.wording import size_text
 
 USE_EXTRACTION = "pinth.digits(start, count) extracts digits in bounded memory"

@@ -4,7 +4,7 @@ from math import log2
 
 from gmpy2 import mpz
 
-from pinth.reference._splitting import Series, fixed_sum, terms_for
+from pinth.reference._series import Series, fixed_sum, terms_for
 from pinth.support.threads import Crew
 
 MACHIN = {5: 16, 239: -4}

@@ -5,7 +5,7 @@ from math import log2
 from gmpy2 import mpz
 
 from pinth.formulas import BBPFormula
-from pinth.reference._splitting import Series, fixed_sum, terms_for
+from pinth.reference._series import Series, fixed_sum, terms_for
 from pinth.support.threads import Crew
 
 # Amdeberhan and Zeilberger: 64 zeta(3) is the sum over k >= 0 of

@@ -7,7 +7,7 @@ from math import log2
 
 from gmpy2 import isqrt, mpz
 
-from pinth.reference._splitting import Series, fixed_sum
+from pinth.reference._series import Series, fixed_sum
 from pinth.support.threads import Crew
 
 _HALVINGS = 40  # a squaring each, and they spare the pieces with the longest series

@@ -1,48 +1,39 @@
 """A checkpoint file in use: locked against other runs, and replaced atomically.
 
 The lock is on the file itself, so the system frees it however the process ends. Each new version
-is locked before it takes the old one's name.
+is written to a draft, and locked before it takes the old one's name.
 """
 
 from __future__ import annotations
 
 import errno
-import fcntl
 import os
-import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import BinaryIO
 from weakref import WeakSet
 
 from pinth.errors import CheckpointError
 from pinth.running.record import MAGIC, Record, decode, encode
+from pinth.support import system
 from pinth.support.wording import warn
 
-_ENOTSUPP = 524  # Linux's own, which has no name outside it; DVS and Lustre let it out
-# How a file system says that it lacks a call.
-_LACKING = (errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, _ENOTSUPP)
 _open_files: WeakSet[BinaryIO] = WeakSet()
 
 
 def _close_all() -> None:
-    """A forked child would share each lock, and hold it after its parent was killed."""
+    """A forked child would share each lock, and would still hold it if its parent were killed."""
     for file in list(_open_files):
         file.close()
 
 
-os.register_at_fork(after_in_child=_close_all)
+system.in_forked_child(_close_all)
 
 
-def _open(path: str, flags: int) -> BinaryIO:
-    try:
-        descriptor = os.open(path, flags | os.O_NONBLOCK, 0o666)  # a pipe must not hang us
-    except IsADirectoryError:
-        descriptor = os.open(path, os.O_RDONLY)
-    if not stat.S_ISREG(os.fstat(descriptor).st_mode):
-        os.close(descriptor)
+def _open(path: str, *, write: bool = False, create: bool = False) -> BinaryIO:
+    file = system.open_regular(path, write=write, create=create)
+    if file is None:
         raise CheckpointError(f"{path!r} is not a pinth checkpoint: it is not a regular file")
-    _open_files.add(file := open(descriptor, "r+b" if flags & os.O_RDWR else "rb", buffering=0))  # noqa: SIM115
+    _open_files.add(file)
     return file
 
 
@@ -51,79 +42,67 @@ def _write_all(file: BinaryIO, data: bytes) -> None:
         data = data[file.write(data) :]
 
 
-@contextmanager
-def _if_supported(*also: int) -> Iterator[None]:
-    try:
-        yield
-    except OSError as cause:
-        if cause.errno not in (*_LACKING, *also):
-            raise
-
-
 def _read(file: BinaryIO, path: str) -> Record:
+    """A file that is no checkpoint may be long, so only its start is read."""
     data = file.read(len(MAGIC))
     return decode(data + file.read() if data == MAGIC else data, repr(path))
 
 
 def peek(path: str) -> Record | None:
     """The saved record, if there is one, without taking the lock."""
-    with suppress(FileNotFoundError), _open(path, os.O_RDONLY) as file:
+    with suppress(FileNotFoundError), _open(path) as file:
         return _read(file, path)
     return None
 
 
 class Checkpoint:
+    """The file at `path`, which need not exist yet. `close` releases it."""
+
     def __init__(self, path: str) -> None:
-        self._name, self._path = path, os.path.realpath(path)
+        self._name = path
+        self._path = os.path.realpath(path)
         folder, base = os.path.split(self._path)
         self._draft = os.path.join(folder, f".{base}.pinth-draft")
-        self._held: BinaryIO | None = None
-        self._failing = self._unlocked = False
+        self._held: BinaryIO | None = None  # the current version, locked
+        self._warned_of_saving = False
+        self._warned_of_locks = False
 
     def load(self) -> Record | None:
         """Take the lock, and read the file if there is one."""
         with suppress(FileNotFoundError):
             try:
-                self._held = self._locked(self._path, os.O_RDWR)
+                self._held = self._open_locked(self._path, write=True)
             except OSError as cause:  # a file that we may not write can still give its answer
                 if cause.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
                     raise
-                self._held = self._locked(self._path, os.O_RDONLY)
+                self._held = self._open_locked(self._path)
         return _read(self._held, self._name) if self._held else None
 
     def _in_use(self) -> CheckpointError:
         return CheckpointError(f"{self._name!r} is in use by another run")
 
     def _lock(self, file: BinaryIO) -> None:
-        """NFS gives an exclusive lock only on a file that is open for writing."""
         try:
-            fcntl.flock(file, fcntl.LOCK_NB | (fcntl.LOCK_EX if file.writable() else fcntl.LOCK_SH))
-        except OSError as cause:
-            if cause.errno in (errno.EAGAIN, errno.EACCES):  # the second, where fcntl stands in
-                raise self._in_use() from None
-            if cause.errno not in (*_LACKING, errno.ENOLCK):
-                raise
-            if not self._unlocked:
-                why = os.strerror(errno.ENOTSUP) if cause.errno == _ENOTSUPP else cause.strerror
-                text = f"{self._name!r} cannot be locked ({why}); the run goes on"
-                warn(text)
-            self._unlocked = True
+            if not system.try_lock(file):
+                raise self._in_use()
+        except system.NoLocks as cause:
+            if not self._warned_of_locks:
+                warn(f"{self._name!r} cannot be locked ({cause.strerror}); the run goes on")
+            self._warned_of_locks = True
 
-    def _locked(self, path: str, flags: int) -> BinaryIO:
-        file = _open(path, flags)
+    def _open_locked(self, path: str, *, write: bool = False, create: bool = False) -> BinaryIO:
+        file = _open(path, write=write, create=create)
         try:
             self._lock(file)
-            with suppress(FileNotFoundError):
-                # If the name has moved on to another file, a live run moved it.
-                if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
-                    return file
-            raise self._in_use()
+            if not system.is_named(file, path):  # a live run has moved the name to another file
+                raise self._in_use()
         except BaseException:
             file.close()
             raise
+        return file
 
     def write(self, record: Record) -> None:
-        """Raises OSError on failure, and leaves the last version whole."""
+        """Replace the file with this record. On an OSError, the last version stays whole."""
         try:
             self._replace(encode(record))
         except OSError as cause:
@@ -132,22 +111,17 @@ class Checkpoint:
 
     def _replace(self, data: bytes) -> None:
         try:
-            draft = self._locked(self._draft, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW)
-        except (OSError, Warning):  # but a draft that is in use is another run's
+            draft = self._open_locked(self._draft, write=True, create=True)
+        except (OSError, Warning):  # but not a CheckpointError: then the draft is another run's
             with suppress(OSError):
                 os.unlink(self._draft)
             raise
         try:
-            if self._held:
-                with _if_supported(errno.EPERM, errno.EACCES):  # some file systems have no modes
-                    os.fchmod(draft.fileno(), stat.S_IMODE(os.fstat(self._held.fileno()).st_mode))
-            elif os.path.exists(self._path):
+            if not self._held and os.path.exists(self._path):  # another run has just made it
                 raise self._in_use()
             draft.truncate()
             _write_all(draft, data)
-            with _if_supported():
-                os.fsync(draft.fileno())
-            os.replace(self._draft, self._path)
+            system.replace_with(draft, self._draft, self._path)
         except BaseException:
             with draft, suppress(OSError):
                 os.unlink(self._draft)
@@ -157,17 +131,16 @@ class Checkpoint:
             old.close()
 
     def save(self, record: Record) -> None:
-        """As write, but a failure only warns, once: the work is worth more than the file."""
+        """As `write`, but a failure only warns, and once: the work is worth more than the file."""
         try:
             self.write(record)
-            self._failing = False
+            self._warned_of_saving = False
         except (OSError, CheckpointError) as cause:
-            if not self._failing:
+            if not self._warned_of_saving:
                 warn(f"{cause}; the run goes on")
-            self._failing = True
+            self._warned_of_saving = True
 
     def close(self) -> None:
         if self._held:
-            with suppress(OSError):  # a child that C code forked may share the descriptor
-                fcntl.flock(self._held, fcntl.LOCK_UN)
+            system.unlock(self._held)  # a child that C code has forked may share the descriptor
             self._held.close()

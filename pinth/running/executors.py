@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from pinth._core import release_memory
 from pinth.extractors.gourdon.state import drop_kept_states
-from pinth.support import machine
+from pinth.support import system
 from pinth.support.wording import log
 
 # Dask pauses a worker at 80% of its limit, and kills it at 95%.
@@ -19,6 +19,8 @@ NO_WORKERS = "the Dask cluster has no workers; waiting for one"
 
 
 class ExecutorSize(NamedTuple):
+    """What the planner needs to know of an executor."""
+
     tasks: int  # how many it runs at once
     sharing: int = 1  # how many of those share a worker's memory
     memory: int | None = None  # how far a worker may grow, if it has a limit
@@ -26,17 +28,18 @@ class ExecutorSize(NamedTuple):
 
 
 def dask_client(executor: Any) -> Any:
-    """The client, if this is one or the executor made from one."""
+    """The Dask client that this executor is, or was made from; and otherwise None."""
     client = getattr(executor, "_client", executor)
     return client if hasattr(client, "nthreads") and hasattr(client, "scheduler_info") else None
 
 
 def is_standard(executor: Any, module: str, name: str) -> bool:
-    """Whether it is that pool of concurrent.futures, whose module is then loaded."""
+    """Whether the executor is that class of concurrent.futures. This imports nothing."""
     return isinstance(executor, getattr(sys.modules.get(f"concurrent.futures.{module}"), name, ()))
 
 
 def check_executor(executor: Any) -> None:
+    """Raise ValueError for an executor that pinth cannot use."""
     if is_standard(executor, "interpreter", "InterpreterPoolExecutor"):
         raise ValueError(
             "executor is an InterpreterPoolExecutor, but pinth's extension loads in only one "
@@ -50,7 +53,10 @@ def check_executor(executor: Any) -> None:
 
 
 def wait_for_workers(executor: Any) -> None:
-    """A plan needs to know them. A task is what makes an adaptive cluster start one."""
+    """Wait until a Dask cluster has a worker, since a plan must know its size.
+
+    An adaptive cluster starts one only for a task, so this submits one.
+    """
     if (client := dask_client(executor)) and not client.nthreads():
         log(NO_WORKERS)
         future = client.submit(int, pure=False)
@@ -72,7 +78,10 @@ def _held(dask_worker: Any) -> int:
 
 
 def _room(client: Any) -> int | None:
-    """Of the worker that has the least. It is a byte for one that is full, since 0 is no limit."""
+    """The bytes that the fullest worker may grow by, or None if no worker has a limit.
+
+    It is at least 1, since the planner would take 0 for no limit.
+    """
     try:
         workers = client.scheduler_info(n_workers=-1)["workers"]
     except TypeError:  # before that argument, it gave them all
@@ -89,14 +98,14 @@ def _room(client: Any) -> int | None:
 
 
 def task_count(executor: Any) -> int:
-    """How many it runs at once. Unlike `executor_size`, this disturbs no worker."""
+    """How many tasks the executor runs at once. Unlike `executor_size`, it asks no worker."""
     if client := dask_client(executor):
         return sum(client.nthreads().values()) or 1
     # mpi4py's pool has the first of these, and the standard library's the second. Others use a
     # number below 1 for "all the CPUs".
     sizes = (getattr(executor, name, None) for name in ("num_workers", "_max_workers"))
     size = next((size for size in sizes if isinstance(size, int) and size > 0), None)
-    return size or machine.cpu_count()
+    return size or system.cpu_count()
 
 
 def _in_one_process(workers: Mapping[str, int]) -> bool:
@@ -104,15 +113,17 @@ def _in_one_process(workers: Mapping[str, int]) -> bool:
 
 
 def processes(executor: Any) -> Sequence[Hashable]:
-    """A name for each: a Dask worker's address, or else a number."""
+    """A name for each of the executor's processes: a Dask worker's address, or else a number."""
     if client := dask_client(executor):
-        return [0] if _in_one_process(workers := client.nthreads()) else sorted(workers)
+        workers = client.nthreads()
+        return [0] if _in_one_process(workers) else sorted(workers)
     return range(task_count(executor))
 
 
 def executor_size(executor: Any) -> ExecutorSize:
     if client := dask_client(executor):
-        threads = list((workers := client.nthreads()).values()) or [1]
+        workers = client.nthreads()
+        threads = list(workers.values()) or [1]
         sharing = sum(threads) if _in_one_process(workers) else max(threads)
         return ExecutorSize(sum(threads), sharing, _room(client))
     here = is_standard(executor, "thread", "ThreadPoolExecutor")

@@ -13,13 +13,15 @@ Ranges: TypeAlias = tuple[tuple[int, int], ...]
 
 
 class Task(NamedTuple):
+    """The range from `lo` to before `hi`, of the stage that has this index in its job."""
+
     stage: int
     lo: int
     hi: int
 
 
 class Ledger(NamedTuple):
-    """Immutable, so that an interrupt never finds a task half counted.
+    """It is immutable, so that an interrupt never finds a task half counted.
 
     Neighbouring ranges merge. Tasks start in order, so the gaps are only those still under way.
     """
@@ -32,15 +34,20 @@ class Ledger(NamedTuple):
         return cls(Fixed(0, 0), ((),) * stages)
 
     def plus(self, task: Task, result: Fixed, bits: int) -> Ledger:
+        """The ledger with this task's result added, modulo 2**bits."""
         merged: list[tuple[int, int]] = []
         for lo, hi in sorted([*self.done[task.stage], (task.lo, task.hi)]):
             if merged and lo < merged[-1][1]:
                 raise RuntimeError(f"{task} would count twice")
-            merged.append((merged.pop()[0] if merged and lo == merged[-1][1] else lo, hi))
+            if merged and lo == merged[-1][1]:
+                merged[-1] = (merged[-1][0], hi)
+            else:
+                merged.append((lo, hi))
         done = (*self.done[: task.stage], tuple(merged), *self.done[task.stage + 1 :])
         return Ledger(total([self.sum, result], bits), done)
 
     def gaps(self, stage: int, size: int) -> Iterator[tuple[int, int]]:
+        """The ranges of a stage of that size that are not done."""
         at = 0
         for lo, hi in (*self.done[stage], (size, size)):
             if at < lo:
@@ -48,10 +55,10 @@ class Ledger(NamedTuple):
             at = hi
 
     def lacks(self, stages: Sequence[Stage]) -> bool:
-        """Whether anything is other than each range of each stage, summed once."""
+        """False only if every stage has been summed exactly once, from its start to its end."""
         return self.done != tuple(((0, stage.size),) if stage.size else () for stage in stages)
 
     def cost(self, stages: Sequence[Stage], times: Times) -> float:
-        """Of what is done."""
+        """The seconds of the ranges that are done, by the cost model."""
         pairs = zip(stages, self.done, strict=True)
         return sum(stage.cost_between(*span, times) for stage, spans in pairs for span in spans)

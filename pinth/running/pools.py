@@ -1,4 +1,4 @@
-"""What the runner needs of a place where tasks run, and threads of this process as one."""
+"""A pool is a place where tasks run. This file has the interface, and the two pools of threads."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from queue import SimpleQueue
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol
 
 from pinth._core import Flag, release_memory
 from pinth.extractors.job import Stage
@@ -16,8 +16,12 @@ from pinth.support.threads import without_locals
 
 _WORTH_TRIMMING = 0.2  # seconds of work; in a large process, trimming the heap takes a while
 
-# A finished call: its key, and a function that returns its result or raises its error.
-Landing: TypeAlias = tuple[Any, Callable[[], Any]]
+
+class Outcome(NamedTuple):
+    """A call that has finished."""
+
+    key: Any  # as it was submitted
+    result: Callable[[], Any]  # returns the call's result, or raises its error
 
 
 def _raise(error: BaseException) -> None:
@@ -25,34 +29,36 @@ def _raise(error: BaseException) -> None:
 
 
 class Pool(Protocol):
-    remote: bool
-    landed: SimpleQueue[Landing]
+    """What the runner needs of a pool."""
+
+    remote: bool  # its tasks run in other processes
+    finished: SimpleQueue[Outcome]
 
     def capacity(self) -> int:
-        """How many tasks to keep in flight."""
+        """How many tasks to keep submitted at once."""
 
     def places(self, team: int) -> Sequence[Hashable]:
-        """A name for each team of that many threads that it has room for."""
+        """A name for each team of `team` threads that the pool has room for."""
 
     def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
-        """At that place, where the pool can see to it."""
+        """Start stage.run(lo, hi). If the pool can choose where a task runs, it takes `place`."""
 
     def check(self) -> None:
-        """Raise if nothing will land any more."""
+        """Raise an error if no task will ever finish."""
 
     def close(self) -> None:
-        """Give up whatever has not landed."""
+        """Give up the tasks that have not finished."""
 
 
 class Threads:
-    """Calls start in the order given, and all stop at one flag."""
+    """pinth's own threads. Calls start in the order given, and one flag stops them all."""
 
     remote = False
 
     def __init__(self, workers: int) -> None:
         self.stop = Flag()
-        self.landed: SimpleQueue[Landing] = SimpleQueue()
-        self._waiting: SimpleQueue[Landing | None] = SimpleQueue()
+        self.finished: SimpleQueue[Outcome] = SimpleQueue()
+        self._waiting: SimpleQueue[tuple[object, Callable[[], object]] | None] = SimpleQueue()
         self._workers, self._began = workers, time.monotonic()
         self._threads: list[threading.Thread] = []
 
@@ -67,7 +73,7 @@ class Threads:
         self.call(key, lambda: stage.run(lo, hi, self.stop), most)
 
     def call(self, key: object, work: Callable[[], object], most: int = 1) -> None:
-        """Another thread starts for it, if there are fewer than `most`."""
+        """Queue the work, and start another thread if there are fewer than `most`."""
         self._waiting.put((key, work))
         if len(self._threads) < most:
             self._threads.append(threading.Thread(target=self._serve, name="pinth"))
@@ -78,9 +84,9 @@ class Threads:
 
     def _serve(self) -> None:
         for key, work in iter(self._waiting.get, None):
-            self.landed.put((key, self._outcome(work)))
+            self.finished.put(Outcome(key, self._run(work)))
 
-    def _outcome(self, work: Callable[[], object]) -> Callable[[], object]:
+    def _run(self, work: Callable[[], object]) -> Callable[[], object]:
         try:
             self.stop.check()
             result = work()
@@ -91,7 +97,7 @@ class Threads:
         return lambda: result
 
     def close(self) -> None:
-        """Returns once no thread is left."""
+        """Stop the work, and return once no thread is left."""
         self.stop.set()
         for _ in self._threads:
             self._waiting.put(None)
@@ -109,8 +115,8 @@ class Borrowed:
 
     def __init__(self, executor: Any, workers: int, size: int) -> None:
         self._executor, self._capacity = executor, workers if workers < size else 2 * size
-        self._workers, self._stop, self._flying = workers, Flag(), dict[object, Any]()
-        self.landed: SimpleQueue[Landing] = SimpleQueue()
+        self._workers, self._stop, self._pending = workers, Flag(), dict[object, Any]()
+        self.finished: SimpleQueue[Outcome] = SimpleQueue()
 
     def capacity(self) -> int:
         return self._capacity
@@ -119,13 +125,13 @@ class Borrowed:
         return range(max(self._workers // team, 1))
 
     def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
-        future = self._flying[key] = self._executor.submit(
-            plain_floats(stage.run), lo, hi, self._stop
-        )
-        future.add_done_callback(lambda _: self.landed.put((key, lambda: self._result(key))))
+        future = self._executor.submit(plain_floats(stage.run), lo, hi, self._stop)
+        self._pending[key] = future
+        outcome = Outcome(key, partial(self._result, key))
+        future.add_done_callback(lambda _: self.finished.put(outcome))
 
     def _result(self, key: object) -> Any:
-        if (future := self._flying.pop(key)).cancelled():
+        if (future := self._pending.pop(key)).cancelled():
             raise RuntimeError("the executor cancelled a task")
         return future.result()
 
@@ -134,5 +140,5 @@ class Borrowed:
 
     def close(self) -> None:
         self._stop.set()
-        for future in self._flying.values():
+        for future in self._pending.values():
             future.cancel()

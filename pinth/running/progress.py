@@ -55,7 +55,10 @@ class _Stderr:
 
 @cache
 def _bar_class(base: Any, lock: Any) -> Any:
-    """By default tqdm leaves a thread behind, and makes a lock for other processes."""
+    """A subclass of a tqdm bar that starts no monitor thread, and uses that lock.
+
+    By default tqdm would leave a thread behind, and make a lock for other processes.
+    """
     kind: Any = type("Bar", (base,), {"monitor_interval": 0})
     kind.set_lock(lock)
     return kind
@@ -86,7 +89,11 @@ def _clock(seconds: float) -> str:
 
 
 class Meter:
-    """A context manager. What it reports never falls, and ends at 1 if the work does."""
+    """Reports the progress of one piece of work, as the option `progress` asks.
+
+    It is a context manager. The fraction that it reports never falls, and ends at 1 if the block
+    ends well.
+    """
 
     def __init__(self, progress: Progress, label: str) -> None:
         self._progress, self._label = progress, label
@@ -124,7 +131,11 @@ class Meter:
             if moved or now - self._called_at > _HEARTBEAT:
                 self._called_at = now
                 self._progress(self._done)
-            return
+        else:
+            self._draw(now, fraction)
+
+    def _draw(self, now: float, fraction: float) -> None:
+        assert self._first is not None
         if self._bar is None:
             due = self._progress or (now - self._began > _DELAY and fraction < 1)
             if not (due and _may_show(self._progress)):

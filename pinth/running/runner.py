@@ -1,10 +1,10 @@
-"""Runs a job's tasks and adds up the results. The calling thread waits, and hears Ctrl-C."""
+"""Runs a job's tasks and adds up their results. The calling thread waits, and hears Ctrl-C."""
 
 from __future__ import annotations
 
 import queue
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import closing
 from itertools import islice
 from math import inf
@@ -15,68 +15,100 @@ from pinth.costs.speeds import nominal
 from pinth.extractors.job import Job
 from pinth.numbers.fixed import Fixed
 from pinth.running.ledger import Ledger
-from pinth.running.pools import Landing, Pool, Threads
+from pinth.running.pools import Outcome, Pool, Threads
 from pinth.running.progress import Meter
-from pinth.running.relay import Relay
 from pinth.running.tasks import tasks_of
+from pinth.running.work_stealing import WorkStealing
 
 T = TypeVar("T")
 
 _TICK = 0.1  # seconds between looks at the clock
-SAVE_EVERY = 2.0
-_RESIZE_EVERY = 10.0  # a cluster may grow or shrink
+SAVE_EVERY = 2.0  # seconds
+_RESIZE_EVERY = 10.0  # seconds between asking the pool for its size: a cluster may grow or shrink
+
+
+class _Dispatcher:
+    """Keeps a pool supplied with a job's tasks. Those for teams of threads go first."""
+
+    def __init__(self, job: Job, pool: Pool, ledger: Ledger) -> None:
+        self._job = job
+        self._pool = pool
+        self._teams = WorkStealing(job, ledger, nominal())
+        self._tasks = tasks_of(job, ledger, nominal(), pool.remote)
+        self._capacity = 0
+        self._places: Sequence[Hashable] = ()
+        self._sized_at = -inf
+        self.pending = 0  # the tasks that were submitted, and have not finished
+
+    def supply(self) -> None:
+        """Submit as many tasks as the pool has room for."""
+        if time.monotonic() - self._sized_at >= _RESIZE_EVERY:
+            self._capacity = self._pool.capacity()
+            self._places = self._pool.places(self._teams.threads)
+            self._sized_at = time.monotonic()
+            self._teams.use(self._places)
+        for task, stage, place in self._teams.tasks():
+            self._pool.submit(task, stage, task.lo, task.hi, place)
+            self.pending += 1
+        if not self._teams.busy:
+            self._teams.close()  # the other stages need their memory
+        for task in islice(self._tasks, max(self._room(), 0)):
+            self._pool.submit(task, self._job.stages[task.stage], task.lo, task.hi)
+            self.pending += 1
+
+    def _room(self) -> int:
+        """How many more tasks for one thread the pool should get."""
+        busy_teams = self._teams.busy
+        if not busy_teams:
+            return self._capacity - self.pending
+        # Nothing may wait in the queue, so that a team's next task finds its threads free.
+        free_threads = (len(self._places) - busy_teams) * self._teams.threads
+        return free_threads - (self.pending - busy_teams)
+
+    def next_finished(self) -> Outcome | None:
+        """A task that has finished, or None if none does within a tick."""
+        outcome = _next_outcome(self._pool)
+        if outcome:
+            self.pending -= 1
+            self._teams.finished(outcome.key)
+        else:
+            self._pool.check()
+        return outcome
+
+    def close(self) -> None:
+        try:
+            self._pool.close()
+        finally:
+            self._teams.close()
 
 
 def run(
     job: Job, pool: Pool, meter: Meter, ledger: Ledger, save: Callable[[Ledger], None]
 ) -> Fixed:
-    """The job's sum modulo 1, going on from `ledger`. Closes the pool.
+    """The job's sum modulo 1, going on from what `ledger` has. It closes the pool.
 
-    `save` gets the ledger every few seconds, and at the end, however that comes.
+    `save` gets the ledger every few seconds, and at the end, however the run ends.
     """
     times = nominal()
-
-    def cost(stage: int, lo: int, hi: int) -> float:
-        return job.stages[stage].cost_between(lo, hi, times)
-
-    whole, spent = job.cost(times) or 1.0, ledger.cost(job.stages, times)
-    relay, tasks = Relay(job, ledger, times), tasks_of(job, ledger, times, pool.remote)
-    flying, saved, team = 0, ledger, relay.threads
-    with closing(relay), closing(pool):
+    whole_cost = job.cost(times) or 1.0
+    cost_done = ledger.cost(job.stages, times)
+    saved = ledger
+    saved_at = time.monotonic()
+    with closing(_Dispatcher(job, pool, ledger)) as dispatcher:
         try:
-            saved_at, sized_at = time.monotonic(), -inf
             while True:
-                if time.monotonic() - sized_at >= _RESIZE_EVERY:
-                    capacity, places, sized_at = (
-                        pool.capacity(),
-                        pool.places(team),
-                        time.monotonic(),
-                    )
-                    relay.use(places)
-                for task, stage, place in relay.tasks():
-                    pool.submit(task, stage, task.lo, task.hi, place)
-                    flying += 1
-                if relay.busy:  # nothing is queued, so that a team's next task finds it free
-                    room = (len(places) - relay.busy) * team - (flying - relay.busy)
-                else:
-                    room = capacity - flying
-                    relay.close()
-                for task in islice(tasks, max(room, 0)):
-                    pool.submit(task, job.stages[task.stage], task.lo, task.hi)
-                    flying += 1
-                meter.update(spent / whole)
-                if not flying:
+                dispatcher.supply()
+                meter.update(cost_done / whole_cost)
+                if not dispatcher.pending:
                     break
-                if landing := _next_landing(pool):
-                    task, result = landing
-                    ledger = ledger.plus(task, result(), job.bits)
-                    flying, spent = flying - 1, spent + cost(*task)
-                    relay.landed(task)
-                else:
-                    pool.check()
+                if outcome := dispatcher.next_finished():
+                    task = outcome.key
+                    ledger = ledger.plus(task, outcome.result(), job.bits)
+                    cost_done += job.stages[task.stage].cost_between(task.lo, task.hi, times)
                 if time.monotonic() - saved_at >= SAVE_EVERY and ledger is not saved:
                     save(ledger)
-                    saved, saved_at = ledger, time.monotonic()
+                    saved = ledger
+                    saved_at = time.monotonic()
         finally:
             if ledger is not saved:
                 save(ledger)
@@ -86,20 +118,23 @@ def run(
 
 
 def run_whole(work: Callable[[Flag], T], progress: Callable[[], float], meter: Meter) -> T:
-    """Run a computation that is not a sum of tasks, such as an expansion."""
+    """Run a computation that is not a sum of tasks, such as an expansion, on another thread.
+
+    `work` gets the flag that tells it to stop, and `progress` says how far it has come.
+    """
     with closing(Threads(1)) as pool:
         pool.call(None, lambda: work(pool.stop))
         # In CPython 3.12 and 3.13, Ctrl-C at the jump back of a `while condition` would leave this
         # block without closing the pool.
         while True:
-            if landing := _next_landing(pool):
-                result: T = landing[1]()
+            if outcome := _next_outcome(pool):
+                result: T = outcome.result()
                 return result
             meter.update(progress())
 
 
-def _next_landing(pool: Pool) -> Landing | None:
+def _next_outcome(pool: Pool) -> Outcome | None:
     try:
-        return pool.landed.get(timeout=_TICK)
+        return pool.finished.get(timeout=_TICK)
     except queue.Empty:
         return None

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from math import sqrt
 
-from pinth.costs.table import REFERENCE, Times
+from pinth.costs.table import REFERENCE_TIMES, Times
 from pinth.extractors.job import Job, TeamStage
 from pinth.running.ledger import Ledger, Task
 
@@ -19,12 +19,12 @@ def _seconds_for(whole: float, left: float, workers: int, remote: bool) -> float
         return min(max(seconds, 0.005), 0.25)
     # Tasks of t seconds end after t + remote_task left / t at the soonest, which is least at the
     # root. A large cluster needs longer ones, or it would wait for the scheduler.
-    shortest = max(sqrt(REFERENCE.remote_task * max(left, 0)), 0.1)
-    return min(max(seconds, shortest), max(4 * REFERENCE.remote_task * workers, 5.0))
+    shortest = max(sqrt(REFERENCE_TIMES.remote_task * max(left, 0)), 0.1)
+    return min(max(seconds, shortest), max(4 * REFERENCE_TIMES.remote_task * workers, 5.0))
 
 
 class _Cursor:
-    """What no task has yet of one stage."""
+    """The part of one stage that no task has taken yet."""
 
     def __init__(self, job: Job, index: int, ledger: Ledger, times: Times) -> None:
         stage = job.stages[index]
@@ -37,7 +37,10 @@ class _Cursor:
         return self._stage.cost_between(lo, hi, self._times)
 
     def turn(self) -> float:
-        """The stage's progress. Long tasks start a round early, to leave short ones for the end."""
+        """The fraction of the stage that is taken. The stage that is furthest behind goes next.
+
+        A stage of long tasks counts as one round behind, so that short tasks are left for the end.
+        """
         lo, end = self.gaps[0]
         lead = self._workers * self.cost(lo, min(lo + self._stage.grain, end))
         return (self._stage.cost(lo, self._times) - lead) / self._whole
@@ -67,7 +70,10 @@ class _Cursor:
 
 
 def tasks_of(job: Job, ledger: Ledger, times: Times, remote: bool) -> Iterator[Task]:
-    """All stages advance together. Then progress is even, however their costs are misjudged."""
+    """The tasks of the stages that are not for teams, in the order in which they should start.
+
+    All stages advance together. Then progress is even, however their costs are misjudged.
+    """
     cursors = [
         _Cursor(job, index, ledger, times)
         for index, stage in enumerate(job.stages)
@@ -77,7 +83,8 @@ def tasks_of(job: Job, ledger: Ledger, times: Times, remote: bool) -> Iterator[T
     queue = [(cursor.turn(), index) for index, cursor in enumerate(cursors) if cursor.gaps]
     heapq.heapify(queue)
     while queue:
-        cursor = cursors[index := heapq.heappop(queue)[1]]
+        _, index = heapq.heappop(queue)
+        cursor = cursors[index]
         task, cost = cursor.take(_seconds_for(whole, left, job.workers, remote))
         left -= cost
         if cursor.gaps:

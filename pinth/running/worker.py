@@ -1,4 +1,4 @@
-"""The far side of remote.py: what runs in an executor's worker."""
+"""What runs in an executor's worker process. remote.py is the caller's side."""
 
 from __future__ import annotations
 
@@ -19,8 +19,13 @@ _given_up: deque[str] = deque(maxlen=64)  # a queued task may start before its c
 
 
 @plain_floats
-def run_task(run: str, packed: bytes, lo: int, hi: int, token: str | None = None) -> Fixed | None:
-    """The task's sum; or None if its run was given up, as it is once the file `token` is gone."""
+def run_task(
+    run: str, packed: bytes, lo: int, hi: int, alive_file: str | None = None
+) -> Fixed | None:
+    """The task's sum, or None if its run was given up.
+
+    A run counts as given up once `alive_file` is gone, or once `stop_tasks` has named it.
+    """
     stage: Stage = pickle.loads(packed)
     _running[stop := Flag()] = run
     ended = threading.Event()
@@ -32,10 +37,10 @@ def run_task(run: str, packed: bytes, lo: int, hi: int, token: str | None = None
         stop.set()
 
     try:
-        if run in _given_up or (token and not os.path.exists(token)):
+        if run in _given_up or (alive_file and not os.path.exists(alive_file)):
             return None
-        if token:
-            threading.Thread(target=watch, args=(token,), name="pinth").start()
+        if alive_file:
+            threading.Thread(target=watch, args=(alive_file,), name="pinth").start()
         return stage.run(lo, hi, stop)
     except Stopped:
         return None

@@ -2,7 +2,7 @@
 
 import math
 
-from pinth.costs.table import REFERENCE
+from pinth.costs.table import REFERENCE_TIMES
 from pinth.planning.advice import advice_for, predicted
 from pinth.planning.request import Request
 from pinth.results import Extraction, Plan
@@ -28,7 +28,7 @@ def extraction_for(request: Request, answer: Answer) -> Extraction:
 def plan_for(request: Request) -> Plan:
     window = request.start, request.count, request.base, request.constant.name
     if kept := kept_for(request):
-        seconds = REFERENCE.lookup
+        seconds = REFERENCE_TIMES.lookup
         return Plan(kept.method, seconds, request.count, 1, {"cached": kept.end}, *window)
     choice = foresee(request)
     parameters = {**choice.job.parameters, **(choice.job.choices or {})} if choice.job else {}

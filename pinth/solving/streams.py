@@ -28,7 +28,7 @@ from pinth.support.floats import plain_floats
 _PATIENCE = 60.0  # seconds of windows, for an endless search that starts far out
 
 
-class Block(NamedTuple):
+class StreamPiece(NamedTuple):
     """Consecutive digits, and the method that gave them."""
 
     digits: str
@@ -73,12 +73,12 @@ class Stream:
         # A stream that may read nothing of earlier calls still has accounts of its own.
         self._store = STORE if self.request.may_keep else Store()
 
-    def blocks(self) -> Generator[Block, None, None]:
+    def blocks(self) -> Generator[StreamPiece, None, None]:
         """The digits in short pieces: the caller may hold one while the next takes the budget."""
         request = self.request
         if request.start == 0 <= self._last:
             units = answer.compute(request.moved(0, 1, progress=False))
-            yield Block(units.digits, units.method)
+            yield StreamPiece(units.digits, units.method)
         at = max(request.start, 1)
         while at <= self._last:
             for block in self._blocks_from(at):
@@ -88,7 +88,7 @@ class Stream:
             within_limits(request.moved(at, 1))
 
     @plain_floats
-    def _blocks_from(self, at: int) -> Iterator[Block]:
+    def _blocks_from(self, at: int) -> Iterator[StreamPiece]:
         """The digits from that position on, as far as one page or one computation gives them."""
         if kept := _kept_at(self.request, at):
             return self._read(kept, at)
@@ -150,17 +150,17 @@ class Stream:
             return self.request.progress
         return lambda done: report(step.start + done * step.count)
 
-    def _read(self, kept: KeptDigits, at: int) -> Iterator[Block]:
+    def _read(self, kept: KeptDigits, at: int) -> Iterator[StreamPiece]:
         past = min(self._last, kept.end) + 1
         for start in range(at, past, table.PIECE):
             piece = self.request.moved(start, min(past - start, table.PIECE))
-            yield Block(kept.part(piece).digits, kept.method)
+            yield StreamPiece(kept.part(piece).digits, kept.method)
 
     @staticmethod
-    def _run(choice: Choice, progress: Progress) -> Iterator[Block]:
+    def _run(choice: Choice, progress: Progress) -> Iterator[StreamPiece]:
         """An expansion that is too long to keep. A reference engine gives its text in one piece."""
         choice = choice._replace(request=choice.request.changed(progress=progress))
         with closing(run.pieces(choice)) as pieces:
             for found, method in pieces:
                 for at in range(0, len(found.digits), table.PIECE):
-                    yield Block(found.digits[at : at + table.PIECE], method)
+                    yield StreamPiece(found.digits[at : at + table.PIECE], method)

@@ -1,1 +1,1 @@
-"""The method "splitting": full expansions on our own products. kernels/expansion/ has its sums."""
+"""The method "splitting": a full expansion in C, on pinth's own long products."""

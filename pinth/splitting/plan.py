@@ -8,19 +8,19 @@ from functools import cached_property
 from pinth._core import (
     MOST_THREADS,
     Flag,
-    Fraction,
-    Speller,
+    LongFraction,
+    RadixConverter,
     Workspace,
     limbs_for_digits,
 )
 from pinth.costs import table
+from pinth.costs.products import Products
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
+from pinth.long_numbers import radix
+from pinth.long_numbers.series import Summing
 from pinth.numbers import fixed
 from pinth.problem.window import Window
-from pinth.splitting import spelling
-from pinth.splitting.series import Summing
-from pinth.splitting.work import Products
 
 
 @dataclass(eq=False, repr=False)
@@ -76,13 +76,13 @@ class Splitting:
     @cached_property
     def products(self) -> list[Products]:
         w, threads = self.window, self.summing.threads
-        writing = spelling.products(w.base, max(w.end, 0), w.shift, self.writing, threads)
+        writing = radix.conversion_products(w.base, max(w.end, 0), w.shift, self.writing, threads)
         return [*self.summing.products(), *writing]
 
     def seconds(self, times: Times, threads: int) -> float:
         if (times, threads) not in self._seconds:
             words = times.series_limb * self.summing.leaf_limbs
-            words += times.spelt_digit * self.window.count
+            words += times.written_digit * self.window.count
             products = sum(each.seconds(times, threads) for each in self.products)
             self._seconds[times, threads] = times.splitting_start + words / threads + products
         return self._seconds[times, threads]
@@ -96,7 +96,7 @@ class Attempt:
         self._guard = guard
         self._skip = skip
         self._space: Workspace | None = None
-        self._speller: Speller | None = None
+        self._converter: RadixConverter | None = None
         # These two are known from the first piece on.
         self.whole = 0
         self.log2_error = 0
@@ -110,29 +110,29 @@ class Attempt:
     @property
     def waiting(self) -> bool:
         """Whether the next piece is written already."""
-        return bool(self._speller and self._speller.waiting)
+        return bool(self._converter and self._converter.waiting)
 
     def piece(self, stop: Flag) -> str | None:
         """The next digits, or None at the end. Raises Uncertain if the guard is too short."""
-        self._speller = self._speller or self._start(stop)
-        return self._speller.take(table.PIECE, stop)
+        self._converter = self._converter or self._start(stop)
+        return self._converter.take(table.PIECE, stop)
 
     def close(self) -> None:
         """Free the workspace."""
         self._space = None
-        self._speller = None
+        self._converter = None
 
-    def _start(self, stop: Flag) -> Speller:
+    def _start(self, stop: Flag) -> RadixConverter:
         plan, window, guard = self._plan, self._plan.window, self._guard
         base, end = window.base, max(window.end, 0)
         limbs, usual = limbs_for_digits(base, end, guard), plan.summing
         summing = Summing(usual.recipe, limbs, usual.room, usual.threads)
         self._space = Workspace(8 * usual.room, usual.threads)
-        self.whole, error = summing.run(fraction := Fraction(self._space), stop)
+        self.whole, error = summing.run(fraction := LongFraction(self._space), stop)
         # Those limbs have 80 bits more than the digits and the guard.
         if error > 64 - 64 * limbs:
             raise RuntimeError("the series was summed too coarsely, so no digit is given")
         self.log2_error = error + (fixed.window_bits(base, window.shift) if window.shift else 0)
         self._space.shrink(8 * plan.writing)
-        leaf = spelling.leaf_for(base, end)
-        return Speller(fraction, base, end, self._skip, guard, leaf, plan.block, stop)
+        leaf = radix.leaf_for(base, end)
+        return RadixConverter(fraction, base, end, self._skip, guard, leaf, plan.block, stop)

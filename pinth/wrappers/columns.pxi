@@ -18,7 +18,7 @@ cdef class Columns:
     cdef void add(self, u64 x, u64 m) noexcept nogil:
         """Add x / m, for x < m and a radix of 64."""
         cdef c.Modulus modulus = c.modulus_of(m)
-        c.add_fraction(self.at, self.size, x, &modulus)
+        c.columns_add_fraction(self.at, self.size, x, &modulus)
         self.terms += 1
 
     cdef tuple total(self):
@@ -50,26 +50,26 @@ cdef tuple both(Columns first, Columns second, u64 terms):
 
 
 @cython.internal
-cdef class Pile:
+cdef class FractionSum:
     """A long sum modulo 1, with `plan` = (limbs of workspace, limbs between two divisions)."""
 
     cdef Workspace space
     cdef Flag stop
-    cdef c.Pile pile
+    cdef c.FractionSum sum
     cdef size_t bits
 
     def __cinit__(self, size_t bits, plan, Flag stop not None):
         room, batch = plan
         self.space, self.stop, self.bits = Workspace(8 * room), stop, bits
-        c.pile_open(&self.pile, &self.space.w, (bits + 63) // 64 or 1, batch, &stop.up)
-        succeed(self.pile.status)
+        c.fraction_sum_open(&self.sum, &self.space.w, (bits + 63) // 64 or 1, batch, &stop.up)
+        succeed(self.sum.status)
 
     cdef tuple total(self):
         cdef int status
         with nogil:
-            status = c.pile_close(&self.pile)
+            status = c.fraction_sum_close(&self.sum)
         succeed(status)
         self.space.shrink(0)
         # Dropping the spare bits costs one unit, and rounding the error up another.
-        spare = <object>(64 * self.pile.total.size - self.bits)
-        return checked_integer(self.pile.total) >> spare, (<object>self.pile.error >> spare) + 2
+        spare = <object>(64 * self.sum.total.size - self.bits)
+        return checked_integer(self.sum.total) >> spare, (<object>self.sum.error >> spare) + 2

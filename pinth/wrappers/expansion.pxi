@@ -12,17 +12,17 @@ cdef struct Summing:
 
 cdef void start_tail(c.Workspace *w, void *context) noexcept nogil:
     cdef Summing *s = <Summing *>context
-    s.tail = c.tail_beyond(w, s.beyond)
+    s.tail = c.series_tail_beyond(w, s.beyond)
 
 
 cdef void add_range(c.Workspace *w, void *context) noexcept nogil:
     cdef Summing *s = <Summing *>context
-    c.extend_tail(w, &s.tail, &s.series, s.lo, s.hi, s.leaf, s.limbs)
+    c.series_extend_tail(w, &s.tail, &s.series, s.lo, s.hi, s.leaf, s.limbs)
 
 
 cdef void end_constant(c.Workspace *w, void *context) noexcept nogil:
     cdef Summing *s = <Summing *>context
-    s.result = c.constant_from(w, &s.recipe, s.tail, s.limbs)
+    s.result = c.constant_from_tail(w, &s.recipe, s.tail, s.limbs)
 
 
 cdef int set_factors(c.Factors *out, factors, terms) except -1:
@@ -37,7 +37,7 @@ cdef int set_factors(c.Factors *out, factors, terms) except -1:
     return 0
 
 
-cdef class Fraction:
+cdef class LongFraction:
     """A number from 0 to 1 in `limbs` limbs, which takes up a workspace."""
 
     cdef Workspace space
@@ -91,27 +91,27 @@ cdef class Fraction:
 
 
 def limbs_for_digits(u64 base, u64 count, u64 guard):
-    return c.limbs_for_digits(base, count, guard)
+    return c.radix_limbs(base, count, guard)
 
 
-cdef struct Spelling:
-    c.Digits digits
+cdef struct Conversion:
+    c.RadixConversion digits
     c.Number fraction
     char *text
     u64 count
 
 
 cdef void start_digits(c.Workspace *w, void *context) noexcept nogil:
-    cdef Spelling *s = <Spelling *>context
-    c.digits_start(w, &s.digits, s.fraction)
+    cdef Conversion *s = <Conversion *>context
+    c.radix_start(w, &s.digits, s.fraction)
 
 
 cdef void next_digits(c.Workspace *w, void *context) noexcept nogil:
-    cdef Spelling *s = <Spelling *>context
-    s.count = c.digits_next(w, &s.digits, s.text, s.count)
+    cdef Conversion *s = <Conversion *>context
+    s.count = c.radix_next(w, &s.digits, s.text, s.count)
 
 
-cdef class Speller:
+cdef class RadixConverter:
     """The `count` digits of a fraction but the first `skip`. It uses the fraction up.
 
     The true number is above the fraction by under 2**-(guard + 1) of the last digit. Digits are
@@ -119,17 +119,17 @@ cdef class Speller:
     """
 
     cdef Workspace space
-    cdef Spelling s
+    cdef Conversion s
     cdef Memory text
     cdef u64 block
     cdef readonly u64 waiting  # digits that are written, and not yet taken
 
-    def __cinit__(self, Fraction fraction not None, u64 base, u64 count, u64 skip, u64 guard,
+    def __cinit__(self, LongFraction fraction not None, u64 base, u64 count, u64 skip, u64 guard,
                   u64 leaf, u64 block, Flag stop not None):
         if not (2 <= base <= 36 and leaf and (skip < count or not skip)
-                and fraction.number.size == c.limbs_for_digits(base, count, guard)):
+                and fraction.number.size == c.radix_limbs(base, count, guard)):
             raise ValueError("the fraction is not for these digits")
-        cdef c.Digits *d = &self.s.digits
+        cdef c.RadixConversion *d = &self.s.digits
         d.base, d.count, d.skip, d.guard, d.leaf = base, count, skip, guard, leaf
         self.text, self.block = own(malloc(min(max(block, leaf), count) + 1)), block
         self.s.text = <char *>self.text.at

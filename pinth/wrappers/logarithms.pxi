@@ -4,7 +4,7 @@ FEW_TERMS = c.FEW_TERMS
 
 
 cdef bint in_range(series, base, n) except -1:
-    """The conditions of kernels/logarithms/series.h and sum.h."""
+    """The conditions of kernels/logarithms/routines.h and sum.h."""
     def twos(a, b, w, m):
         return w * m - (m // 2 if a and b else 0)
 
@@ -23,32 +23,32 @@ cdef bint in_range(series, base, n) except -1:
 
 
 def logarithm_primes(series, u64 base, u64 n, u64 lo, u64 hi, size_t bits, Flag stop not None,
-                     piling=None):
+                     fraction_plan=None):
     """The share of the odd primes lo <= p < hi in base^n times the series (a, b, w, weight, X).
 
-    With `piling`, the plan of a Pile, the shares go to one.
+    With `fraction_plan`, the shares go to a FractionSum with that plan.
     """
     if not in_range(series, base, n):
         raise ValueError("the series are outside the range of the kernels")
     cdef c.LogSum total
     for i, (a, b, w, weight, X) in enumerate(series):
         total.series[i] = c.Logarithm(a, b, w, weight, X)
-    cdef Pile pile = Pile(bits, piling, stop) if piling else None
-    cdef size_t plain = 0 if piling else bits
+    cdef FractionSum fractions = FractionSum(bits, fraction_plan, stop) if fraction_plan else None
+    cdef size_t plain = 0 if fraction_plan else bits
     cdef Columns pieces = Columns(plain, c.PIECE_BITS), words = Columns(plain)
-    total.pile = &pile.pile if piling else NULL
+    total.fractions = &fractions.sum if fraction_plan else NULL
     total.count, total.base, total.n, total.terms = len(series), base, n, 0
     total.kernel, total.stop = chosen_kernel(), &stop.up
     total.pieces, total.piece_columns = pieces.size, pieces.at
     total.words, total.word_columns = words.size, words.at
 
     hi = min(hi, total.series[0].X + 1)
-    cdef u64 edge = min(max(c.root_of(total.series[0].X) + 1, lo), max(hi, lo))
+    cdef u64 edge = min(max(c.word_sqrt(total.series[0].X) + 1, lo), max(hi, lo))
     cdef Primes small = Primes(lo, edge, stop), large = Primes(edge, hi, stop)
     with nogil:
         if lo < edge:
-            c.add_small_primes(&total, small.start())
+            c.log_sum_add_small_primes(&total, small.start())
         if edge < hi:
-            c.add_large_primes(&total, large.start())
+            c.log_sum_add_large_primes(&total, large.start())
     stop.check()
-    return pile.total() if piling else both(pieces, words, total.terms)
+    return fractions.total() if fraction_plan else both(pieces, words, total.terms)

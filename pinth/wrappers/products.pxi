@@ -3,14 +3,14 @@
 THREE_PRIME_OVERLAP = c.THREE_PRIME_OVERLAP
 MOST_THREADS = c.MOST_THREADS
 
-c.residues_prepare()
+c.residue_prepare()
 
 
 def use_gmp(bint wanted=True):
     """Take short products from gmpy2's GMP, or else plain ones. Returns whether they are GMP's."""
     path = getattr(sys.modules.get("gmpy2.gmpy2", gmpy2), "__file__", None)
     cdef bytes name = os.fsencode(path or "")
-    return bool(c.use_gmp_of(<const char *>name if wanted and name else NULL))
+    return bool(c.limbs_use_gmp(<const char *>name if wanted and name else NULL))
 
 
 use_gmp()
@@ -37,7 +37,7 @@ cdef int succeed(int status) except -1:
 
 cdef bytes packed(c.Number x):
     cdef bytes out = PyBytes_FromStringAndSize(NULL, 8 * x.size)
-    c.to_bytes(<unsigned char *><char *>out, x)
+    c.number_to_bytes(<unsigned char *><char *>out, x)
     return out
 
 
@@ -56,7 +56,7 @@ cdef struct Incoming:
 
 cdef void unpack_number(c.Workspace *w, void *context) noexcept nogil:
     cdef Incoming *x = <Incoming *>context
-    x.number[0] = c.from_bytes(w, x.bytes, x.size)
+    x.number[0] = c.number_from_bytes(w, x.bytes, x.size)
 
 
 cdef struct Pairs:
@@ -67,7 +67,7 @@ cdef struct Pairs:
 
 cdef void add_pairs(c.Workspace *w, void *context) noexcept nogil:
     cdef Pairs *pairs = <Pairs *>context
-    pairs.result = c.sum_of_pairs(w, pairs.terms, pairs.numbers)
+    pairs.result = c.product_sum_of_pairs(w, pairs.terms, pairs.numbers)
 
 
 cdef class Workspace:
@@ -126,12 +126,12 @@ cdef class Workspace:
                  Flag stop) except -1:
         cdef int status
         with nogil:
-            status = c.attempt(&self.w, &stop.up, work, context)
+            status = c.team_run(&self.w, &stop.up, work, context)
         return succeed(status)
 
     cdef int push(self, c.Number *number, bytes data) except -1:
         cdef Incoming incoming = Incoming(data, len(data), number)
-        return succeed(c.attempt(&self.w, NULL, unpack_number, &incoming))
+        return succeed(c.team_run(&self.w, NULL, unpack_number, &incoming))
 
     def sum_of_products(self, list factors not None, Flag stop not None):
         """factors[0] factors[1] + factors[2] factors[3] + ..., for up to three products."""
@@ -146,4 +146,4 @@ cdef class Workspace:
             self.run(add_pairs, &pairs, stop)
             return packed(pairs.result)
         finally:
-            c.release_low(&self.w, mark)
+            c.workspace_release_low(&self.w, mark)

@@ -11,7 +11,7 @@ from oracles import text, window
 
 import pinth
 from pinth.reference import _sine
-from pinth.support import machine
+from pinth.support import system
 
 DIGITS = window(1, 900)
 
@@ -126,7 +126,7 @@ def test_a_vast_file_is_refused_long_before_its_end(monkeypatch):
             self.at += size
             return b"1" * size
 
-    monkeypatch.setattr(machine, "free_memory", lambda threads: 64 << 20)
+    monkeypatch.setattr(system, "free_memory", lambda threads: 64 << 20)
     with pytest.raises(MemoryError, match="spot"):
         pinth.verify_file(file := Vast())
     assert file.at < 10**7

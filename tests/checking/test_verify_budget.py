@@ -19,7 +19,7 @@ import pinth
 from pinth.checking import judging
 from pinth.reading import spool
 from pinth.solving import streams
-from pinth.support import machine
+from pinth.support import system
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc or /dev")
 
@@ -164,7 +164,10 @@ def test_a_checkpoint_and_an_executor(tmp_path):
 
 
 def test_windows_are_joined_and_a_short_stream_gives_no_verdict(monkeypatch):
-    blocks = [streams.Block(D[:1500], "splitting"), streams.Block(D[1500:2008], "gourdon")]
+    blocks = [
+        streams.StreamPiece(D[:1500], "splitting"),
+        streams.StreamPiece(D[1500:2008], "gourdon"),
+    ]
     whole = pinth.verify(sample := f"3.{changed(D[:2000], 1500)}")
     monkeypatch.setattr(streams.Stream, "blocks", lambda stream: iter(blocks))
     assert pinth.verify(sample) == replace(whole, method="splitting, gourdon")
@@ -204,7 +207,7 @@ def test_a_ycd_is_refused_by_its_header():
 
 
 def test_years_of_windows_must_be_asked_for(monkeypatch):
-    monkeypatch.setattr(machine, "free_memory", lambda threads: 64 << 20)
+    monkeypatch.setattr(system, "free_memory", lambda threads: 64 << 20)
     data = ycd(0, "0" * 16).replace(b"16\nBlocksize:\t16", b"10\nBlocksize:\t1000000000")
     with pytest.raises(MemoryError, match=r"an expansion needs [\d.]+ GiB; give memory="):
         pinth.verify(gzip.compress(data))
@@ -226,12 +229,12 @@ def test_a_disk_that_fills(monkeypatch):
 
 GROWTH = """
 import sys, pinth
-from pinth.support import machine
+from pinth.support import system
 pinth.verify("3.14159")
 open("/proc/self/clear_refs", "w").write("5")
-before = machine.status("VmHWM")
+before = system.status("VmHWM")
 verdict = pinth.verify_file(sys.argv[1], memory=sys.argv[2], constant="sqrt2")
-print(machine.status("VmHWM") - before, verdict.first_wrong, verdict.wrong_count)
+print(system.status("VmHWM") - before, verdict.first_wrong, verdict.wrong_count)
 """
 
 

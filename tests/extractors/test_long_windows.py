@@ -1,4 +1,4 @@
-"""Long windows: shares that are piled up as fractions, against expansions."""
+"""Long windows: shares that are as_fractions up as fractions, against expansions."""
 
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -13,8 +13,8 @@ import pinth
 from pinth import _core
 from pinth.costs import table
 from pinth.costs.speeds import nominal
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.gourdon.chunking import Chunking
-from pinth.extractors.piles import Piling
 from pinth.numbers import fixed
 from pinth.planning.planner import choose
 from pinth.planning.request import make_request
@@ -29,24 +29,24 @@ METHODS = [("bbp-primes", 16), ("gourdon-tree", 10)]
 @pytest.fixture
 def always(monkeypatch):
     """Piles are taken wherever there is one."""
-    monkeypatch.setattr(Piling, "rate", lambda *arguments: -1e-12)
-    monkeypatch.setattr(Piling, "division", lambda *arguments: 0.0)
+    monkeypatch.setattr(FractionPlan, "rate", lambda *arguments: -1e-12)
+    monkeypatch.setattr(FractionPlan, "division", lambda *arguments: 0.0)
 
 
 def expanded(start, count, **options):
     return pinth.digits(start, count, **{**options, "method": "chudnovsky", "memory": None})
 
 
-def assert_same(plain, piled, bits):
-    gap = (plain[0] - piled[0] + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1)
-    assert abs(gap) <= plain[1] + piled[1] < 1 << 20
+def assert_same(plain, as_fractions, bits):
+    gap = (plain[0] - as_fractions[0] + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1)
+    assert abs(gap) <= plain[1] + as_fractions[1] < 1 << 20
 
 
 @pytest.mark.parametrize(
     ("bits", "batch"), [(1, 1), (64, 40), (700, 1), (5000, 100), (20_001, 900)]
 )
 def test_a_pile_sums_what_the_words_do(kernel, bits, batch):
-    bits, piling = bits + 40, (1 << 16, batch)
+    bits, fraction_plan = bits + 40, (1 << 16, batch)
     for series, base, n, lo, hi in (
         ([(1, 1, 2, 8, 200_000), (1, 1, 3, 4, 120_000)], 2, 300_064, 0, 10**6),
         ([(0, 1, 0, 4, 100_001)], 7, 9999, 0, 10**6),
@@ -54,17 +54,17 @@ def test_a_pile_sums_what_the_words_do(kernel, bits, batch):
         ([(0, 1, 0, 4, 5000)], 10, 50, 4, 4),
     )[:: 1 if batch == 100 else 3]:
         sums = partial(_core.logarithm_primes, series, base, n, lo, hi, bits, STOP)
-        assert_same(sums(), sums(piling), bits)
+        assert_same(sums(), sums(fraction_plan), bits)
     for first, scale, degree in ((1, 1, 1), (2**31, 3, 2), (2**40, 7, 4), (2**60, 1, 16)):
         sums = partial(
             _core.power_sum, b"\xff\1\0\1", first, first + 900, scale, degree, 10, 999, 0
         )
-        assert_same(sums(bits, STOP), sums(bits, STOP, piling), bits)
+        assert_same(sums(bits, STOP), sums(bits, STOP, fraction_plan), bits)
 
 
 @pytest.mark.parametrize(("method", "base"), METHODS)
 def test_counts_on_both_sides_of_each_change_of_way(method, base):
-    edge = int(table.LEAST_PILED / fixed.window_bits(base, 1000) * 1000)
+    edge = int(table.LONG_SUM_BITS / fixed.window_bits(base, 1000) * 1000)
     for count in (*range(edge - 14, edge + 3, 2), 2500, 6000, 14_000, 30_000):
         found = pinth.extract(20_000, count, base=base, method=method)
         assert (found.digits, found.method) == (window(20_000, count, base), method)
@@ -137,7 +137,7 @@ def test_a_stop_and_a_resume_in_the_other_way(monkeypatch, tmp_path, method, bas
     with pytest.raises(KeyboardInterrupt):
         call(progress=stop, workers=2)
     assert any(checkpoint.peek(str(tmp_path / "c")).ledger.done)
-    monkeypatch.setattr(table, "LEAST_PILED", 10**9)
+    monkeypatch.setattr(table, "LONG_SUM_BITS", 10**9)
     assert call(workers=3) == expanded(400_000, 30_000, base=base)
 
 
@@ -177,5 +177,5 @@ def test_a_long_sum_goes_to_few_tasks(method, base):
     job = planned(10**8, 10**6, base=base, method=method).job
     tasks = list(tasks_of(job, Ledger.empty(len(job.stages)), nominal(), False))
     costs = [job.stages[index].cost_between(lo, hi, nominal()) for index, lo, hi in tasks]
-    division = job.stages[0].piling.division(job.bits, nominal())
+    division = job.stages[0].fraction_plan.division(job.bits, nominal())
     assert sum(cost < 3 * division for cost in costs) <= 6 < len(tasks)

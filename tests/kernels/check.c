@@ -5,8 +5,8 @@
 
 #include "check.h"
 #include "correction/hard.h"
-#include "correction/limbs.h"
 #include "correction/prefix.h"
+#include "correction/short_block.h"
 #include "logarithms/sum.h"
 #include "powers/power_sum.h"
 
@@ -75,35 +75,36 @@ static void check_batches(const Kernel *kernel, u64 largest) {
         e[i] = draw() >> i % 64;
         want[i] = times_mod(y[i], power(x[i], e[i], m[i]), m[i]);
     }
-    kernel->powers(y, x, e, m);
+    kernel->powers->multiply_by_powers(y, x, e, m);
     for (size_t i = 0; i < BATCH; i++)
         expect(y[i] == want[i], kernel, "powers", m[i]);
 }
 
 static void check_prefix(const Kernel *kernel, u64 N, u64 M, u64 origin) {
-    Run *run = malloc(run_bytes(RUN_BLOCKS));
-    static Block blocks[RUN_BLOCKS];
+    BlockRun *run = malloc(block_run_bytes(RUN_BLOCKS));
+    static ShortBlock blocks[RUN_BLOCKS];
     const Correction c = {N, 2 * M * N + 1, 2, 10, 1000};
-    Job jobs[400];
-    void *scratch = malloc(job_scratch_bytes(&c, 100));
+    EasyPrime easy[400];
+    void *scratch = malloc(easy_scratch_bytes(&c, 100));
     const size_t count =
-        find_jobs(kernel, &c, origin + 1000, origin + 1100, jobs, 400, scratch, &never);
+        easy_find(kernel, &c, origin + 1000, origin + 1100, easy, 400, scratch, &never);
     const size_t padded = (count + GROUP - 1) / GROUP * GROUP;
-    const u64 below = prefix_start(kernel, jobs, padded, N, origin);
+    const u64 below = prefix_start(kernel, easy, padded, N, origin);
     for (u64 i = 0; i < below; i++)
-        block_build(blocks + i, N, origin + i * BLOCK_STEPS, origin + (i + 1) * BLOCK_STEPS);
+        short_block_build(blocks + i, N, origin + i * BLOCK_STEPS, origin + (i + 1) * BLOCK_STEPS);
     run->blocks = blocks;
-    prefix_apply(kernel, jobs, padded, origin, run, 0, below);
+    prefix_apply(kernel, easy, padded, origin, run, 0, below);
     expect(count > 50 && below > 5, kernel, "find_jobs", M);
-    for (Job *job = jobs; job < jobs + count; job++) {
+    for (EasyPrime *prime = easy; prime < easy + count; prime++) {
         u64 P = 1;
         u64 Q = 1;
-        u64 p = job->p;
-        for (u64 j = job->k; j > origin; j--) {
+        u64 p = prime->p;
+        for (u64 j = prime->k; j > origin; j--) {
             Q = times_mod(Q, j, p);
             P = (times_mod(P, N - j + 1, p) + Q) % p;
         }
-        expect(job->Q && times_mod(P, job->Q, p) == times_mod(Q, job->P, p), kernel, "prefix", p);
+        expect(prime->Q && times_mod(P, prime->Q, p) == times_mod(Q, prime->P, p), kernel, "prefix",
+               p);
     }
     free(scratch);
     free(run);
@@ -150,8 +151,8 @@ static void check_logarithm(const Kernel *kernel, u64 X, u64 base) {
     i128 words[1] = {0};
     LogSum sum = {{{0, 1, 0, 1, X}}, 1, base, 99999, kernel, &never, 2, 1, pieces, words, 0};
     void *memory = malloc(sieve_bytes(0, X + 1));
-    add_small_primes(&sum, sieve_open(memory, kernel, 0, root_of(X) + 1, &never));
-    add_large_primes(&sum, sieve_open(memory, kernel, root_of(X) + 1, X + 1, &never));
+    log_sum_add_small_primes(&sum, sieve_open(memory, kernel, 0, word_sqrt(X) + 1, &never));
+    log_sum_add_large_primes(&sum, sieve_open(memory, kernel, word_sqrt(X) + 1, X + 1, &never));
     free(memory);
     u64 gap = (u64)words[0] + ((u64)pieces[1] << 16) + (u64)(pieces[0] >> 32);
     for (u64 m = 1; m <= X; m += 2) {
@@ -162,8 +163,8 @@ static void check_logarithm(const Kernel *kernel, u64 X, u64 base) {
 }
 
 int main(void) {
-    limbs_prepare();
-    residues_prepare();
+    short_block_prepare();
+    residue_prepare();
     sieve_prepare();
     const Kernel *kernel;
     for (int index = 0; (kernel = kernel_at(index)); index++) {

@@ -1,5 +1,6 @@
 /* What the checks that run without Python share. */
-#include "tree/chunk.h"
+#include "targets/dispatch.h"
+#include "theorem2/chunk.h"
 
 void expect(int holds, const Kernel *, const char *what, u64 detail);
 u64 draw(void);

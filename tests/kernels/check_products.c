@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "check.h"
-#include "tree/chunk.h"
-#include "tree/state.h"
+#include "theorem2/chunk.h"
+#include "theorem2/state.h"
 
 static const int never;
 
@@ -17,35 +17,35 @@ enum { BRIEF = 0 };
 enum { ONES, SPARSE, DRAWN };
 
 static Number made(Workspace *w, size_t size, int kind) {
-    u64 *limbs = take_limbs(w, size);
+    u64 *limbs = workspace_take_limbs(w, size);
     for (size_t i = 0; i < size; i++)
         limbs[i] = kind == ONES ? UINT64_MAX : kind == DRAWN || draw() % 99 == 0 ? draw() : 0;
     limbs[size - 1] |= 1;
-    return view(w, limbs, size);
+    return number_from_limbs(w, limbs, size);
 }
 
 static void check_one(Workspace *w, size_t longer, size_t shorter, int kind) {
     char *const mark = w->low;
     const Number a = made(w, longer, kind);
     const Number b = made(w, shorter, kind);
-    const Number got = multiply(w, a, b);
-    u64 *want = take_limbs(w, longer + shorter);
-    multiply_limbs(want, a.limbs, longer, b.limbs, shorter);
-    const size_t size = without_zeros(want, longer + shorter);
+    const Number got = product_of(w, a, b);
+    u64 *want = workspace_take_limbs(w, longer + shorter);
+    limbs_multiply(want, a.limbs, longer, b.limbs, shorter);
+    const size_t size = limbs_significant(want, longer + shorter);
     expect(got.size == size && !memcmp(got.limbs, want, 8 * size), w->kernel, "multiply", longer);
-    release_low(w, mark);
+    workspace_release_low(w, mark);
 }
 
 /* 3 (R - 1)^2 = 2 R^2 + (R - 6) R + 3 has the largest coefficients that a length can have. */
 static void check_ones(Workspace *w, size_t size) {
     char *const mark = w->low;
     const Number x = made(w, size, ONES);
-    const Number got = sum_of_pairs(w, 3, (Number[]){x, x, x, x, x, x});
+    const Number got = product_sum_of_pairs(w, 3, (Number[]){x, x, x, x, x, x});
     int right = got.size == 2 * size + 1 && got.limbs[2 * size] == 2;
     for (size_t i = 0; right && i < 2 * size; i++)
         right = got.limbs[i] == (i < size ? 3u * !i : UINT64_MAX - 5u * (i == size));
     expect(right, w->kernel, "sum_of_pairs", size);
-    release_low(w, mark);
+    workspace_release_low(w, mark);
 }
 
 static void all_shapes(Workspace *w, void *context) {
@@ -78,17 +78,17 @@ static u64 shares(const Kernel *kernel, unsigned degree, u64 N, u64 steps, int t
     int status = workspace_open(&w, 1 << 24, threads, kernel) || state_open(&state, N, 1);
     w.finely = threads > 2;
     for (u64 lo = 0; !status && lo < N / 2; lo += steps) {
-        const u64 hi = smaller(lo + steps, N / 2);
+        const u64 hi = min_size(lo + steps, N / 2);
         Chunk chunk = {
             {N, 100 * N + 1, 2, 10, 3 * N}, 1, lo, hi, degree, .limbs = 2, .leaf_room = 9999};
-        chunk.lift = 64 * pass_length(N, hi, 1);
+        chunk.lift = 64 * state_pass_length(N, hi, 1);
         chunk.columns = &known;
         chunk.words = 1;
-        status = (degree == 1 ? build_by_primes : build_by_powers)(&w, &chunk, &never);
+        status = (degree == 1 ? chunk_build_by_primes : chunk_build_by_powers)(&w, &chunk, &never);
         Pass pass = {&state, chunk.node, w.start, lo, hi, 1, chunk.lift};
         if (!(status = status || state_pass(&w, &pass, &never)))
             sum -= pass.share.limbs[0];
-        release_low(&w, w.start);
+        workspace_release_low(&w, w.start);
     }
     expect(!status, kernel, "a chunk's check", N);
     workspace_close(&w);
@@ -100,7 +100,7 @@ void check_products(const Kernel *kernel) {
     for (int threads = 1; threads <= 3; threads += 2) {
         Workspace w;
         int status = workspace_open(&w, 1 << 28, threads, kernel);
-        status = status || attempt(&w, &never, all_shapes, NULL);
+        status = status || team_run(&w, &never, all_shapes, NULL);
         expect(!status, kernel, "a product's check", (u64)threads);
         workspace_close(&w);
     }

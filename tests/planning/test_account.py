@@ -15,7 +15,7 @@ pytestmark = [
 
 GROWTH = """
 import contextlib, gc, random, re, sys, pinth
-from pinth.support import machine
+from pinth.support import system
 from pinth.support.arguments import byte_count
 gc.disable()  # nothing may wait for the collector
 errors = []  # a notebook keeps the last one, with its traceback
@@ -44,9 +44,9 @@ def least(call):
 pinth.verify("3.14159", method="gourdon")  # the first import of a module is outside the budget
 exec(sys.argv[1])
 open("/proc/self/clear_refs", "w").write("5")
-before = machine.status("VmHWM")
+before = system.status("VmHWM")
 exec(sys.argv[2])
-print(machine.status("VmHWM") - before, memory, machine.status("VmRSS") - before)
+print(system.status("VmHWM") - before, memory, system.status("VmRSS") - before)
 """
 FILL = "pinth.digits(1, memory // 4, constant='sqrt2', memory=memory)"
 

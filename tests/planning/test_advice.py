@@ -9,17 +9,17 @@ from oracles import python, window
 
 import pinth
 from pinth.costs import speeds
-from pinth.costs.table import REFERENCE
+from pinth.costs.table import REFERENCE_TIMES
 from pinth.planning import steps
 from pinth.planning.request import make_request
-from pinth.support import machine
+from pinth.support import system
 
 
 @pytest.fixture(autouse=True)
 def roomy(monkeypatch):
     """And as fast as the reference core, whatever else is running."""
-    monkeypatch.setattr(speeds, "measured", lambda: REFERENCE)
-    monkeypatch.setattr(machine, "free_memory", lambda threads=1: 8 << 30)
+    monkeypatch.setattr(speeds, "measured", lambda: REFERENCE_TIMES)
+    monkeypatch.setattr(system, "free_memory", lambda threads=1: 8 << 30)
 
 
 class Enough(Exception):
@@ -47,7 +47,7 @@ def test_no_advice_where_it_would_not_help(monkeypatch):
     assert pinth.plan(10**7, memory="3MiB").advice is None  # it saves no minute
     assert pinth.plan(10**12, base=16).advice is None
     assert pinth.plan(10**9, method="gourdon").advice is None
-    monkeypatch.setattr(machine, "free_memory", lambda threads=1: 70 << 20)
+    monkeypatch.setattr(system, "free_memory", lambda threads=1: 70 << 20)
     assert pinth.plan(10**9, memory="64MiB").advice is None
 
 
@@ -97,7 +97,7 @@ def test_auto_takes_no_absurd_way_for_a_checkpoint(tmp_path):
 
 def test_a_formulas_long_products_limit_its_expansion(monkeypatch):
     """Its products are some 3,000 times as long as its value."""
-    monkeypatch.setattr(machine, "free_memory", lambda threads=1: 1 << 60)
+    monkeypatch.setattr(system, "free_memory", lambda threads=1: 1 << 60)
     formula = pinth.BBPFormula(100, 2, (Fraction(1, 3),))
     with pytest.raises(MemoryError, match="GMP's numbers limit"):
         pinth.plan(10**8, constant=formula, method="chudnovsky")

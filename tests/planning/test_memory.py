@@ -10,58 +10,58 @@ from oracles import python
 
 import pinth
 from pinth.costs import table
-from pinth.support import machine
+from pinth.support import system
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 GROWTH = """
 import json, sys, time, pinth
 from concurrent.futures import ThreadPoolExecutor
-from pinth.support import machine
+from pinth.support import system
 start, options, seconds = json.loads(sys.argv[1])
 def stop_in_time(fraction):
     if time.monotonic() - began > seconds:
         raise TimeoutError
 open("/proc/self/clear_refs", "w").write("5")
-before, began = machine.status("VmHWM"), time.monotonic()
+before, began = system.status("VmHWM"), time.monotonic()
 try:
     if size := options.pop("pool", 0):
         options["executor"] = ThreadPoolExecutor(size)
     pinth.digits(start, options.pop("count", 10), progress=stop_in_time, **options)
 except TimeoutError:
     pass
-print(machine.status("VmHWM") - before)
+print(system.status("VmHWM") - before)
 """
 
 SEARCH = """
 import contextlib, sys, pinth
-from pinth.support import machine
+from pinth.support import system
 memory = int(sys.argv[2])
 open("/proc/self/clear_refs", "w").write("5")
-before = machine.status("VmHWM")
+before = system.status("VmHWM")
 with contextlib.suppress(MemoryError):
     eval(sys.argv[1])
-print(machine.status("VmHWM") - before)
+print(system.status("VmHWM") - before)
 """
 
 REPLAY = """
 import pinth
 from pinth import _core
-from pinth.support import machine
+from pinth.support import system
 from pinth.planning import planner
 from pinth.planning import request
 open("/proc/self/clear_refs", "w").write("5")
-before = machine.status("VmHWM")
+before = system.status("VmHWM")
 options = {"method": "gourdon-tree", "memory": "4MiB"}
 stage = planner.choose(request.make_request(10**10, 10, options)).job.stages[-1]
 assert not stage.chained
 stage.run(0, 3 * stage.grain, _core.Flag())
-print(machine.status("VmHWM") - before)
+print(system.status("VmHWM") - before)
 """
 
 WORKER = """
 import pickle, resource, threading, types, pinth
-from pinth.support import machine
+from pinth.support import system
 from pinth.planning import planner
 from pinth.planning import request
 from pinth.running import remote
@@ -73,10 +73,10 @@ task = build, "", pickle.dumps(stage), stage.size // 2, stage.size
 def faults():
     return resource.getrusage(resource.RUSAGE_SELF).ru_minflt * resource.getpagesize()
 open("/proc/self/clear_refs", "w").write("5")
-before, faulted = machine.status("VmHWM"), faults()
+before, faulted = system.status("VmHWM"), faults()
 (thread := threading.Thread(target=remote.run_remote, args=task)).start()
 thread.join()
-print(job.memory, machine.status("VmHWM") - before, faults() - faulted)
+print(job.memory, system.status("VmHWM") - before, faults() - faulted)
 """
 
 
@@ -188,8 +188,8 @@ def test_a_vast_window_is_refused():
 def test_an_address_space_limit():
     done = python("""
 import resource, pinth
-from pinth.support import machine
-limit = machine.status("VmSize") + (200 << 20)
+from pinth.support import system
+limit = system.status("VmSize") + (200 << 20)
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 print(pinth.digits(300_000), pinth.expansion(300_009)[-10:])
 pinth.expansion(10**8)
@@ -238,8 +238,8 @@ def test_container_limits(monkeypatch, tmp_path, membership, files):
     for name, content in {**files, "self/cgroup": membership}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
-    monkeypatch.setattr(machine, "_PROC", tmp_path)
-    monkeypatch.setattr(machine, "_CGROUP", tmp_path)
-    assert (machine.free_memory(), machine.cpu_count()) == (600_000, 1)
+    monkeypatch.setattr(system, "_PROC", tmp_path)
+    monkeypatch.setattr(system, "_CGROUP", tmp_path)
+    assert (system.free_memory(), system.cpu_count()) == (600_000, 1)
     with pytest.raises(MemoryError, match="this process can have"):
         pinth.expansion(10**6)

@@ -23,15 +23,15 @@ LONG = b"3.243f6a8885" + b"0123456789abcdef" * 750_000
 
 SPOT = """
 import sys, pinth
-from pinth.support import machine
+from pinth.support import system
 pinth.verify("3.14159")
 open("/proc/self/clear_refs", "w").write("5")
-before = machine.status("VmHWM")
+before = system.status("VmHWM")
 try:
     outcome = pinth.verify_file(sys.argv[1], method="spot", memory=sys.argv[2]).read_count
 except MemoryError as error:
     outcome = error
-print((machine.status("VmHWM") - before) / 2**20, outcome)
+print((system.status("VmHWM") - before) / 2**20, outcome)
 """
 
 

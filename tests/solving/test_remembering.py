@@ -14,7 +14,7 @@ from pinth.computing import run
 from pinth.costs.speeds import nominal
 from pinth.keeping.store import STORE
 from pinth.planning import planner
-from pinth.support import machine
+from pinth.support import system
 
 
 @pytest.fixture
@@ -44,7 +44,7 @@ def test_a_first_far_call_for_pi_is_an_extraction(kernel):
 
 def test_all_the_choices_of_a_call_see_the_same_free_memory(monkeypatch):
     asked = []
-    monkeypatch.setattr(machine, "free_memory", lambda threads: asked.append(threads) or 1 << 30)
+    monkeypatch.setattr(system, "free_memory", lambda threads: asked.append(threads) or 1 << 30)
     assert pinth.digits(100_000) == window(100_000, 10)
     assert len(asked) == 1
 
@@ -134,14 +134,14 @@ def test_what_is_kept_is_bounded():
 def test_the_budget_holds_over_a_long_loop():
     done = python("""
 import random, pinth
-from pinth.support import machine
+from pinth.support import system
 rng = random.Random(4)
 open("/proc/self/clear_refs", "w").write("5")
-before = machine.status("VmHWM")
+before = system.status("VmHWM")
 for _ in range(80):
     name, base = rng.choice([("pi", 10), ("pi", 16), ("pi", 8), ("ln2", 2), ("tau", 4)])
     pinth.digits(rng.randrange(250_000), constant=name, base=base, memory="6MiB")
-print(machine.status("VmHWM") - before)
+print(system.status("VmHWM") - before)
 """)
     assert 0 < int(done.stdout) <= 6 << 20, done.stderr
 
@@ -151,10 +151,10 @@ print(machine.status("VmHWM") - before)
 def test_an_expansion_leaves_little_but_its_digits():
     done = python("""
 import pinth
-from pinth.support import machine
-before = machine.status("RssAnon")
+from pinth.support import system
+before = system.status("RssAnon")
 pinth.digits(1, 3 * 10**6, workers=2)
-print(machine.status("RssAnon") - before)
+print(system.status("RssAnon") - before)
 """)
     assert 3 * 10**6 < int(done.stdout) < 7 * 10**6, done.stderr
 

@@ -15,12 +15,13 @@ import pinth
 from pinth import _core
 from pinth.costs import table
 from pinth.formulas import Hypergeometric, Recipe
+from pinth.long_numbers import radix
+from pinth.long_numbers.series import Summing
 from pinth.numbers import fixed
 from pinth.planning.planner import choose, consider
 from pinth.planning.request import make_request
 from pinth.problem.constants import CONSTANTS as RECORDS
-from pinth.splitting import plan, spelling
-from pinth.splitting.series import Summing
+from pinth.splitting import plan
 
 STOP = _core.Flag()
 NAMES = ["pi", *CONSTANTS, *EXPANDED]
@@ -35,7 +36,7 @@ def test_it_is_the_default_and_runs_no_reference(monkeypatch):
 
 @pytest.mark.parametrize("base", range(2, 37))
 def test_every_short_length(monkeypatch, base):
-    monkeypatch.setattr(pinth.support.machine, "free_memory", lambda threads: 1 << 30)
+    monkeypatch.setattr(pinth.support.system, "free_memory", lambda threads: 1 << 30)
     true = pinth.expansion(300, base=base, method="chudnovsky")
     assert true == text(300, base)
     for places in range(301):
@@ -65,16 +66,16 @@ def test_lengths_that_end_in_runs_of_nines_and_zeros(monkeypatch, guard):
 
 @pytest.mark.parametrize("leaf", [1, 7, 381, 762, 764, 767, 17_534, 17_536, 8767])
 def test_seams_in_those_runs(monkeypatch, leaf):
-    monkeypatch.setattr(spelling, "leaf_for", lambda base, count: leaf)
+    monkeypatch.setattr(radix, "leaf_for", lambda base, count: leaf)
     assert expansion(18_000) == text(18_000)
     assert pinth.digits(763, 17_000, method="splitting") == window(763, 17_000)
 
 
 def spelt(value, limbs, base, count, guard, leaf, skip=0, most=10**9, space=None):
-    fraction = _core.Fraction(space or _core.Workspace(1 << 22))
+    fraction = _core.LongFraction(space or _core.Workspace(1 << 22))
     fraction.load(value.to_bytes(8 * limbs, "little"))
-    speller = _core.Speller(fraction, base, count, skip, guard, leaf, most, STOP)
-    return "".join(iter(partial(speller.take, 37, STOP), None))
+    converter = _core.RadixConverter(fraction, base, count, skip, guard, leaf, most, STOP)
+    return "".join(iter(partial(converter.take, 37, STOP), None))
 
 
 @pytest.mark.parametrize("base", [2, 3, 10, 24, 35])
@@ -111,7 +112,7 @@ def test_a_fraction_just_under_a_boundary_is_never_written():
 @pytest.mark.parametrize("constant", NAMES)
 def test_the_bound_holds_and_is_near(constant):
     for limbs in (1, 2, 3, 5, 17, 300, 2500):
-        fraction = _core.Fraction(_core.Workspace(1 << 22))
+        fraction = _core.LongFraction(_core.Workspace(1 << 22))
         whole, error = Summing(RECORDS[constant].recipe, limbs, 1 << 19).run(fraction, STOP)
         found = (whole << 64 * limbs | fraction.value()) << 64
         assert 0 <= scaled(constant, 64 * limbs + 64) - found < 1 << error + 64 * limbs + 64
@@ -121,7 +122,7 @@ def test_the_bound_holds_and_is_near(constant):
 def test_the_bound_follows_what_was_really_summed():
     """With too few terms or limbs, the kernel says so, whatever was planned."""
     for ranges, beyond in (([(0, 20, 50)], 40), ([(200, 400, 3), (0, 200, 9)], 42)):
-        fraction = _core.Fraction(_core.Workspace(1 << 20))
+        fraction = _core.LongFraction(_core.Workspace(1 << 20))
         whole, error = fraction.compute(RECORDS["pi"].recipe, ranges, beyond, 6, 40, STOP)
         short = scaled("pi", 64 * 40) - (whole << 64 * 40 | fraction.value())
         assert 1 << error + 64 * 40 - 200 < short < 1 << error + 64 * 40
@@ -130,7 +131,7 @@ def test_the_bound_follows_what_was_really_summed():
 def test_a_new_constant_is_only_data():
     """1 / sqrt(1 - 1/4) is the sum of binom(2k, k) / 16**k, so this is 1 / 3 + 1."""
     series = Hypergeometric(p=((2, -1),), q=((8, 0),))
-    fraction = _core.Fraction(_core.Workspace(1 << 20))
+    fraction = _core.LongFraction(_core.Workspace(1 << 20))
     whole, _ = Summing(Recipe(series, under=3, twos=1, plus=2), 30, 1 << 17).run(fraction, STOP)
     assert (whole, fraction.value() >> 8) == (1, (1 << 64 * 30) // 3 >> 8)
 

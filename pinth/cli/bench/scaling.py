@@ -28,7 +28,7 @@ from pinth.running.executors import ExecutorSize
 from pinth.running.ledger import Ledger
 from pinth.running.pools import Threads
 from pinth.running.progress import Meter
-from pinth.running.relay import Relay
+from pinth.running.work_stealing import WorkStealing
 
 _timing = partial(patch.object, tree, "Workspace", partial(Workspace, timed=True))
 
@@ -126,30 +126,30 @@ def teams_projection(start: int, cores: int, threads: int, like: int, **options:
     assert isinstance(probe, tree.Chunks)
     c, space = probe.chunking, partial(getattr, probe, "_space")
     probe._space, hi = Workspace(c.workspace, threads, timed=True), probe.size - c.stride
-    catch_up = partial(probe.carrier.catch_up, probe._space, hi, c.stride, stop)
+    catch_up = partial(probe.keeper.catch_up, probe._space, hi, c.stride, stop)
     way = _clocked(space, catch_up)[2] / probe.reaching(hi, None, times)
     _, whole, path = _clocked(space, partial(probe.run, hi - c.chunk, hi, stop))
     alone, shared = (each / probe.cost_between(hi - c.chunk, hi, times) for each in (whole, path))
     probe.release()
 
     job = _job(start, cores, threads, options)
-    relay = Relay(job, Ledger.empty(len(job.stages)), times)
-    relay.use(range(cores // threads))
-    now, flying, ends = 0.0, list[Any](), dict[Hashable, float]()
+    scheduler = WorkStealing(job, Ledger.empty(len(job.stages)), times)
+    scheduler.use(range(cores // threads))
+    now, pending, ends = 0.0, list[Any](), dict[Hashable, float]()
     at: dict[Hashable, int] = {}
     while True:
-        for task, stage, place in relay.tasks():
+        for task, stage, place in scheduler.tasks():
             ways = ((stage.reaching(x, at.get(place), times), x) for x in (task.lo, task.hi))
             reaching, first = min(ways)
             at[place] = task.lo + task.hi - first
             ends[place] = (
                 now + way * reaching + shared * stage.cost_between(task.lo, task.hi, times)
             )
-            heapq.heappush(flying, (ends[place], task))
-        if not flying:
+            heapq.heappush(pending, (ends[place], task))
+        if not pending:
             break
-        now, task = heapq.heappop(flying)
-        relay.landed(task)
+        now, task = heapq.heappop(pending)
+        scheduler.finished(task)
     rest = sum(map(_sampled, job.stages[:-1]))
     seconds = max(now, (sum(ends.values()) * threads + rest) / cores)
     chunks = job.stages[-1].cost(job.stages[-1].size, times)

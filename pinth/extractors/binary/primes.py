@@ -11,11 +11,12 @@ from functools import cached_property
 from itertools import chain
 from math import inf
 
-from pinth._core import Flag, Fraction, Workspace
+from pinth._core import Flag, LongFraction, Workspace
 from pinth.costs import table
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.binary import check_base, shift_of
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.job import (
     Extractor,
     Job,
@@ -23,15 +24,14 @@ from pinth.extractors.job import (
     Resources,
     Stage,
     bits_for,
-    piling_for,
+    fraction_plan_for,
     word_job,
 )
 from pinth.extractors.logarithms import PrimeShares
-from pinth.extractors.piles import Piling
 from pinth.formulas import Hypergeometric, Logarithm, Recipe
+from pinth.long_numbers.series import Summing
 from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
-from pinth.splitting.series import Summing
 
 _SPARE = 64  # twos that term X keeps, to cancel those of any m < 2**62
 _LEAST_SERIES = 256  # terms that repay the divisions of their series
@@ -46,7 +46,7 @@ class LastTerms(Stage):
     X: int
     shift: int
     bits: int
-    piling: Piling | None = None  # its room serves the series
+    fraction_plan: FractionPlan | None = None  # its room serves the series
     _rates: dict[Times, float] = field(default_factory=dict)
 
     @property
@@ -54,13 +54,13 @@ class LastTerms(Stage):
         """A weight is at most 16 and terms at least halve, so later ones add under a unit."""
         return self.series.terms_to(self.shift + self.bits + 5) + 1 - self.X
 
-    def _summing(self, m: int, terms: int, piling: Piling) -> Summing:
+    def _summing(self, m: int, terms: int, fraction_plan: FractionPlan) -> Summing:
         """Terms m, m + 4, ... over the first. x**4 is real, and a power of two."""
         s = self.series
         ratios = ((4, m - 4),), ((4, m), (0, 1 << s.twos(4)))
         series = Hypergeometric(*ratios, alternating=s.sign(m + 4) != s.sign(m))
         limbs = max(self.shift + self.bits - s.twos(m), 0) // 64 + 2
-        return Summing(Recipe(series), limbs, piling.room, only=terms)
+        return Summing(Recipe(series), limbs, fraction_plan.room, only=terms)
 
     @cached_property
     def _classes(self) -> int:
@@ -68,10 +68,10 @@ class LastTerms(Stage):
 
     def _series_seconds(self, times: Times) -> float:
         """For a term, on average."""
-        if not self.piling:
+        if not self.fraction_plan:
             return inf
         if times not in self._rates:
-            summing = self._summing(self.X + 1, self.size // 4 + 2, self.piling)
+            summing = self._summing(self.X + 1, self.size // 4 + 2, self.fraction_plan)
             products = sum(each.seconds(times, 1) for each in summing.products())
             whole = products + times.series_limb * summing.leaf_limbs
             self._rates[times] = self._classes * whole / self.size
@@ -83,13 +83,13 @@ class LastTerms(Stage):
         )
 
     def setting_up(self, x: int, times: Times) -> float:
-        each = self.piling.division(self.bits, times) if self.piling else 0.0
+        each = self.fraction_plan.division(self.bits, times) if self.fraction_plan else 0.0
         return self._classes * each * table.DIVISION_START
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         first = self.X + 1 + lo
         # An even number of terms for each series.
-        many = (hi - lo) // 8 * 8 if self.piling and hi - lo >= _LEAST_SERIES else 0
+        many = (hi - lo) // 8 * 8 if self.fraction_plan and hi - lo >= _LEAST_SERIES else 0
         starts = (m for m in range(first, first + 4) if many and self.series.sign(m))
         sums = (self._every_fourth(m, many // 4, stop) for m in starts)
         return total(
@@ -99,10 +99,10 @@ class LastTerms(Stage):
 
     def _every_fourth(self, m: int, terms: int, stop: Flag) -> Fixed:
         """The series is short by under 2**error. A weight is at most 16, and cuts lose 2 units."""
-        assert self.piling
-        summing, s = self._summing(m, terms, self.piling), self.series
+        assert self.fraction_plan
+        summing, s = self._summing(m, terms, self.fraction_plan), self.series
         space = Workspace(8 * summing.room)
-        whole, error = summing.run(fraction := Fraction(space), stop)
+        whole, error = summing.run(fraction := LongFraction(space), stop)
         space.shrink(0)
         point, exponent = 64 * summing.limbs, self.shift + self.bits - s.twos(m)
         scaled = s.weight * s.sign(m) * (whole << point | fraction.value()) >> point - exponent
@@ -133,9 +133,9 @@ def _design(window: Window, precision: int, resources: Resources, unlike: Parame
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     shift, bits = shift_of(window), parameters["bits"]
     series = tuple((each, each.terms_to(shift - _SPARE)) for each in window.constant.logarithms)
-    piling = piling_for(bits, [PrimeShares(series, 2, shift, bits)], resources)
-    primes = PrimeShares(series, 2, shift, bits, piling)
-    stages = [primes, *(LastTerms(each, X, shift, bits, piling) for each, X in series)]
+    fraction_plan = fraction_plan_for(bits, [PrimeShares(series, 2, shift, bits)], resources)
+    primes = PrimeShares(series, 2, shift, bits, fraction_plan)
+    stages = [primes, *(LastTerms(each, X, shift, bits, fraction_plan) for each, X in series)]
     return word_job(parameters, stages, len(series), resources)
 
 

@@ -46,9 +46,9 @@ class Chunking:
         return self.formula.series.degree == 1
 
     @property
-    def piled(self) -> bool:
+    def as_fractions(self) -> bool:
         """Whether the parts that need no state are added up in the tree."""
-        return self._primes and self.formula.bits >= table.LEAST_PILED
+        return self._primes and self.formula.bits >= table.LONG_SUM_BITS
 
     @property
     def leaf(self) -> int:
@@ -129,7 +129,9 @@ class Chunking:
             using = self._copies(table.PASS_COPIES, self.unit)
         else:
             using = self._copies(table.REPLAY_COPIES, first)
-        joining = self._copies(table.JOIN_COPIES, first) + self._copies((2 * self.piled, 0), first)
+        joining = self._copies(table.JOIN_COPIES, first) + self._copies(
+            (2 * self.as_fractions, 0), first
+        )
         leaves = table.LEAF_MEMORY + self._copies(table.NODE_COPIES, first)
         return (
             max(joining, using, leaves) + table.GUARD_COPIES * self.formula.bits // 8 + self.spare
@@ -164,7 +166,7 @@ class Chunking:
         f, a = self.formula, self._own_block_bits
         q = self._modulus_bits(f.N / 2)
         # The counts of kernels/tree/node.c, at the mean length.
-        transforms = min(19 * max(a, q) + 7 * (a + q), 27 * a + 13 * q) + 3 * q * self.piled
+        transforms = min(19 * max(a, q) + 7 * (a + q), 27 * a + 13 * q) + 3 * q * self.as_fractions
         transforms *= 2 / (a + q)
         joins = transforms * _levels(self.leaf, self.chunk, (a + q) / 2, times)
         if not self._primes:
@@ -173,10 +175,12 @@ class Chunking:
         sieving = (
             times.root_number * root / max(min(self.chunk / 2 / self.threads, root / 3), self.leaf)
         )
-        known = times.job_bit * min(f.bits, table.LEAST_PILED / 2 if self.piled else f.bits)
-        jobs = (times.leaf_job + times.leaf_word * f.words_per_step + known) * q
+        known = times.easy_bit * min(
+            f.bits, table.LONG_SUM_BITS / 2 if self.as_fractions else f.bits
+        )
+        jobs = (times.leaf_prime + times.leaf_word * f.words_per_step + known) * q
         # A long share lengthens each pass, takes a division, and goes through Python's integers.
-        joins += table.SHARE_TRANSFORMS * transform(f.bits, times) * self.piled / self.chunk
+        joins += table.SHARE_TRANSFORMS * transform(f.bits, times) * self.as_fractions / self.chunk
         within = 9 * _levels(BLOCK_STEPS, LEAF_STEPS, q, times) + self._leaf_blocks(times)
         return joins + sieving + jobs / log2(f.modulus(0)) + within
 

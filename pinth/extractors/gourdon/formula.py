@@ -21,10 +21,10 @@ from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.gourdon.head import Head, choose_merging
 from pinth.extractors.job import Job, Parameters, Resources, Stage, bits_for
 from pinth.extractors.logarithms import PrimeShares
-from pinth.extractors.piles import Piling
 from pinth.formulas import Alternating, Logarithm
 from pinth.numbers.fixed import Fixed, fraction_bits, total, twos_in
 from pinth.problem.window import LAST_POSITION, Window
@@ -124,14 +124,18 @@ class Formula:
             chosen["D"] = choose_merging(self.series, self.base, last)
         return chosen
 
-    def head(self, parameters: Parameters, terms_past: int, piling: Piling | None = None) -> Stage:
+    def head(
+        self, parameters: Parameters, terms_past: int, fraction_plan: FractionPlan | None = None
+    ) -> Stage:
         """The head, as far as that many terms past number M N."""
         (step, degree, factor), last = self.series, self.modulus(terms_past - 1)
         if "D" in parameters or degree > 1:
-            return Head(self.series, self.base, self.n, last, parameters["D"], self.bits, piling)
+            return Head(
+                self.series, self.base, self.n, last, parameters["D"], self.bits, fraction_plan
+            )
         # Leibniz's series is the imaginary part for x = i, and ln 2 minus the series for x = -1.
         x = Logarithm(0, 1, 0, int(factor)) if step == 2 else Logarithm(-1, 0, 0, -int(factor))
-        return PrimeShares(((x, last),), self.base, self.n, self.bits, piling)
+        return PrimeShares(((x, last),), self.base, self.n, self.bits, fraction_plan)
 
     def corrected(self, share: tuple[int, int]) -> Fixed:
         """A share of the correction, as it counts in the sum.

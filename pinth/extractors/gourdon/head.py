@@ -20,8 +20,8 @@ from pinth._core import Flag
 from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.job import Stage
-from pinth.extractors.piles import Piling
 from pinth.extractors.powers import limbs_for, term_seconds, weighted_sum, wheel
 from pinth.formulas import Alternating
 from pinth.numbers.fixed import Fixed, total
@@ -103,7 +103,7 @@ class Head(Stage):
     last: int
     D: int
     bits: int
-    piling: Piling | None = None
+    fraction_plan: FractionPlan | None = None
 
     @property
     def size(self) -> int:
@@ -114,30 +114,45 @@ class Head(Stage):
         modulus = self.series.factor.denominator * self.last**self.series.degree
         limbs = limbs_for(modulus, self.base)
         plain = term_seconds(limbs, self.base, self.n, self.bits, times)
-        if not self.piling:
+        if not self.fraction_plan:
             return plain, inf
         power = term_seconds(max(limbs, 1), self.base, self.n, 0, times)
-        return plain, power + self.piling.rate(self.bits, times) * modulus.bit_length()
+        return plain, power + self.fraction_plan.rate(self.bits, times) * modulus.bit_length()
 
     def cost(self, x: int, times: Times) -> float:
         return x * _merging(self.D, self.series.step).density * min(self._ways(times))
 
     def setting_up(self, x: int, times: Times) -> float:
-        return self.piling.division(self.bits, times) * table.DIVISION_START if self.piling else 0.0
+        return (
+            self.fraction_plan.division(self.bits, times) * table.DIVISION_START
+            if self.fraction_plan
+            else 0.0
+        )
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         degree, bits, times = self.series.degree, self.bits, nominal()
         plain, piled = self._ways(times)
 
-        def piling(signs: bytes, roots: range) -> Piling | None:
+        def fraction_plan(signs: bytes, roots: range) -> FractionPlan | None:
             saved = len(roots) * (1 - signs.count(0) / len(signs)) * (plain - piled)
             return (
-                self.piling if self.piling and saved > self.piling.division(bits, times) else None
+                self.fraction_plan
+                if self.fraction_plan and saved > self.fraction_plan.division(bits, times)
+                else None
             )
 
         sums = (
             weighted_sum(
-                weight, signs, roots, degree, self.base, self.n, 0, bits, stop, piling(signs, roots)
+                weight,
+                signs,
+                roots,
+                degree,
+                self.base,
+                self.n,
+                0,
+                bits,
+                stop,
+                fraction_plan(signs, roots),
             )
             for weight, signs, roots in self._ranges(lo, hi)
             if roots

@@ -54,7 +54,7 @@ class EasyPrimes(Stage):
         each = times.dot_word * f.words_per_step
         merging = times.merged_step / self.batch
         sieving = times.root_number * sqrt(f.modulus(0)) / self.batch
-        own = times.job_weight + times.job_bit * f.bits + sieving
+        own = times.easy_weight + times.easy_bit * f.bits + sieving
         return steps * each + merged * merging + x * own
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:

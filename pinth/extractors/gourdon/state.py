@@ -14,10 +14,10 @@ from pinth.numbers.fixed import Fixed
 _LOOK_EVERY = 0.05  # seconds, at the stop flag
 
 
-class Carrier:
+class StateKeeper:
     """Gives one task at a time the memory of a team, and holds the exact state for the next.
 
-    Where the state is not at a chunk's end, as after a resume or on a cluster, the carrier catches
+    Where the state is not at a chunk's end, as after a resume or on a cluster, the keeper catches
     up by blocks: up or down, from where it is or from either end. So the order of chunks affects
     only the time.
     """
@@ -27,9 +27,9 @@ class Carrier:
         self.state: State | None = None
         self.lock = threading.Lock()
 
-    def __reduce__(self) -> tuple[Callable[..., Carrier], tuple[int, int, bytes]]:
+    def __reduce__(self) -> tuple[Callable[..., StateKeeper], tuple[int, int, bytes]]:
         """The state never travels. Each remote process keeps its own, and anew for each job."""
-        return _carrier_of_this_process, (self.N, self.bits, self.job)
+        return _keeper_of_this_process, (self.N, self.bits, self.job)
 
     @property
     def at(self) -> int | None:
@@ -78,14 +78,14 @@ def way_to(k: int, at: int | None, N: int) -> tuple[float, int]:
     return min((abs(k - at), at), (k, 0), (end - k + table.SEEDING * end, end))
 
 
-_kept: list[Carrier] = []  # of the latest job that came from another process
+_kept: list[StateKeeper] = []  # of the latest job that came from another process
 _arriving, _working = threading.Lock(), threading.Lock()
 
 
-def _carrier_of_this_process(N: int, bits: int, job: bytes) -> Carrier:
+def _keeper_of_this_process(N: int, bits: int, job: bytes) -> StateKeeper:
     with _arriving:
         if not _kept or _kept[0].job != job:
-            _kept[:] = [Carrier(N, bits, job)]
+            _kept[:] = [StateKeeper(N, bits, job)]
             _kept[0].lock = _working  # the tasks of other jobs need the same memory
         return _kept[0]
 

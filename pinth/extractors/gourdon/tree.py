@@ -15,11 +15,12 @@ from pinth._core import MOST_THREADS, Flag, Node, Workspace, chunk_node
 from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
+from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.gourdon import formula as shared
 from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula, HardPrimes
 from pinth.extractors.gourdon.replay import replayed_share
-from pinth.extractors.gourdon.state import Carrier, way_to
+from pinth.extractors.gourdon.state import StateKeeper, way_to
 from pinth.extractors.job import (
     Extractor,
     Job,
@@ -27,11 +28,10 @@ from pinth.extractors.job import (
     Resources,
     Stage,
     TeamStage,
-    piling_for,
+    fraction_plan_for,
     shared_memory,
     word_memory,
 )
-from pinth.extractors.piles import Piling
 from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
 from pinth.support.threads import gil_released
@@ -51,12 +51,12 @@ class Chunks(TeamStage):
     """Index k < N / 2: the jobs that end at k; or terms k and N - 1 - k, for a degree above 1."""
 
     chunking: Chunking
-    carrier: Carrier
+    keeper: StateKeeper
     _costs: dict[Times, _Rates] = field(default_factory=dict)
     _space: Workspace | None = None  # kept between chunks, so its pages are not asked for again
 
-    def __reduce__(self) -> tuple[type[Chunks], tuple[Chunking, Carrier]]:
-        return Chunks, (self.chunking, self.carrier)
+    def __reduce__(self) -> tuple[type[Chunks], tuple[Chunking, StateKeeper]]:
+        return Chunks, (self.chunking, self.keeper)
 
     @property
     def chained(self) -> bool:
@@ -76,19 +76,19 @@ class Chunks(TeamStage):
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         f, starts = self.chunking.formula, range(lo, hi, self.grain)
-        with self.carrier.claimed(stop):
-            if self.chained and self.carrier.runs_down(lo, hi):
+        with self.keeper.claimed(stop):
+            if self.chained and self.keeper.runs_down(lo, hi):
                 starts = starts[::-1]
             shares = (self._share(at, min(at + self.grain, hi), stop) for at in starts)
             share = total(shares, f.bits)
         return total([f.corrected(share), (f.half * (lo == 0), 0)], f.bits)
 
     def for_a_team(self) -> Chunks:
-        carrier = Carrier(self.carrier.N, self.carrier.bits, self.carrier.job)
-        return Chunks(self.chunking, carrier, self._costs)
+        keeper = StateKeeper(self.keeper.N, self.keeper.bits, self.keeper.job)
+        return Chunks(self.chunking, keeper, self._costs)
 
     def release(self) -> None:
-        self._space = self.carrier.state = None
+        self._space = self.keeper.state = None
 
     def _share(self, lo: int, hi: int, stop: Flag) -> Fixed:
         c = self.chunking
@@ -100,14 +100,24 @@ class Chunks(TeamStage):
             return total([share, node.known], c.formula.bits)
         space, self._space = self._space or new_space(), None  # one that fails is not used again
         build = partial(self._node, space, lo, hi, stop)
-        share, self._space = self.carrier.share(space, build, lo, hi, c.stride, stop), space
+        share, self._space = self.keeper.share(space, build, lo, hi, c.stride, stop), space
         return share
 
     def _node(self, space: Workspace, lo: int, hi: int, stop: Flag) -> Node:
         c, f = self.chunking, self.chunking.formula
         scale, degree = f.series.factor.denominator, f.series.degree
         return chunk_node(
-            space, f.correction, scale, degree, lo, hi, c.leaf_room, c.exact, f.bits, stop, c.piled
+            space,
+            f.correction,
+            scale,
+            degree,
+            lo,
+            hi,
+            c.leaf_room,
+            c.exact,
+            f.bits,
+            stop,
+            c.as_fractions,
         )
 
     def _rates(self, times: Times) -> _Rates:
@@ -166,8 +176,8 @@ def _job(
     sizes = Chunking(formula, 1, exact, min(threads, MOST_THREADS))
     primes = formula.series.degree == 1
 
-    def stages_with(piling: Piling | None) -> list[Stage]:
-        head = formula.head(parameters, formula.N if primes else size, piling)
+    def stages_with(fraction_plan: FractionPlan | None) -> list[Stage]:
+        head = formula.head(parameters, formula.N if primes else size, fraction_plan)
         return [head, HardPrimes(formula)] if primes else [head]
 
     # Piles that must share the budget with the teams' chunks get a third of it.
@@ -175,7 +185,7 @@ def _job(
     helpers = threads * table.HELPER_MEMORY
     part = (resources.memory - helpers) // (1 if alone else 3)
     within = resources._replace(memory=part, workers=here * threads)
-    others = stages_with(piling_for(formula.bits, stages_with(None), within))
+    others = stages_with(fraction_plan_for(formula.bits, stages_with(None), within))
     # A lone team has freed its memory before the other stages start.
     words = here * threads * word_memory(formula.bits, others)
     beside = word_memory(formula.bits, []) if alone else words
@@ -187,7 +197,7 @@ def _job(
     chunking = sizes.within(each - sizes.state_memory, size // teams)
     memory = common + max(beside + here * (sizes.state_memory + chunking.workspace), words)
 
-    stages = [*others, Chunks(chunking, Carrier(formula.N, formula.bits))]
+    stages = [*others, Chunks(chunking, StateKeeper(formula.N, formula.bits))]
     choices = {"chunk": chunking.chunk, "replay": int(not exact), "team": sizes.threads}
     workers = resources.workers if resources.remote else teams * threads
     each = -(-memory // sharing)

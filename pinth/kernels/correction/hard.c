@@ -8,15 +8,15 @@
 #include "correction/hard.h"
 
 /* f = f (c + x) / R, or f (c - x) / R. */
-static void times_linear(u64 *f, int length, u64 c, int minus, Odd q) {
+static void times_linear(u64 *f, int length, u64 c, int minus, OddModulus q) {
     for (int d = length; d--;) {
-        const u64 own = mont(f[d], c, q);
-        const u64 lower = d ? mont(f[d - 1], 1, q) : 0;
+        const u64 own = mont_mul(f[d], c, q);
+        const u64 lower = d ? mont_mul(f[d - 1], 1, q) : 0;
         f[d] = minus ? sub_mod(own, lower, q.m) : add_mod(own, lower, q.m);
     }
 }
 
-static void build(Stretch *s, u64 N, u64 after, u64 offset, int e, Odd q, const int *stop) {
+static void build(Stretch *s, u64 N, u64 after, u64 offset, int e, OddModulus q, const int *stop) {
     const u64 steps = offset - after - 1;
     s->offset = offset;
     s->length = !steps ? 0 : steps < (u64)e ? (int)steps + 1 : e;
@@ -60,19 +60,20 @@ static void walk_on_lanes(const Kernel *kernel, const Period *period, Sums *s, c
         for (int w = power_in_binomial(period->N, walks.x[i], p); w; w--)
             walks.power[i] *= p;
     }
-    const u64 mode = plain_floats();
-    kernel->walk(period, &walks, each, stop);
-    set_float_mode(mode);
+    const u64 mode = floats_enter_plain();
+    kernel->correction->walk(period, &walks, each, stop);
+    floats_set_mode(mode);
 
-    const Odd q = odd_of(period->q);
+    const OddModulus q = odd_modulus_of(period->q);
     for (int i = 0; i < WALKS; i++) {
-        const u64 over = add_mod(mont(s->C, walks.W[i], q), mont(s->A, walks.top[i], q), q.m);
-        const u64 under = mont(s->B, walks.bottom[i], q);
-        s->top = add_mod(mont(s->top, under, q), mont(over, s->bottom, q), q.m);
-        s->bottom = mont(s->bottom, under, q);
-        s->C = add_mod(mont(s->C, walks.B[i], q), mont(s->A, walks.C[i], q), q.m);
-        s->A = mont(s->A, walks.A[i], q);
-        s->B = mont(s->B, walks.B[i], q);
+        const u64 over =
+            add_mod(mont_mul(s->C, walks.W[i], q), mont_mul(s->A, walks.top[i], q), q.m);
+        const u64 under = mont_mul(s->B, walks.bottom[i], q);
+        s->top = add_mod(mont_mul(s->top, under, q), mont_mul(over, s->bottom, q), q.m);
+        s->bottom = mont_mul(s->bottom, under, q);
+        s->C = add_mod(mont_mul(s->C, walks.B[i], q), mont_mul(s->A, walks.C[i], q), q.m);
+        s->A = mont_mul(s->A, walks.A[i], q);
+        s->B = mont_mul(s->B, walks.B[i], q);
     }
     s->j = WALKS * each * p;
     s->w = power_in_binomial(period->N, s->j, p);
@@ -82,8 +83,8 @@ static void walk_on_lanes(const Kernel *kernel, const Period *period, Sums *s, c
 static void walk_to_end(const Period *period, const u64 *power, int e, Sums *s, const int *stop) {
     const u64 N = period->N;
     const u64 most = UINT64_MAX / period->p;
-    const Odd p = odd_of(period->p);
-    const Odd q = odd_of(period->q);
+    const OddModulus p = odd_modulus_of(period->p);
+    const OddModulus q = odd_modulus_of(period->q);
     const Modulus plain = modulus_of(q.m);
     const u64 R = -q.m % q.m;
     u64 lifted[64] = {0}; /* p^w R mod q; the power of p in a binomial of N is at most N */
@@ -98,30 +99,31 @@ static void walk_to_end(const Period *period, const u64 *power, int e, Sums *s, 
                 u64 value[3] = {0, 0, 0};
                 for (int d = at->length; d--;)
                     for (int part = 0; part < 3; part++)
-                        value[part] = add_mod(mont(value[part], lifted_x, q), at->f[part][d], q.m);
-                const u64 added = mont(mont(s->A, lifted[s->w], q), value[2], q);
-                s->C = add_mod(mont(s->C, value[1], q), added, q.m);
-                s->A = mont(s->A, value[0], q);
-                s->B = mont(s->B, value[1], q);
+                        value[part] =
+                            add_mod(mont_mul(value[part], lifted_x, q), at->f[part][d], q.m);
+                const u64 added = mont_mul(mont_mul(s->A, lifted[s->w], q), value[2], q);
+                s->C = add_mod(mont_mul(s->C, value[1], q), added, q.m);
+                s->A = mont_mul(s->A, value[0], q);
+                s->B = mont_mul(s->B, value[1], q);
             }
             const u64 j = x + at->offset;
             u64 a = N - j + 1;
             u64 b = j;
-            s->w += strip(&a, p, most) - strip(&b, p, most);
-            s->A = mont(s->A, a, q);
-            s->B = mont(s->B, b, q);
-            s->C = add_mod(mont(s->C, b, q), mont(s->A, lifted[s->w], q), q.m);
+            s->w += odd_strip(&a, p, most) - odd_strip(&b, p, most);
+            s->A = mont_mul(s->A, a, q);
+            s->B = mont_mul(s->B, b, q);
+            s->C = add_mod(mont_mul(s->C, b, q), mont_mul(s->A, lifted[s->w], q), q.m);
             if (at->offset != period->wanted)
                 continue;
 
             /* The part of 1 / m_j at p is p^(e - v) / cofactor, over q. */
             u64 cofactor = period->first + period->step * j;
-            const u64 over = mont(s->C, power[e - strip(&cofactor, p, most)], q);
-            const u64 under = mont(s->B, cofactor, q);
-            const u64 old = mont(s->top, under, q);
-            const u64 added = mont(over, s->bottom, q);
+            const u64 over = mont_mul(s->C, power[e - odd_strip(&cofactor, p, most)], q);
+            const u64 under = mont_mul(s->B, cofactor, q);
+            const u64 old = mont_mul(s->top, under, q);
+            const u64 added = mont_mul(over, s->bottom, q);
             s->top = j & 1 ? sub_mod(old, added, q.m) : add_mod(old, added, q.m);
-            s->bottom = mont(s->bottom, under, q);
+            s->bottom = mont_mul(s->bottom, under, q);
         }
     }
 }
@@ -131,12 +133,13 @@ u64 hard_share(const Kernel *kernel, const Correction *c, u64 p, u64 *modulus, c
     const u64 largest = c->first + c->step * (N - 1);
     u64 power[MOST_POWER + 1] = {1};
     int e = 0;
-    while (power[e] <= largest / p && first_multiple(c->first, c->step, power[e] * p) < N) {
+    while (power[e] <= largest / p &&
+           correction_first_multiple(c->first, c->step, power[e] * p) < N) {
         power[e + 1] = power[e] * p;
         e++;
     }
     const u64 q = *modulus = power[e];
-    const u64 k0 = first_multiple(c->first, c->step, p);
+    const u64 k0 = correction_first_multiple(c->first, c->step, p);
 
     const u64 wanted = k0 ? k0 : p;
     const u64 other = N % p + 1;
@@ -144,15 +147,16 @@ u64 hard_share(const Kernel *kernel, const Correction *c, u64 p, u64 *modulus, c
     Period period = {N, c->first, c->step, p, q, wanted, other, .count = 0};
     for (u64 i = 0, after = 0; i < 3 && offsets[i] < N; after = offsets[i++])
         if (offsets[i] > after)
-            build(period.stretches + period.count++, N, after, offsets[i], e, odd_of(q), stop);
+            build(period.stretches + period.count++, N, after, offsets[i], e, odd_modulus_of(q),
+                  stop);
 
     Sums s = {.A = 1, .B = 1, .C = 1, .bottom = 1};
     if (!k0) {
         u64 cofactor = c->first;
-        s.top = power[e - strip(&cofactor, odd_of(p), UINT64_MAX / p)];
+        s.top = power[e - odd_strip(&cofactor, odd_modulus_of(p), UINT64_MAX / p)];
         s.bottom = cofactor % q;
     }
-    if (kernel->walk && largest <= FOLD_LIMIT)
+    if (kernel->correction->walk && largest <= FOLD_LIMIT)
         walk_on_lanes(kernel, &period, &s, stop);
     walk_to_end(&period, power, e, &s, stop);
     if (flag_is_up(stop))

@@ -1,8 +1,8 @@
 /* The whole share of a hard prime in Gourdon's correction. */
-#ifndef PINTH_HARD_H
-#define PINTH_HARD_H
+#ifndef PINTH_CORRECTION_HARD_H
+#define PINTH_CORRECTION_HARD_H
 
-#include "correction/jobs.h"
+#include "correction/easy.h"
 
 /* The share is the result over *q, the highest power of p in any modulus. Unfinished if `stop`
  * went up. */

@@ -1,48 +1,24 @@
-/* The word arithmetic of Gourdon's correction on lanes. Part of lanes/all.h. */
+/* The word arithmetic of Gourdon's correction on lanes. */
+#ifndef PINTH_CORRECTION_ON_LANES_H
+#define PINTH_CORRECTION_ON_LANES_H
 
-enum { SIDE = 4 /* vectors of jobs side by side: 12 accumulators */ };
+#include "correction/routines.h"
+#include "correction/walk.h"
+#include "lanes/vector.h"
 
-_Static_assert(BATCH % (SIDE * WIDTH) == 0 && GROUP % (SIDE * WIDTH) == 0,
-               "the loops below have no remainders");
-
-static TARGET void powers(u64 *y, const u64 *x, const u64 *e, const u64 *modulus) {
-    for (size_t i = 0; i < BATCH; i += SIDE * WIDTH) {
-        vec m[SIDE], w[SIDE], square[SIDE], result[SIDE];
-        uvec bits[SIDE];
-        u64 any = 0;
-        for (int j = 0; j < SIDE * WIDTH; j++)
-            any |= e[i + j];
-        EACH(v, SIDE) {
-            size_t at = i + v * WIDTH;
-            m[v] = from_words(modulus + at);
-            w[v] = SPREAD(1) / m[v];
-            square[v] = from_words(x + at);
-            result[v] = from_words(y + at);
-            memcpy(&bits[v], e + at, sizeof bits[v]);
-        }
-        for (; any; any >>= 1)
-            EACH(v, SIDE) {
-                vec product = mul(result[v], square[v], m[v], w[v]);
-                result[v] = choose((ivec)((bits[v] & 1) != 0), product, result[v]);
-                square[v] = mul(square[v], square[v], m[v], w[v]);
-                bits[v] >>= 1;
-            }
-        EACH(v, SIDE)
-            to_words(y + i + v * WIDTH, canonical(result[v], m[v], w[v]));
-    }
-}
+_Static_assert(GROUP % (SIDE * WIDTH) == 0, "the loops below have no remainders");
 
 typedef struct {
     vec k[SIDE], p[SIDE], w[SIDE], P[SIDE], Q[SIDE];
 } Side;
 
-INLINE void gather(Side *side, const Job *jobs) {
+INLINE void gather(Side *side, const EasyPrime *easy) {
     u64 k[SIDE * WIDTH], p[SIDE * WIDTH], P[SIDE * WIDTH], Q[SIDE * WIDTH];
     for (int i = 0; i < SIDE * WIDTH; i++) {
-        k[i] = jobs[i].k;
-        p[i] = jobs[i].p;
-        P[i] = jobs[i].P;
-        Q[i] = jobs[i].Q;
+        k[i] = easy[i].k;
+        p[i] = easy[i].p;
+        P[i] = easy[i].P;
+        Q[i] = easy[i].Q;
     }
     EACH(v, SIDE) {
         side->k[v] = from_words(k + v * WIDTH);
@@ -53,26 +29,26 @@ INLINE void gather(Side *side, const Job *jobs) {
     }
 }
 
-INLINE void scatter(Job *jobs, const Side *side) {
+INLINE void scatter(EasyPrime *easy, const Side *side) {
     u64 P[SIDE * WIDTH], Q[SIDE * WIDTH];
     EACH(v, SIDE) {
         to_words(P + v * WIDTH, canonical(side->P[v], side->p[v], side->w[v]));
         to_words(Q + v * WIDTH, canonical(side->Q[v], side->p[v], side->w[v]));
     }
     for (int i = 0; i < SIDE * WIDTH; i++) {
-        jobs[i].P = P[i];
-        jobs[i].Q = Q[i];
+        easy[i].P = P[i];
+        easy[i].Q = Q[i];
     }
 }
 
 /* P stays under 1.52 p, and N is at most LANE_LIMIT. A lane waits at (1, 1) until j is its k. */
-static TARGET void steps(Job *jobs, u64 N, u64 lo) {
-    for (const Job *end = jobs + GROUP; jobs < end; jobs += SIDE * WIDTH) {
+static TARGET void steps(EasyPrime *easy, u64 N, u64 lo) {
+    for (const EasyPrime *end = easy + GROUP; easy < end; easy += SIDE * WIDTH) {
         Side s;
-        gather(&s, jobs);
+        gather(&s, easy);
         EACH(v, SIDE)
             s.P[v] = s.Q[v] = SPREAD(1);
-        for (u64 j = jobs[SIDE * WIDTH - 1].k; j > lo; j--) {
+        for (u64 j = easy[SIDE * WIDTH - 1].k; j > lo; j--) {
             const vec a = SPREAD((double)(int64_t)(N - j + 1));
             const vec b = SPREAD((double)(int64_t)j);
             EACH(v, SIDE) {
@@ -82,19 +58,19 @@ static TARGET void steps(Job *jobs, u64 N, u64 lo) {
                 s.Q[v] = choose(started, Q, s.Q[v]);
             }
         }
-        scatter(jobs, &s);
+        scatter(easy, &s);
     }
 }
 
 /* A block modulo p is the dot product of its words with a table of 2^(width i) mod p: one FMA for
  * each word. prefix.c chooses the width so that the sum is exact, which keeps p under 2^45 and so
  * every entry of the table under 0.51 p. As p > BLOCK_STEPS, the sum is under 2^50 p. */
-static TARGET void blocks(Job *jobs, Run *run, size_t count) {
+static TARGET void blocks(EasyPrime *easy, BlockRun *run, size_t count) {
     vec *table = (vec *)(((uintptr_t)run->table + 63) & ~(uintptr_t)63);
     const size_t length = run->length;
-    for (const Job *end = jobs + GROUP; jobs < end; jobs += SIDE * WIDTH) {
+    for (const EasyPrime *end = easy + GROUP; easy < end; easy += SIDE * WIDTH) {
         Side s;
-        gather(&s, jobs);
+        gather(&s, easy);
         vec leap[SIDE];
         EACH(v, SIDE) {
             table[v] = SPREAD(1);
@@ -136,6 +112,14 @@ static TARGET void blocks(Job *jobs, Run *run, size_t count) {
                 s.Q[v] = mul(reduce(B[v], p, w), s.Q[v], p, w);
             }
         }
-        scatter(jobs, &s);
+        scatter(easy, &s);
     }
 }
+
+static const CorrectionRoutines correction_routines = {
+    .walk = walk,
+    .steps = steps,
+    .blocks = blocks,
+};
+
+#endif

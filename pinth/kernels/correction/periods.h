@@ -1,6 +1,6 @@
 /* A hard prime's pass of Algorithm 2, as hard.c and the lanes both see it. */
-#ifndef PINTH_PERIODS_H
-#define PINTH_PERIODS_H
+#ifndef PINTH_CORRECTION_PERIODS_H
+#define PINTH_CORRECTION_PERIODS_H
 
 #include "word.h"
 

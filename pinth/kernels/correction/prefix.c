@@ -1,35 +1,35 @@
 #include "correction/prefix.h"
 
-static u64 largest_prime(const Job *jobs, size_t count) {
+static u64 largest_prime(const EasyPrime *easy, size_t count) {
     u64 largest = 0;
     for (size_t i = 0; i < count; i++)
-        largest = jobs[i].p > largest ? jobs[i].p : largest;
+        largest = easy[i].p > largest ? easy[i].p : largest;
     return largest;
 }
 
-static u64 blocks_below(const Job *group, u64 origin) {
+static u64 blocks_below(const EasyPrime *group, u64 origin) {
     return (group->k - origin) / BLOCK_STEPS;
 }
 
-u64 prefix_start(const Kernel *kernel, Job *jobs, size_t count, u64 N, u64 origin) {
-    kernel = kernel_for(kernel, largest_prime(jobs, count));
+u64 prefix_start(const Kernel *kernel, EasyPrime *easy, size_t count, u64 N, u64 origin) {
+    kernel = kernel_for(kernel, largest_prime(easy, count));
     u64 most = 0;
-    const u64 mode = plain_floats();
-    for (Job *group = jobs; group < jobs + count; group += GROUP) {
+    const u64 mode = floats_enter_plain();
+    for (EasyPrime *group = easy; group < easy + count; group += GROUP) {
         const u64 below = blocks_below(group, origin);
         most = below > most ? below : most;
-        kernel->steps(group, N, origin + below * BLOCK_STEPS);
+        kernel->correction->steps(group, N, origin + below * BLOCK_STEPS);
     }
-    set_float_mode(mode);
+    floats_set_mode(mode);
     return most;
 }
 
 /* Find the widest words whose dot product is exact. Words are at most 2^(width - 1) in size and
  * table entries 0.51 p, so we need length 2^(width - 1) 0.51 p <= 2^53. One bit more than the
  * number has leaves the top word room for the carry of the signed digits. */
-static int choose_width(Run *run, size_t blocks, u64 largest) {
+static int choose_width(BlockRun *run, size_t blocks, u64 largest) {
     size_t bits = 0;
-    for (const Block *b = run->blocks; b < run->blocks + blocks; b++) {
+    for (const ShortBlock *b = run->blocks; b < run->blocks + blocks; b++) {
         const size_t top = b->size - 1;
         const size_t own = 64 * top + (size_t)bit_length(b->A[top] | b->B[top] | b->T[top]);
         bits = own > bits ? own : bits;
@@ -45,7 +45,7 @@ static int choose_width(Run *run, size_t blocks, u64 largest) {
 }
 
 /* Digits from -2^(width - 1) to 2^(width - 1), into every third entry of `words`. */
-static void cut(double *words, const u64 *limbs, size_t size, const Run *run) {
+static void cut(double *words, const u64 *limbs, size_t size, const BlockRun *run) {
     const int width = run->width;
     const int64_t half = (int64_t)1 << (width - 1);
     int64_t carry = 0;
@@ -60,13 +60,13 @@ static void cut(double *words, const u64 *limbs, size_t size, const Run *run) {
     }
 }
 
-/* Get the run ready for these jobs, and return the kernel that can apply it. */
-static const Kernel *prepare(const Kernel *kernel, const Job *jobs, size_t count, Run *run,
-                             size_t blocks) {
-    if (kernel == &pinth_scalar || !choose_width(run, blocks, largest_prime(jobs, count)))
-        return &pinth_scalar;
+/* Get the run ready for these easy primes, and return the kernel that can apply it. */
+static const Kernel *prepare(const Kernel *kernel, const EasyPrime *easy, size_t count,
+                             BlockRun *run, size_t blocks) {
+    if (!kernel->width || !choose_width(run, blocks, largest_prime(easy, count)))
+        return kernel->scalar;
     for (size_t i = 0; i < blocks; i++) {
-        const Block *block = run->blocks + i;
+        const ShortBlock *block = run->blocks + i;
         double *words = run->words + 3 * run->length * i;
         cut(words, block->A, block->size, run);
         cut(words + 1, block->B, block->size, run);
@@ -75,23 +75,25 @@ static const Kernel *prepare(const Kernel *kernel, const Job *jobs, size_t count
     return kernel;
 }
 
-void prefix_apply_all(const Kernel *kernel, Job *jobs, size_t count, Run *run, size_t blocks) {
-    kernel = prepare(kernel, jobs, count, run, blocks);
-    const u64 mode = plain_floats();
-    for (Job *group = jobs; group < jobs + count; group += GROUP)
-        kernel->blocks(group, run, blocks);
-    set_float_mode(mode);
+void prefix_apply_all(const Kernel *kernel, EasyPrime *easy, size_t count, BlockRun *run,
+                      size_t blocks) {
+    kernel = prepare(kernel, easy, count, run, blocks);
+    const u64 mode = floats_enter_plain();
+    for (EasyPrime *group = easy; group < easy + count; group += GROUP)
+        kernel->correction->blocks(group, run, blocks);
+    floats_set_mode(mode);
 }
 
-void prefix_apply(const Kernel *kernel, Job *jobs, size_t count, u64 origin, Run *run, u64 first,
-                  size_t blocks) {
-    kernel = prepare(kernel, jobs, count, run, blocks);
-    /* A job meets a block only if p > k >= BLOCK_STEPS, so the factor taken out of it is a unit. */
-    const u64 mode = plain_floats();
-    for (Job *group = jobs; group < jobs + count; group += GROUP) {
+void prefix_apply(const Kernel *kernel, EasyPrime *easy, size_t count, u64 origin, BlockRun *run,
+                  u64 first, size_t blocks) {
+    kernel = prepare(kernel, easy, count, run, blocks);
+    /* An easy prime meets a block only if p > k >= BLOCK_STEPS, so the factor taken out of it is a
+     * unit. */
+    const u64 mode = floats_enter_plain();
+    for (EasyPrime *group = easy; group < easy + count; group += GROUP) {
         const u64 below = blocks_below(group, origin);
         if (below > first)
-            kernel->blocks(group, run, below - first < blocks ? below - first : blocks);
+            kernel->correction->blocks(group, run, below - first < blocks ? below - first : blocks);
     }
-    set_float_mode(mode);
+    floats_set_mode(mode);
 }

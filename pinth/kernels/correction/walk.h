@@ -1,9 +1,12 @@
-/* The periods of a hard prime on lanes, each lane in a part of its own. Part of lanes/all.h.
+/* The periods of a hard prime on lanes, each lane in a part of its own.
  *
  * No modulus m_j passes FOLD_LIMIT = 2^48, and so neither does q or any step. A polynomial's value
  * is at most 1.76 q and a sum of two products 1.52 q, which meets the condition of mul. */
+#ifndef PINTH_CORRECTION_WALK_H
+#define PINTH_CORRECTION_WALK_H
 
-enum { ABREAST = 2 /* vectors */ };
+#include "correction/periods.h"
+#include "lanes/vector.h"
 
 _Static_assert(WALKS % (ABREAST * WIDTH) == 0, "the loop below has no remainder");
 
@@ -108,3 +111,5 @@ static TARGET void walk(const Period *period, Walks *walks, u64 periods, const i
         }
     }
 }
+
+#endif

@@ -1,6 +1,6 @@
 /* A constant from its series and its root, as a whole part and a fraction. */
-#ifndef PINTH_CONSTANT_H
-#define PINTH_CONSTANT_H
+#ifndef PINTH_EXPANSION_CONSTANT_H
+#define PINTH_EXPANSION_CONSTANT_H
 
 #include "expansion/series.h"
 
@@ -18,7 +18,8 @@ typedef struct {
     ptrdiff_t error;
 } Expansion;
 
-/* With a fraction of `limbs` limbs, which takes the place of the tail, R(0). */
-Expansion constant_from(Workspace *, const Recipe *, Tail, size_t limbs);
+/* The constant, with a fraction of `limbs` limbs. The tail is the whole series, R(0), and the
+ * fraction takes its place on the stack. */
+Expansion constant_from_tail(Workspace *, const Recipe *, Tail, size_t limbs);
 
 #endif

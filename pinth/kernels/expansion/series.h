@@ -6,10 +6,10 @@
  *
  * and its sum is R(0). A range lo <= k < hi is a block, with R(lo) = (T + A R(hi)) / B. Only a
  * ratio x / y for R is kept between ranges, and only to the limbs that still matter. */
-#ifndef PINTH_HYPERGEOMETRIC_H
-#define PINTH_HYPERGEOMETRIC_H
+#ifndef PINTH_EXPANSION_SERIES_H
+#define PINTH_EXPANSION_SERIES_H
 
-#include "products/real.h"
+#include "numbers/real.h"
 
 enum { MOST_FACTORS = 8 };
 
@@ -33,10 +33,12 @@ typedef struct {
     char *mark;      /* x and y are all that lies on the low stack past this */
 } Tail;
 
-/* Zero, for a tail that is at most 2^bits. */
-Tail tail_beyond(Workspace *, ptrdiff_t bits);
+/* The value 0, standing for a tail that is at most 2^bits. */
+Tail series_tail_beyond(Workspace *, ptrdiff_t bits);
 
-/* From R(hi) to R(lo), with x and y each to that many limbs. `leaf` terms are taken by words. */
-void extend_tail(Workspace *, Tail *, const Series *, u64 lo, u64 hi, u64 leaf, size_t limbs);
+/* Take the tail from R(hi) to R(lo), with x and y each to that many limbs. The range's block is
+ * built from leaves of `leaf` terms. */
+void series_extend_tail(Workspace *, Tail *, const Series *, u64 lo, u64 hi, u64 leaf,
+                        size_t limbs);
 
 #endif

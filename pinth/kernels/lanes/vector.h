@@ -1,6 +1,15 @@
-/* Exact modular arithmetic on vectors of doubles.
+/* Exact modular arithmetic on vectors of doubles, written once for every instruction set.
  *
- * Every double here holds an integer, except the reciprocals. Residues are signed. */
+ * Every double here holds an integer, except the reciprocals. Residues are signed.
+ *
+ * An instruction set's header includes this file. Before that it defines TARGET (the attribute of a
+ * function), REGISTER (the constraint for a vector), WIDTH (the lanes of one), FMA, SPREAD (one
+ * double to all lanes) and ANY (whether a mask has a lane set). Afterwards it defines `transpose`,
+ * for WIDTH vectors. */
+#ifndef PINTH_LANES_VECTOR_H
+#define PINTH_LANES_VECTOR_H
+
+#include "lanes/kernel.h"
 #include <string.h>
 
 #if defined(__FAST_MATH__)
@@ -10,6 +19,14 @@
 typedef double vec __attribute__((vector_size(8 * WIDTH)));
 typedef int64_t ivec __attribute__((vector_size(8 * WIDTH)));
 typedef u64 uvec __attribute__((vector_size(8 * WIDTH)));
+
+/* How many independent vectors a loop works on together, to hide the latency of its operations.
+ * The more values a lane needs, the fewer vectors the registers hold. */
+enum {
+    FLIGHT = 8,  /* for one running value in each lane, as in a modular power */
+    SIDE = 4,    /* for two or three */
+    ABREAST = 2, /* for more */
+};
 
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define EACH(v, count) _Pragma("GCC unroll 16") for (int v = 0; v < (count); v++)
@@ -65,3 +82,5 @@ INLINE vec canonical(vec x, vec m, vec inverse) {
     x = reduce(x, m, inverse);
     return choose((ivec)(x < SPREAD(0)), x + m, x);
 }
+
+#endif

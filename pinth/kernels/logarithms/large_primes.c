@@ -92,7 +92,7 @@ static void start_band(const LogSum *sum, Band *r, u64 p) {
             r->last = X / J[i];
     }
     sum_few_terms(sum, r, J);
-    r->on_lanes = chain_for(&r->chain, sum->kernel, sum->base, r->e, p, r->last);
+    r->on_lanes = power_chain_for(&r->chain, sum->kernel, sum->base, r->e, p, r->last);
 }
 
 static u64 multiplier_of(const Band *r, size_t index, u64 p) {
@@ -101,38 +101,40 @@ static u64 multiplier_of(const Band *r, size_t index, u64 p) {
     const i128 size = r->N < 0 ? -r->N : r->N;
     if (size >> 64)
         return signed_mod(r->N, p);
-    const u64 rest = remainder_of((u64)size, p);
+    const u64 rest = word_remainder((u64)size, p);
     return r->N < 0 ? sub_mod(0, rest, p) : rest;
 }
 
-/* The pile needs each share's numerator, and not its digits. The inverse of D is Fermat's. */
-static void pile_shares(LogSum *sum, const Band *r, const u64 *primes, size_t count) {
+/* A sum of fractions needs each share's numerator, and not its digits. The inverse of D is
+ * Fermat's. */
+static void add_shares_as_fractions(LogSum *sum, const Band *r, const u64 *primes, size_t count) {
     const Kernel *kernel = kernel_for(sum->kernel, primes[count - 1]);
     u64 y[BATCH], x[BATCH], e[BATCH], p[BATCH];
     for (size_t at = 0; at < count; at += BATCH) {
         for (size_t i = 0; i < BATCH; i++) {
-            const size_t index = smaller(at + i, count - 1);
+            const size_t index = min_size(at + i, count - 1);
             p[i] = primes[index];
             y[i] = multiplier_of(r, index, p[i]);
             x[i] = sum->base < p[i] ? sum->base : sum->base % p[i];
             e[i] = at + i < count ? r->e : 0;
         }
-        kernel->powers(y, x, e, p);
+        kernel->powers->multiply_by_powers(y, x, e, p);
         for (size_t i = 0; r->by.D > 1 && i < BATCH; i++) {
-            x[i] = remainder_of(r->by.D, p[i]);
+            x[i] = word_remainder(r->by.D, p[i]);
             e[i] = at + i < count ? p[i] - 2 : 0;
         }
         if (r->by.D > 1)
-            kernel->powers(y, x, e, p);
-        for (size_t i = 0; i < smaller(count - at, BATCH); i++)
-            pile_add(sum->pile, r->by.twisted && p[i] & 2 ? sub_mod(0, y[i], p[i]) : y[i], p[i]);
+            kernel->powers->multiply_by_powers(y, x, e, p);
+        for (size_t i = 0; i < min_size(count - at, BATCH); i++)
+            fraction_sum_add(sum->fractions,
+                             r->by.twisted && p[i] & 2 ? sub_mod(0, y[i], p[i]) : y[i], p[i]);
     }
 }
 
 /* The shares of up to TERMS primes. Their array has room to be padded to a multiple of 64. */
 static void add_shares(LogSum *sum, const Band *r, u64 *primes, size_t count) {
-    if (sum->pile) {
-        pile_shares(sum, r, primes, count);
+    if (sum->fractions) {
+        add_shares_as_fractions(sum, r, primes, count);
         return;
     }
     if (r->on_lanes) {
@@ -141,8 +143,8 @@ static void add_shares(LogSum *sum, const Band *r, u64 *primes, size_t count) {
         memcpy(later, primes + count, 8 * spare);
         for (size_t i = 0; i < spare; i++)
             primes[count + i] = primes[0];
-        sum->kernel->prime_shares(primes, count, &r->chain, &r->by, sum->pieces,
-                                  sum->piece_columns);
+        sum->kernel->logarithms->prime_shares(primes, count, &r->chain, &r->by, sum->pieces,
+                                              sum->piece_columns);
         memcpy(primes + count, later, 8 * spare);
         sum->terms += count;
         return;
@@ -150,20 +152,20 @@ static void add_shares(LogSum *sum, const Band *r, u64 *primes, size_t count) {
 
     enum { SOME = 16 };
 
-    Residue powers[SOME];
+    WideFraction powers[SOME];
     for (size_t i = 0; i < count; i++) {
         if (i % SOME == 0) {
             const size_t some = count - i < SOME ? count - i : SOME;
             for (size_t t = 0; t < some; t++)
                 powers[t].root = primes[i + t];
-            wide_residues(powers, some, &(PowerOver){sum->base, r->e, 1, 0, 1}, 1);
+            wide_fractions(powers, some, &(PowerOver){sum->base, r->e, 1, 0, 1}, 1);
         }
         const u64 p = primes[i];
         const Modulus d = modulus_of(p);
         u64 x = mul_mod(powers[i % SOME].x[0], r->by.own ? r->by.own[i] : signed_mod(r->N, p), &d);
         if (r->by.D > 1)
             x = mul_mod(x, invert_mod(r->by.D % p, p), &d);
-        add_share(sum, r->by.twisted && p & 2 ? sub_mod(0, x, p) : x, &d);
+        log_sum_add_share(sum, r->by.twisted && p & 2 ? sub_mod(0, x, p) : x, &d);
     }
 }
 
@@ -180,7 +182,7 @@ static void sum_many_terms(const LogSum *sum, const Kernel *kernel, const Logari
     for (u64 j = 0; j < 8; j++)
         signs[j] = sign_at(s, j);
     for (size_t i = 0; i < BATCH; i++) {
-        J[i] = quotient_of(s->X, primes[i]);
+        J[i] = word_quotient(s->X, primes[i]);
         P[i] = 0;
         Q[i] = 1;
     }
@@ -203,7 +205,7 @@ static void sum_many_terms(const LogSum *sum, const Kernel *kernel, const Logari
             } while (j-- <= common && j);
             steps[length++] = m;
         }
-        kernel->series_steps(P, Q, primes, J, count, steps, length);
+        kernel->logarithms->series_steps(P, Q, primes, J, count, steps, length);
     }
 }
 
@@ -218,19 +220,19 @@ static void add_with_many_terms(LogSum *sum, const u64 *some, size_t count) {
         sum_many_terms(sum, kernel, s, other_P, other_Q, primes, count);
         /* Top and bottom each pass through as many Montgomery products. */
         for (size_t i = 0; i < BATCH; i++) {
-            const Odd p = odd_of(primes[i]);
-            u64 top = mont(other_P[i], (u64)(s->weight < 0 ? -s->weight : s->weight), p);
+            const OddModulus p = odd_modulus_of(primes[i]);
+            u64 top = mont_mul(other_P[i], (u64)(s->weight < 0 ? -s->weight : s->weight), p);
             if (s->weight < 0)
                 top = sub_mod(0, top, p.m);
-            const u64 bottom = mont(other_Q[i], 1, p);
-            P[i] = index ? add_mod(mont(P[i], bottom, p), mont(top, Q[i], p), p.m) : top;
-            Q[i] = index ? mont(Q[i], bottom, p) : bottom;
+            const u64 bottom = mont_mul(other_Q[i], 1, p);
+            P[i] = index ? add_mod(mont_mul(P[i], bottom, p), mont_mul(top, Q[i], p), p.m) : top;
+            Q[i] = index ? mont_mul(Q[i], bottom, p) : bottom;
             e[i] = i < count ? p.m - 2 : 0;
         }
     }
-    kernel->powers(P, Q, e, primes);
+    kernel->powers->multiply_by_powers(P, Q, e, primes);
     Band r = {.e = sum->n, .by = {.own = P, .twisted = sum->series[0].b != 0, .D = 1}};
-    r.on_lanes = chain_for(&r.chain, kernel, sum->base, r.e, primes[0], primes[BATCH - 1]);
+    r.on_lanes = power_chain_for(&r.chain, kernel, sum->base, r.e, primes[0], primes[BATCH - 1]);
     add_shares(sum, &r, primes, count);
 }
 
@@ -241,13 +243,13 @@ static size_t count_up_to(const u64 *primes, size_t most, u64 last) {
     return most;
 }
 
-void add_large_primes(LogSum *sum, Sieve *sieve) {
+void log_sum_add_large_primes(LogSum *sum, Sieve *sieve) {
     u64 primes[TERMS + MOST_LISTED + 64] = {0};
     const u64 many = sum->series[0].X / (FEW_TERMS + 1);
     Band band = {.last = 0};
     size_t waiting = 0;
     size_t more = 1;
-    const u64 mode = plain_floats();
+    const u64 mode = floats_enter_plain();
     while (!flag_is_up(sum->stop)) {
         while (more && waiting < TERMS)
             waiting += more = sieve_some(sieve, primes + waiting);
@@ -266,5 +268,5 @@ void add_large_primes(LogSum *sum, Sieve *sieve) {
         }
         memmove(primes, primes + count, 8 * (waiting -= count));
     }
-    set_float_mode(mode);
+    floats_set_mode(mode);
 }

@@ -1,4 +1,9 @@
-/* A logarithm's series on lanes, with one prime in each. Part of lanes/all.h. */
+/* A logarithm's series on lanes, with one prime in each. */
+#ifndef PINTH_LOGARITHMS_ON_LANES_H
+#define PINTH_LOGARITHMS_ON_LANES_H
+
+#include "logarithms/routines.h"
+#include "powers/on_lanes.h"
 
 /* r / D modulo p, for an integer D <= 2^48 and |r| <= p. With k = -r / p modulo D, it is the exact
  * quotient (r + k p) / D. That is under p in size, and its three roundings move it by under 1/4. */
@@ -151,3 +156,11 @@ static TARGET void partial_sums(Partials *s, const int *stop) {
         }
     }
 }
+
+static const LogarithmRoutines logarithm_routines = {
+    .prime_shares = prime_shares,
+    .series_steps = series_steps,
+    .partial_sums = partial_sums,
+};
+
+#endif

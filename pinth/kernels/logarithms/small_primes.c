@@ -48,7 +48,7 @@ typedef struct {
 } Queue;
 
 static void add_part(LogSum *sum, Gaussian x, const Modulus *d) {
-    add_share(sum, sum->series[0].b ? x.im : x.re, d);
+    log_sum_add_share(sum, sum->series[0].b ? x.im : x.re, d);
 }
 
 static int by_length(const void *left, const void *right) {
@@ -74,9 +74,9 @@ static void flush(Queue *queue) {
             s.y_im[i] = x->y.im;
             largest = x->q > largest ? x->q : largest;
         }
-        const u64 mode = plain_floats();
-        kernel_for(sum->kernel, largest)->partial_sums(&s, sum->stop);
-        set_float_mode(mode);
+        const u64 mode = floats_enter_plain();
+        kernel_for(sum->kernel, largest)->logarithms->partial_sums(&s, sum->stop);
+        floats_set_mode(mode);
         if (flag_is_up(sum->stop))
             break;
         for (size_t i = 0; i < count; i++) {
@@ -138,7 +138,7 @@ static void add_power(Queue *queue, const Logarithm *series, u64 p, u64 q) {
         enqueue(queue, (Pending){p, q, q - 1, y, before});
 }
 
-void add_small_primes(LogSum *sum, Sieve *sieve) {
+void log_sum_add_small_primes(LogSum *sum, Sieve *sieve) {
     Queue queue;
     queue.sum = sum;
     queue.count = 0;

@@ -12,8 +12,8 @@ u64 plouffe_share(const Binomials *series, u64 prime, u64 *modulus, const int *s
         power[e + 1] = power[e] * prime;
         e++;
     }
-    const Odd p = odd_of(prime);
-    const Odd q = odd_of(*modulus = power[e]);
+    const OddModulus p = odd_modulus_of(prime);
+    const OddModulus q = odd_modulus_of(*modulus = power[e]);
     const u64 most = UINT64_MAX / prime;
 
     /* t_k = A / (B p^v), and q times the sum so far is C / B. The weight of a term is under
@@ -25,14 +25,14 @@ u64 plouffe_share(const Binomials *series, u64 prime, u64 *modulus, const int *s
     for (u64 k = 1; k <= series->terms && !flag_is_up(stop); k++) {
         u64 a = quadratic(series->over, k);
         u64 b = quadratic(series->under, k);
-        v += strip(&b, p, most) - strip(&a, p, most);
-        C = mont(C, b, q);
-        B = mont(B, b, q);
-        A = mont(A, a, q);
+        v += odd_strip(&b, p, most) - odd_strip(&a, p, most);
+        C = mont_mul(C, b, q);
+        B = mont_mul(B, b, q);
+        A = mont_mul(A, a, q);
         /* This product has one division by R too many, which the end undoes. */
         if (v > 0)
-            C = add_mod(C, mont(A, (series->slope * k - series->less) * power[e - v], q), q.m);
+            C = add_mod(C, mont_mul(A, (series->slope * k - series->less) * power[e - v], q), q.m);
     }
     const Modulus plain = modulus_of(q.m);
-    return mul_mod(C, invert_mod(mont(B, 1, q), q.m), &plain);
+    return mul_mod(C, invert_mod(mont_mul(B, 1, q), q.m), &plain);
 }

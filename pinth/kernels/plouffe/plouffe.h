@@ -1,6 +1,6 @@
 /* The share of one prime in a series whose terms have a binomial as denominator. */
-#ifndef PINTH_PLOUFFE_H
-#define PINTH_PLOUFFE_H
+#ifndef PINTH_PLOUFFE_PLOUFFE_H
+#define PINTH_PLOUFFE_PLOUFFE_H
 
 #include "word.h"
 

@@ -1,11 +1,14 @@
-/* A power sum on lanes, with one modulus in each. Part of lanes/all.h. */
+/* A power sum on lanes, with one modulus in each. */
+#ifndef PINTH_POWERS_ON_LANES_H
+#define PINTH_POWERS_ON_LANES_H
 
-enum {
-    FLIGHT = 8, /* vectors of terms in flight, to hide latency */
-    SPAN = FLIGHT * WIDTH,
-};
+#include "lanes/vector.h"
+#include "powers/routines.h"
 
-_Static_assert(TERMS % SPAN == 0, "the loops below have no remainders");
+enum { SPAN = FLIGHT * WIDTH /* terms that are taken together */ };
+
+_Static_assert(TERMS % SPAN == 0 && BATCH % (SIDE * WIDTH) == 0,
+               "the loops below have no remainders");
 
 /* r^2 mod m in four operations, for m <= SHORT_LIMIT and |r| <= 0.508 m, which the result meets
  * again. Then r^2 + m <= 2^53, so the square and q m are both exact. `shifted` is MAGIC m. */
@@ -121,3 +124,37 @@ static TARGET void power_sum(const Terms *terms, const Chain *chain, size_t piec
             columns[pieces - 1 - piece] += (int64_t)sum[lane];
     }
 }
+
+static TARGET void multiply_by_powers(u64 *y, const u64 *x, const u64 *e, const u64 *modulus) {
+    for (size_t i = 0; i < BATCH; i += SIDE * WIDTH) {
+        vec m[SIDE], w[SIDE], square[SIDE], result[SIDE];
+        uvec bits[SIDE];
+        u64 any = 0;
+        for (int j = 0; j < SIDE * WIDTH; j++)
+            any |= e[i + j];
+        EACH(v, SIDE) {
+            size_t at = i + v * WIDTH;
+            m[v] = from_words(modulus + at);
+            w[v] = SPREAD(1) / m[v];
+            square[v] = from_words(x + at);
+            result[v] = from_words(y + at);
+            memcpy(&bits[v], e + at, sizeof bits[v]);
+        }
+        for (; any; any >>= 1)
+            EACH(v, SIDE) {
+                vec product = mul(result[v], square[v], m[v], w[v]);
+                result[v] = choose((ivec)((bits[v] & 1) != 0), product, result[v]);
+                square[v] = mul(square[v], square[v], m[v], w[v]);
+                bits[v] >>= 1;
+            }
+        EACH(v, SIDE)
+            to_words(y + i + v * WIDTH, canonical(result[v], m[v], w[v]));
+    }
+}
+
+static const PowerRoutines power_routines = {
+    .power_sum = power_sum,
+    .multiply_by_powers = multiply_by_powers,
+};
+
+#endif

@@ -6,8 +6,6 @@
  * every call. The digits of the excess are the rows of `lift`. */
 #include "powers/power_sum.h"
 
-#include "products/pile.h"
-
 /* base^e, for a result that a double holds exactly. */
 static double exact_power(u64 base, u64 e) {
     double result = 1;
@@ -56,7 +54,7 @@ void power_sum_prepare(PowerSum *sum, const Kernel *kernel, u64 largest, int lim
     sum->limbs = limbs;
     sum->lanes = NULL;
     sum->fall = terms->drop * (terms->count - 1);
-    if (!kernel_for(kernel, largest)->power_sum || terms->exponent < sum->fall)
+    if (!kernel_for(kernel, largest)->powers->power_sum || terms->exponent < sum->fall)
         return;
 
     /* With quotients up to 2^43, mul leaves at most (1/2 + 2^-8) m, as short_square needs. */
@@ -110,7 +108,7 @@ static void build_chain(Chain *chain, const PowerSum *sum) {
     }
 }
 
-int chain_for(Chain *chain, const Kernel *kernel, u64 base, u64 e, u64 least, u64 largest) {
+int power_chain_for(Chain *chain, const Kernel *kernel, u64 base, u64 e, u64 least, u64 largest) {
     PowerSum sum;
     Terms *terms = &sum.terms;
     terms->count = terms->scale = terms->degree = terms->sign[0] = 1;
@@ -137,31 +135,31 @@ int power_sum_add(PowerSum *sum, size_t pieces, i128 *piece_columns, size_t word
     }
     Chain chain;
     build_chain(&chain, sum);
-    const u64 mode = plain_floats();
-    sum->lanes->power_sum(terms, &chain, pieces, piece_columns);
-    set_float_mode(mode);
+    const u64 mode = floats_enter_plain();
+    sum->lanes->powers->power_sum(terms, &chain, pieces, piece_columns);
+    floats_set_mode(mode);
     return 0;
 }
 
-_Static_assert(2 * WIDE_LIMBS <= PILE_LEAF, "a heap holds the longest modulus");
+_Static_assert(2 * WIDE_LIMBS <= SHORT_SUM_LIMBS, "a short sum holds the longest modulus");
 
-void pile_terms(Pile *pile, const Terms *terms, int limbs) {
+void power_sum_add_as_fractions(FractionSum *fractions, const Terms *terms, int limbs) {
     enum { SOME = 16 };
 
     const PowerOver what = {terms->base, terms->exponent, terms->scale, 0, terms->degree};
-    Residue residues[SOME];
+    WideFraction residues[SOME];
     for (size_t at = 0; at < terms->count; at += SOME) {
-        const size_t some = smaller(terms->count - at, SOME);
+        const size_t some = min_size(terms->count - at, SOME);
         for (size_t i = 0; i < some; i++)
             residues[i].root = terms->first + terms->offset[at + i];
-        wide_residues(residues, some, &what, limbs);
-        for (Residue *r = residues; r < residues + some; r++) {
+        wide_fractions(residues, some, &what, limbs);
+        for (WideFraction *r = residues; r < residues + some; r++) {
             if (terms->sign[at + (size_t)(r - residues)] < 0)
                 mpn.sub_n(r->x, r->m, r->x, limbs);
             if (limbs == 1)
-                pile_add(pile, r->x[0], r->m[0]);
+                fraction_sum_add(fractions, r->x[0], r->m[0]);
             else
-                pile_add_wide(pile, r->x, r->m, (size_t)limbs);
+                fraction_sum_add_wide(fractions, r->x, r->m, (size_t)limbs);
         }
     }
 }

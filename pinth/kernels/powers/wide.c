@@ -61,7 +61,7 @@ INLINE u64 shift_down(u64 *x, u128 *top, const Power *p, int n) {
 /* x = x y / 2^(64 n) mod m. The running value stays under 2m after each shift. */
 INLINE void multiply(Power *p, const u64 *y, int n) {
     if (n == 1) {
-        p->x[0] = mont(p->x[0], y[0], (Odd){p->m[0], p->inverse});
+        p->x[0] = mont_mul(p->x[0], y[0], (OddModulus){p->m[0], p->inverse});
         return;
     }
     u64 t[WIDE_LIMBS];
@@ -99,7 +99,7 @@ INLINE u64 prepare(Power *p, u64 root, u64 scale, unsigned degree, u64 base, int
             carry >>= 64;
         }
     }
-    p->inverse = odd_of(p->m[0]).inverse;
+    p->inverse = odd_modulus_of(p->m[0]).inverse;
 
     /* x = 2^(64 n) mod m, the form of 1. */
     if (n == 1) {
@@ -198,7 +198,7 @@ int wide_sum(const Terms *terms, int limbs, size_t words, i128 *columns) {
     }
 }
 
-INLINE void residues_on(Residue *out, size_t all, const PowerOver *what, int n) {
+INLINE void residues_on(WideFraction *out, size_t all, const PowerOver *what, int n) {
     const int64_t twos = (int64_t)what->e * __builtin_ctzll(what->base) + what->twos;
     for (size_t index = 0; index < all; index += TOGETHER) {
         Power powers[TOGETHER];
@@ -221,7 +221,7 @@ INLINE void residues_on(Residue *out, size_t all, const PowerOver *what, int n) 
     }
 }
 
-void wide_residues(Residue *out, size_t count, const PowerOver *what, int limbs) {
+void wide_fractions(WideFraction *out, size_t count, const PowerOver *what, int limbs) {
     switch (limbs) {
     case 1:
         residues_on(out, count, what, 1);

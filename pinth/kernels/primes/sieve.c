@@ -58,14 +58,6 @@ void sieve_prepare(void) {
     }
 }
 
-/* Newton's steps fall to it from above. */
-u64 root_of(u64 x) {
-    u64 root = (u64)1 << (bit_length(x) + 1) / 2;
-    while ((u128)root * root > x)
-        root = (root + x / root) / 2;
-    return root;
-}
-
 static size_t rounded_up(size_t size, size_t unit) {
     return (size + unit - 1) / unit * unit;
 }
@@ -83,12 +75,12 @@ static size_t size_for(u64 lo, u64 hi, u64 root) {
 
 /* Rosser and Schoenfeld: there are under 1.25506 x / log x < 1.82 x / log2 x primes up to x. */
 static size_t most_primes(u64 x) {
-    return x < PATTERNED ? 0 : (size_t)(((u128)x << 56) * 182 / 100 / log2_of(x)) + 1;
+    return x < PATTERNED ? 0 : (size_t)(((u128)x << 56) * 182 / 100 / word_log2(x)) + 1;
 }
 
 size_t sieve_bytes(u64 lo, u64 hi) {
     hi = hi > lo ? hi : lo;
-    const u64 root = root_of(hi);
+    const u64 root = word_sqrt(hi);
     const size_t own = sizeof(Sieve) + size_for(lo, hi, root) + most_primes(root) * sizeof(Crosser);
     return own + (root < PATTERNED ? 0 : sieve_bytes(PATTERNED, root + 1));
 }
@@ -110,7 +102,7 @@ static int list_of(u64 p) {
 Sieve *sieve_open(void *memory, const Kernel *kernel, u64 lo, u64 hi, const int *stop) {
     Sieve *s = memory;
     hi = hi > lo ? hi : lo;
-    const u64 root = root_of(hi);
+    const u64 root = word_sqrt(hi);
     s->kernel = kernel;
     s->stop = stop;
     s->lo = lo;
@@ -143,7 +135,7 @@ Sieve *sieve_open(void *memory, const Kernel *kernel, u64 lo, u64 hi, const int 
         return s;
     crossers = sieve_open(spare, kernel, PATTERNED, root + 1, stop);
     for (u64 p; (p = sieve_next(crossers));) {
-        const u64 past = remainder_of(s->origin, p);
+        const u64 past = word_remainder(s->origin, p);
         if (s->origin >= p)
             cross_part(s, p, -(int64_t)past);
         *ends[list_of(p)]++ = (Crosser){(uint32_t)(p / 30), (uint32_t)(p - past)};
@@ -199,7 +191,7 @@ static void cross_block(Sieve *s) {
     const size_t end = s->at + BLOCK < all ? s->at + BLOCK : all;
     if (!s->at)
         cross_lists(s, s->lists + 8, all, all);
-    s->kernel->stamp(s->bytes + s->at, end - s->at, patterns, s->stamped);
+    s->kernel->sieve->stamp(s->bytes + s->at, end - s->at, patterns, s->stamped);
     cross_lists(s, s->lists, end, end == all ? all : 0);
 }
 

@@ -4,10 +4,11 @@
  * of the wheel, 8 multiples in p bytes, and its last turn in a segment runs on into the next. So
  * its only state is where its next turn starts, and no branch depends on the wheel. Short primes go
  * block by block in the first cache, and long ones segment by segment. */
-#ifndef PINTH_SIEVE_H
-#define PINTH_SIEVE_H
+#ifndef PINTH_PRIMES_SIEVE_H
+#define PINTH_PRIMES_SIEVE_H
 
 #include "lanes/kernel.h"
+#include "primes/routines.h"
 
 enum {
     SIEVE_PIECE = 256,             /* bytes whose primes are listed at once */
@@ -29,10 +30,7 @@ Sieve *sieve_open(void *memory, const Kernel *, u64 lo, u64 hi, const int *stop)
 /* The next primes, up to MOST_LISTED of them, into room for 8 more; 0 of them at the end. */
 size_t sieve_some(Sieve *, u64 *primes);
 
-/* Or else the next prime; 0 at the end. */
+/* The next prime, or 0 at the end. A sieve is read either by this or by sieve_some. */
 u64 sieve_next(Sieve *);
-
-/* floor(sqrt(x)), for x < 2^63. */
-u64 root_of(u64 x);
 
 #endif

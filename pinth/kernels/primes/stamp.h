@@ -1,5 +1,8 @@
-/* Copies the smallest primes into the sieve. Part of lanes/all.h and of the scalar kernel, which
- * define TARGET and WIDTH. */
+/* Copies the smallest primes into the sieve. Each kernel defines TARGET and WIDTH for it. */
+#ifndef PINTH_PRIMES_STAMP_H
+#define PINTH_PRIMES_STAMP_H
+
+#include "primes/routines.h"
 #include <string.h>
 
 static TARGET void stamp(unsigned char *bytes, size_t size, const Pattern *patterns, unsigned *at) {
@@ -26,3 +29,7 @@ static TARGET void stamp(unsigned char *bytes, size_t size, const Pattern *patte
         }
     }
 }
+
+static const SieveRoutines sieve_routines = {.stamp = stamp};
+
+#endif

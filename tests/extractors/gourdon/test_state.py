@@ -7,7 +7,7 @@ import gmpy2
 import pytest
 
 from pinth import _core
-from pinth.extractors.gourdon.state import Carrier
+from pinth.extractors.gourdon.state import StateKeeper
 
 STOP = _core.Flag()
 
@@ -31,23 +31,23 @@ def space(kernel):
 
 @pytest.mark.parametrize("N", [2, 4, 70, 128, 4096, 4094, 20_002])
 def test_the_state_is_exact_by_every_way(space, N):
-    carrier, rng, true = Carrier(N, 100), random.Random(N), states(N)
+    keeper, rng, true = StateKeeper(N, 100), random.Random(N), states(N)
     for k in [N // 2, N // 2 - 1, 0, *rng.choices(range(N // 2 + 1), k=20)]:
-        state = carrier.catch_up(space, k, rng.choice([7, 300, 4096]), STOP)
-        assert (carrier.at, held(state)) == (k, true[k])
+        state = keeper.catch_up(space, k, rng.choice([7, 300, 4096]), STOP)
+        assert (keeper.at, held(state)) == (k, true[k])
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3, 7, 16])
 def test_teams_keep_the_state_exact(kernel, threads):
     N, space = 120_002, _core.Workspace(1 << 23, threads, finely=True)
-    carrier, C, S, true = Carrier(N, 100), gmpy2.mpz(1), 0, {}
+    keeper, C, S, true = StateKeeper(N, 100), gmpy2.mpz(1), 0, {}
     stops = {N // 2: 1, 59_000: 300, 40_000: 19_000, 0: 1, 33_333: 40_000, 30_000: 1500}
     for k in range(N // 2 + 1):
         if k in stops:
             true[k] = C >> C.bit_scan1(), S
         C, S = C * (N - k) // (k + 1), S + C
     for k, stride in stops.items():
-        assert held(carrier.catch_up(space, k, stride, STOP)) == true[k]
+        assert held(keeper.catch_up(space, k, stride, STOP)) == true[k]
     assert min(threads, 3) <= space.threads_used <= threads
 
 
@@ -95,7 +95,7 @@ def test_a_block_of_another_range_is_refused(space):
 
 @pytest.mark.parametrize("which", [0, 1])
 def test_a_flipped_bit_in_the_state_is_noticed(space, which):
-    state = Carrier(5000, 64).catch_up(space, 1000, 300, STOP)
+    state = StateKeeper(5000, 64).catch_up(space, 1000, 300, STOP)
     state.spoil(which)
     with pytest.raises(RuntimeError, match="failed its check"):
         state.cross(_core.block_node(space, 5000, 1000, 1300, STOP), STOP)
@@ -114,7 +114,7 @@ def test_no_flipped_bit_in_a_pass_changes_its_share(kernel, N, degree, steps, up
 
     def share(countdown, where):
         space.flip(0, 0)
-        state = Carrier(N, 90).catch_up(space, lo if up else lo + steps, N, STOP)
+        state = StateKeeper(N, 90).catch_up(space, lo if up else lo + steps, N, STOP)
         node = _core.chunk_node(space, correction, 1, degree, lo, lo + steps, 0, True, 90, STOP)
         space.flip(countdown, where)
         found = state.cross(node, STOP)

@@ -16,7 +16,7 @@ from pinth.costs.speeds import nominal
 from pinth.extractors.gourdon import chunking, state, tree
 from pinth.extractors.gourdon.chunking import Chunking
 from pinth.extractors.gourdon.formula import Formula
-from pinth.extractors.gourdon.state import Carrier
+from pinth.extractors.gourdon.state import StateKeeper
 from pinth.numbers import fixed
 from pinth.planning.planner import choose
 from pinth.planning.request import make_request
@@ -27,7 +27,7 @@ LEAF = _core.LEAF_STEPS
 
 def chunks(start, chunk, exact, M=9, threads=1, spare=0, **options):
     f = Formula.sized(make_request(start, 10, options), 66, M)
-    return tree.Chunks(Chunking(f, chunk, exact, threads, spare), Carrier(f.N, f.bits))
+    return tree.Chunks(Chunking(f, chunk, exact, threads, spare), StateKeeper(f.N, f.bits))
 
 
 def assert_same(left, right, stage):
@@ -216,15 +216,15 @@ def test_a_chunk_is_as_long_for_many_threads_as_for_one():
 def test_a_task_is_small_whatever_the_state():
     stage = chunks(60_000, LEAF, True)
     stage.run(0, 2 * LEAF, STOP)
-    assert stage.carrier.at == 2 * LEAF
+    assert stage.keeper.at == 2 * LEAF
     assert len(pickle.dumps(stage)) < 1000
 
 
 def test_a_worker_keeps_its_state_for_the_same_job_alone():
     first, repeated = (pickle.dumps(chunks(60_000, LEAF, True)) for _ in range(2))
     pickle.loads(first).run(0, LEAF, STOP)
-    assert pickle.loads(first).carrier.at == LEAF
-    assert pickle.loads(repeated).carrier.at is None
+    assert pickle.loads(first).keeper.at == LEAF
+    assert pickle.loads(repeated).keeper.at is None
 
 
 @pytest.mark.parametrize("products", [22, 30])
@@ -239,7 +239,7 @@ def test_a_worker_never_uses_half_a_state(monkeypatch, products):
         return node
 
     pickle.loads(packed).run(30_000, 30_500, STOP)
-    held = pickle.loads(packed).carrier.state
+    held = pickle.loads(packed).keeper.state
     before = held.numbers()[0].rstrip(b"\0")
     with monkeypatch.context() as patch:
         patch.setattr(tree.Chunks, "_node", faulty)

@@ -1,0 +1,86 @@
+#include "transform/field.h"
+
+static double balanced(const Field *f, u64 x) {
+    return (double)(x > f->modulus.m / 2 ? (int64_t)(x - f->modulus.m) : (int64_t)x);
+}
+
+double field_twiddle(const Field *f, size_t j, int e, int back) {
+    u64 w = 1;
+    for (; j; j &= j - 1)
+        w = mul_mod(w, f->root[back][__builtin_ctzll(j)], &f->modulus);
+    u64 power = w;
+    while (--e)
+        power = mul_mod(power, w, &f->modulus);
+    return balanced(f, power);
+}
+
+static void lay_out(Field *f, int back, size_t width) {
+    Twiddles *t = f->twiddles + back;
+    for (int pass = 0; pass < 4; pass++)
+        for (int e = 0; e < 3; e++) {
+            const size_t blocks = (size_t)1 << 2 * pass;
+            for (size_t j = 0; j < blocks; j++)
+                t->across[e][field_across_start(pass) + j] = field_twiddle(f, 2 * j, e + 1, back);
+            for (int b = 0; b < LEAPS; b++)
+                t->leap[b][3 * pass + e] = field_twiddle(f, 2 * blocks << b, e + 1, back);
+        }
+
+    /* Vector j becomes a lane. Radix 4 leaves it in `pairs` blocks of two points, if any. */
+    const size_t powers = width == 2 ? 0 : 3;
+    const size_t pairs = width == 4 ? 0 : width / 2;
+    for (size_t j = 0; j < TILE_VECTORS; j++) {
+        double *lane = t->within + j / width * width * (width - 1) + j % width;
+        for (size_t e = 0; e < powers; e++)
+            lane[e * width] = field_twiddle(f, 2 * j, (int)e + 1, back);
+        for (size_t u = 0; u < pairs; u++)
+            lane[(powers + u) * width] = field_twiddle(f, pairs * j + u, 1, back);
+    }
+    /* A tile's number is under LONGEST over its points, so the other leaps are never used. */
+    for (int b = 0; TILE_VECTORS * width << b < LONGEST; b++) {
+        for (int e = 0; e < 3; e++)
+            t->leap[b][12 + e] = field_twiddle(f, (size_t)2 * TILE_VECTORS << b, e + 1, back);
+        t->leap[b][15] = field_twiddle(f, pairs * TILE_VECTORS << b, 1, back);
+    }
+}
+
+static void prepare(Field *f, int index, size_t width) {
+    const u64 p = field_prime(index);
+    const Modulus *d = &f->modulus;
+    f->modulus = modulus_of(p);
+    f->p = (double)p;
+    f->inverse = 1 / f->p;
+    f->half = balanced(f, (p + 1) / 2);
+
+    u64 g = 2; /* not a square, so its power below has order 2^32 */
+    while (pow_mod(g, p / 2, d) == 1)
+        g++;
+    u64 root = pow_mod(g, p >> 32, d);
+    for (int b = 31; b--; root = mul_mod(root, root, d)) {
+        f->root[0][b] = root;
+        f->root[1][b] = invert_mod(root, p);
+    }
+    for (int back = 0; back < 2; back++) {
+        for (size_t j = 0; j < 8; j++)
+            f->eighth[back][j] = field_twiddle(f, j, 1, back);
+        lay_out(f, back, width);
+    }
+
+    /* The coefficient is x0 + x1 p0 + x2 p0 p1 + ..., and the later terms are 0 modulo p. */
+    u64 before[MOST_PRIMES] = {1};
+    for (int i = 0; i < index; i++)
+        before[i + 1] = mul_mod(before[i], field_prime(i), d);
+    u64 own = invert_mod(before[index], p);
+    for (int i = 0; i < index; i++)
+        f->earlier[i] = -balanced(f, mul_mod(own, before[i], d));
+    for (int b = 0; b < 32; b++, own = mul_mod(own, (p + 1) / 2, d))
+        f->own[b] = balanced(f, own);
+}
+
+const Field *field_table(int width) {
+    static Field all[3][MOST_PRIMES];
+    Field *fields = all[width / 4];
+    if (!fields->p)
+        for (int i = 0; i < MOST_PRIMES; i++)
+            prepare(fields + i, i, (size_t)width);
+    return fields;
+}

@@ -1,0 +1,20 @@
+#include "transform/shape.h"
+
+/* The shape whose length is the nearest above `length`, or below it. */
+static Shape shape_near(size_t length, int up) {
+    if (length <= 64)
+        return (Shape){64, 8, 8, 3, 8};
+    const size_t row = (size_t)1 << (bit_length(length - 1) - 3);
+    const size_t grain = row > 64 ? row : 64;
+    length = (length + (up ? grain - 1 : 0)) / grain * grain;
+    return length == 4 * row ? (Shape){length, row / 2, 8, 3, row / 2}
+                             : (Shape){length, row, (int)(length / row), 3, row};
+}
+
+Shape shape_above(size_t length) {
+    return shape_near(length, 1);
+}
+
+Shape shape_below(size_t length) {
+    return shape_near(length, 0);
+}

@@ -1,0 +1,96 @@
+"""From a fraction to its digits, for an expansion or for a long window."""
+
+from __future__ import annotations
+
+from math import log2
+
+from pinth._core import (
+    MOST_THREADS,
+    Flag,
+    LongFraction,
+    RadixConverter,
+    Uncertain,
+    Workspace,
+    limbs_for_digits,
+)
+from pinth.costs import products, table
+from pinth.costs.products import Products
+from pinth.costs.table import Times
+from pinth.numbers.fixed import Certified, Fixed, twos_in, window_bits
+from pinth.problem.window import Window
+
+
+def leaf_for(base: int, count: int) -> int:
+    """Digits that halve `count` evenly. As a multiple of 64, their power's twos are whole limbs."""
+    longest = int(64 * table.DIGITS_LEAF / log2(base))
+    halvings = ((max(count, 1) - 1) // longest).bit_length()
+    return -(-max(count, 1) >> halvings + 6) * 64
+
+
+def conversion_products(
+    base: int, count: int, skip: int, room: int, threads: int
+) -> list[Products]:
+    limbs, wanted = (each * log2(base) / 64 for each in (count, count - skip))
+    odd = 1 - twos_in(base) / log2(base)
+    found, size, room = [], limbs, int(room - 2.5 * limbs)
+    while odd and size > table.DIGITS_LEAF:
+        # One product for each stretch that is wanted, and a square for the level's power.
+        each = products.product(
+            size * (1 + odd) / 2, size * odd / 2, room, max(wanted / size, 1) + 0.2
+        )
+        found.append(each._replace(apart=size * threads <= wanted))
+        size /= 2
+    return found
+
+
+def is_long(window: Window) -> bool:
+    """Whether an extraction's digits are written here. A user's formula may hold long runs."""
+    return (
+        window_bits(window.base, window.places) >= table.LONG_SUM_BITS
+        and not window.constant.most_guard
+    )
+
+
+def _room(base: int, count: int) -> int:
+    return table.RADIX_COPIES * limbs_for_digits(base, count, 0) + table.SPLITTING_LIMBS
+
+
+def memory(window: Window) -> int:
+    """Of a process while it writes such a window: its sum, the workspace, and the text."""
+    room, count = _room(window.base, window.count), window.count
+    return table.SHARED_MEMORY + table.TREE_MEMORY + 12 * room + table.DIGIT_BYTES * count
+
+
+def seconds(window: Window, threads: int, times: Times) -> float:
+    each = conversion_products(
+        window.base, window.count, 0, _room(window.base, window.count), threads
+    )
+    return (
+        sum(one.seconds(times, threads) for one in each)
+        + times.written_digit * window.count / threads
+    )
+
+
+def certified(
+    number: Fixed, bits: int, base: int, count: int, threads: int, stop: Flag
+) -> Certified:
+    """As fixed.settled, for a sum modulo 1.
+
+    The sum less its error is short of the truth by at most twice that, and a cut adds far less.
+    """
+    guard = bits - window_bits(base, count) - number.error.bit_length() - 3
+    if guard < 0:
+        raise Uncertain
+    size = 64 * limbs_for_digits(base, count, guard)
+    least = (number.value - number.error) & ((1 << bits) - 1)
+    fraction = LongFraction(
+        Workspace(
+            8 * _room(base, count) + size // 2,
+            min(threads, MOST_THREADS, size // 64 // table.LIMBS_EACH + 1),
+        )
+    )
+    fraction.load((least << size >> bits).to_bytes(size // 8, "little"))
+    converter = RadixConverter(fraction, base, count, 0, guard, leaf_for(base, count), count, stop)
+    del fraction, least
+    text = "".join(iter(lambda: converter.take(count, stop), None))
+    return Certified(0, text, number.error.bit_length() - bits)
