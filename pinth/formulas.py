@@ -36,7 +36,8 @@ class Logarithm(NamedTuple):
         return self.w * m - (m // 2 if self.a and self.b else 0)
 
     def sign(self, m: int) -> int:
-        re, im = 1, 0
+        re = 1
+        im = 0
         for _ in range(m % 8):
             re, im = re * self.a - im * self.b, re * self.b + im * self.a
         part = im if self.b else re
@@ -130,7 +131,8 @@ class BBPFormula:
         if not values:
             raise ValueError("coefficients must not be empty")
         exact = tuple(value if value.denominator > 1 else value.numerator for value in values)
-        degree, scale = integer("degree", degree, 1, 1000), _rational("scale", scale)
+        degree = integer("degree", degree, 1, 1000)
+        scale = _rational("scale", scale)
         vars(self).update(degree=degree, base=base, coefficients=exact, scale=scale)
 
     def replace(self, **changes: Any) -> BBPFormula:

@@ -150,7 +150,8 @@ def time_against_memory(
 
 def convergence(places: Integer = 2000, *, steps: Integer = 12, ax: Axes | None = None) -> Axes:
     """The correct digits of each reference engine after each term or iteration, up to `places`."""
-    places, steps = integer("places", places, 20), integer("steps", steps, 1)
+    places = integer("places", places, 20)
+    steps = integer("steps", steps, 1)
     bits = 4 * places + 64
     pi = reference.chudnovsky(bits)
     ax = _axes(ax, "Convergence of the reference engines", "terms or iterations", "correct digits")
@@ -169,12 +170,14 @@ def save_overview(path: str | os.PathLike[str]) -> None:
     """Save all three plots as one picture, in the format that the name's ending gives."""
     figure = Figure(figsize=(10, 8), layout="constrained")
     # Measuring takes a while, so a path that will not do should fail first.
-    folder, ending = os.path.dirname(path) or ".", os.path.splitext(path)[1][1:].lower()
+    folder = os.path.dirname(path) or "."
+    ending = os.path.splitext(path)[1][1:].lower()
     one_of("the file's ending", ending, figure.canvas.get_supported_filetypes())
     if os.path.isdir(path) or not os.access(folder, os.W_OK):
         raise OSError(f"cannot write {os.fspath(path)!r}")
     rows = figure.add_gridspec(2, 1, height_ratios=(4, 3))
-    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+    top = figure.add_subfigure(rows[0])
+    bottom = figure.add_subfigure(rows[1])
     left, right = bottom.subplots(1, 2)
     time_against_position(ax=top.subplots())
     time_against_memory(ax=left)

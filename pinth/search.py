@@ -114,7 +114,8 @@ class _Search:
         request = self.request.moved(start, len(self.pattern))
         report = self._reporter(meter, last)
         stream = streams.Stream(request, last, endless=self.end is None, report=report)
-        text, text_start = "", start
+        text = ""
+        text_start = start
         try:
             for block in stream.blocks():
                 # The end of the last block stays, for a match that lies across two.

@@ -66,8 +66,10 @@ def hard_positions(
     >>> 761 in hard_positions(max_position=1000)  # six 9s follow
     True
     """
-    (lo, hi), base = _bounds(min_position, max_position), integer("base", base, 2, 36)
-    digits, hard = _reference(hi, base, constant), {lo, lo + 1}
+    (lo, hi) = _bounds(min_position, max_position)
+    base = integer("base", base, 2, 36)
+    digits = _reference(hi, base, constant)
+    hard = {lo, lo + 1}
     for digit in ("0", mpz(base - 1).digits(base)):
         runs = (
             run for run in re.compile(f"{digit}+").finditer(digits, lo) if run.start() <= hi + 1
@@ -171,7 +173,8 @@ def assert_matches_expansion(
     __tracebackhide__ = True
     if not isinstance(function, Iterable) and not callable(function):
         raise TypeError(f"function must be callable, or an iterable of digits; not {function!r}")
-    (lo, hi), base = _bounds(min_position, max_position), integer("base", base, 2, 36)
+    (lo, hi) = _bounds(min_position, max_position)
+    base = integer("base", base, 2, 36)
     if not callable(function) or _takes_no_position(function):
         spigot = function() if callable(function) else function
         name = getattr(function, "__name__", "the spigot")

@@ -43,7 +43,8 @@ class Probe(NamedTuple):
 
 def part_of(name: str, stage: Stage, lo: int, end: int | None = None) -> Probe:
     """From `lo` on, for about SECONDS."""
-    end, length = end or stage.size, stage.grain
+    end = end or stage.size
+    length = stage.grain
     seconds = max(SECONDS, 10 * stage.setting_up(lo, nominal()))
     while lo + length < end and stage.cost_between(lo, lo + length, nominal()) < seconds:
         length += max(length // stage.grain // 4, 1) * stage.grain
@@ -75,7 +76,8 @@ def word_probes() -> Iterator[Probe]:
     for start, base in logarithms:
         method = "bbp-primes" if base == 16 else "gourdon"
         stage = stages(start, base=base, method=method, memory="2GiB")[0]
-        X, root = stage.size, int(stage.size**0.5)
+        X = stage.size
+        root = int(stage.size**0.5)
         for lo, end in ((0, root), (2 * root, X // 40), (X // 400, X // 40), (X * 3 // 5, X)):
             if X < 10**14 or end == X:
                 yield part_of(f"{method} {start:.0e} from {lo:.0e}", stage, lo, end)
@@ -109,7 +111,8 @@ def word_probes() -> Iterator[Probe]:
 def tree_probes() -> Iterator[Probe]:
     space = Workspace(40 << 20)
     for bits in (10**4, 10**5, 10**6, 10**7):
-        factors, repeats = [b"\xa7" * (bits // 8)] * 2, 10**7 // bits
+        factors = [b"\xa7" * (bits // 8)] * 2
+        repeats = 10**7 // bits
         yield Probe(
             f"products of {bits:.0e} bits",
             lambda f=factors, r=repeats: [space.sum_of_products(f, STOP) for _ in range(r)],
@@ -117,7 +120,8 @@ def tree_probes() -> Iterator[Probe]:
         )
 
     def build(c: Chunking, chunks: int) -> None:
-        f, (_, degree, factor) = c.formula, c.formula.series
+        f = c.formula
+        (_, degree, factor) = c.formula.series
         for lo in range(f.N // 5, f.N // 5 + chunks * c.chunk, c.chunk):
             arguments = f.correction, factor.denominator, degree, lo, lo + c.chunk, c.leaf_room
             chunk_node(space, *arguments, True, f.bits, STOP).numbers()
@@ -157,7 +161,8 @@ def tree_probes() -> Iterator[Probe]:
 
 
 def expansion_probes() -> Iterator[Probe]:
-    x, y = mpz(3) ** 82_697, mpz(5) ** 56_449
+    x = mpz(3) ** 82_697
+    y = mpz(5) ** 56_449
     yield Probe(
         "GMP's products",
         lambda: [x * y for _ in range(100)],
@@ -210,7 +215,8 @@ def fit(probes: list[Probe], seconds: list[float]) -> Times:
 
 def gmp_curve() -> Iterator[float]:
     for bits in (1 << 9 + 2 * i for i in range(len(table.GMP_PRODUCT))):
-        x, y = (mpz(1) << bits) // 3, (mpz(1) << bits) // 7
+        x = (mpz(1) << bits) // 3
+        y = (mpz(1) << bits) // 7
         repeats = range(max((1 << 22) // bits, 1))
         yield 1e9 * timed(lambda x=x, y=y, r=repeats: [x * y for _ in r]) / bits / len(repeats)
 
@@ -228,7 +234,8 @@ def main() -> None:
 
     print(f"# With the {kernel()} kernel. The table itself holds those of avx512.")
     for (name, hint), value in zip(Times.__annotations__.items(), fitted, strict=True):
-        (kind, unit), short = hint.__metadata__, f"{value:.2g}"
+        (kind, unit) = hint.__metadata__
+        short = f"{value:.2g}"
         print(f'    {name}: Annotated[float, {kind.upper()}, "{unit}"] = {float(short)}')
     print(f"GMP_PRODUCT = {tuple(round(each, 1) for each in gmp_curve())}")
 

@@ -85,7 +85,8 @@ class Budget:
         request = self._settings.moved(max(start, 1), count, base=claim.base, held=held)
         if held >= self._room or not _fits(request):
             # All that is ahead may be digits, and the run's counter may be some way off.
-            ahead, slack = seen.ahead or 0, planner.SHORT_WINDOW
+            ahead = seen.ahead or 0
+            slack = planner.SHORT_WINDOW
             read = max(seen.read + ahead, BLOCK)
             whole = seen._replace(read=read, beside=seen.beside * read // max(seen.read, 1))
             longest = request.moved(request.start, max(count, claim.count + ahead) + slack)

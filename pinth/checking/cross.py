@@ -23,7 +23,8 @@ from pinth.support.wording import abridged, time_text, window_text
 
 _MOST_METHODS = 3
 # A method is affordable if it takes this many times as long as the fastest, or these seconds.
-_SLOWER, _ALWAYS = 5, 0.5
+_SLOWER = 5
+_ALWAYS = 0.5
 _SHIFT = 7
 
 
@@ -91,7 +92,8 @@ def _affordable(request: Request) -> list[str]:
     choices = list(filter(planner.fits, planner.options_for(budgeted)))
     if not choices:
         return [planner.choose(request).method]  # which says what is lacking
-    times, chosen = nominal(), dict[str, str]()
+    times = nominal()
+    chosen = dict[str, str]()
     # The slower references are what "splitting" is checked against, so it does not set the pace.
     pace = next((choice for choice in choices if choice.method != "splitting"), choices[0])
     longest = max(_SLOWER * pace.seconds(times), _ALWAYS)

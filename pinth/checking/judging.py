@@ -29,7 +29,10 @@ class Excerpt:
     __slots__ = "_count", "_ending", "_first", "_run"
 
     def __init__(self, run: Claim, first: int, count: int, ending: str = "") -> None:
-        self._run, self._first, self._count, self._ending = run, first, count, ending
+        self._run = run
+        self._first = first
+        self._count = count
+        self._ending = ending
 
     def __len__(self) -> int:
         return self._count + len(self._ending)
@@ -46,9 +49,11 @@ class Excerpt:
 
 def _differences(claimed: Excerpt, true: Excerpt) -> tuple[int | None, int]:
     """The index of the first, and how many there are."""
-    first, count = None, 0
+    first = None
+    count = 0
     for lo in range(0, len(claimed), _STEP):
-        ours, theirs = claimed[lo : lo + _STEP], true[lo : lo + _STEP]
+        ours = claimed[lo : lo + _STEP]
+        theirs = true[lo : lo + _STEP]
         if (at := first_difference(ours, theirs)) is not None:
             first = lo + at if first is None else first
             count += count_differences(ours, theirs)
@@ -61,8 +66,10 @@ def _only(digit: str, text: Excerpt, lo: int, hi: int) -> bool:
 
 def diagnose(claimed: Excerpt, true: Excerpt, at: int, base: int) -> str | None:
     """What kind of fault starts at index `at`. `true` goes on for CONTEXT more digits."""
-    count, reach = len(claimed), at + _LONGEST_SLIP + _EVIDENCE
-    found, expected = claimed[at:reach], true[at : min(reach, count + CONTEXT)]
+    count = len(claimed)
+    reach = at + _LONGEST_SLIP + _EVIDENCE
+    found = claimed[at:reach]
+    expected = true[at : min(reach, count + CONTEXT)]
     highest = "0123456789abcdefghijklmnopqrstuvwxyz"[base - 1]
     if (
         int(found[0], base) == int(expected[0], base) + 1
@@ -104,7 +111,8 @@ def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool, typo:
     ):
         return
     end = claim.start + claim.count - 1
-    last, before = claim.line_of(end), claim.line_of(end - len(note))
+    last = claim.line_of(end)
+    before = claim.line_of(end - len(note))
     spaced = any(re.search(r"\w\n\n+\w+\n+\w", piece.text[:]) for piece in claim.pieces[-2:])
     if last and before and last - before > 1 and not spaced:
         cause = f"two readings: {note!r} stands apart, so it may be a note, or else wrong digits"
@@ -122,11 +130,19 @@ def judge(
         plain = claimed.ended(width, claimed[len(claimed) - width + zeros :])
         later, count = _differences(plain, true)
         if later is None or later >= at:
-            claimed, claim.count, at, wrong = plain, claim.count - zeros, later, count
+            claimed = plain
+            claim.count = claim.count - zeros
+            at = later
+            wrong = count
 
-    position, diagnosis, found, expected, other = None, None, "", "", None
+    position = None
+    diagnosis = None
+    found = ""
+    expected = ""
+    other = None
     if at is not None:
-        position, found = first + at, claimed[at : at + SHOWN]
+        position = first + at
+        found = claimed[at : at + SHOWN]
         expected = true[at : at + len(found)]
         if wrong > 1 or len(claimed) - at <= CONTEXT:
             diagnosis = diagnose(claimed, true, at, claim.base)
@@ -142,7 +158,10 @@ def judge(
     whole = whole[-1:] if units_only and len(claim.whole or "") == 1 else whole
     if claim.scale or (whole and claim.whole and claim.whole.lstrip("0") != whole.lstrip("0")):
         found = (claim.whole or "0") + f"e{claim.scale}" * bool(claim.scale)
-        position, expected, wrong, diagnosis = 0, whole, wrong + 1, None
+        position = 0
+        expected = whole
+        wrong = wrong + 1
+        diagnosis = None
     if position is not None and position * log2(claim.base) < _CHANCE and not diagnosis:
         written = (claim.whole or "") + claimed[:SAMPLE]  # its integer part may be only a guess
         other = other_constant(claim.whole, claimed[:SAMPLE]) or other_constant(None, written)

@@ -73,9 +73,11 @@ def truths_for(
     if budget and sum(map(len, texts)) > planner.SHORT_WINDOW:
         requests = budget.admit(requests)
 
-    truths, hints = {}, Hints(spool=budget.spool if budget else None)
+    truths = {}
+    hints = Hints(spool=budget.spool if budget else None)
     for request, (*_, members) in zip(requests, groups, strict=True):
-        run, methods = Claim(request.base, request.start), []
+        run = Claim(request.base, request.start)
+        methods = []
         for block in _blocks(request, texts[members[0]], spot=not budget):
             methods += [block.method] * (block.method not in methods)
             for at in range(0, len(block.digits), BLOCK):

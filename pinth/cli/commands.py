@@ -122,7 +122,8 @@ def verify(args: Namespace) -> int:
 
 def expand(args: Namespace) -> int:
     line = 5 * args.group if args.line is None else args.line
-    options, held = _given(args), args.json and args.output is None
+    options = _given(args)
+    held = args.json and args.output is None
     with ExitStack() as stack:
         file = sys.stdout if args.output is None else stack.enter_context(replacing(args.output))
         choice = choose_expansion(args.places, options.pop("method", "auto"), options, not held)
@@ -163,7 +164,8 @@ def bench(args: Namespace) -> int:
     against = args.against and shutil.which(args.against)
     if args.against is not None and not against:
         raise ValueError(f"--against must be a Python that can be run, not {shown(args.against)}")
-    witnesses, rows = suite.Witnesses(known), []
+    witnesses = suite.Witnesses(known)
+    rows = []
     if args.plot:
         from pinth import plot
 

@@ -14,7 +14,8 @@ _LONGEST = 100  # characters, and the largest exponent: far past any limit, and 
 def whole_number(text: str) -> int:
     """1000000, 1,000,000, 1_000_000, 1e6, 2.5e6, 10^6 or 10**6."""
     typed = text.strip()
-    power, plain = _POWER.fullmatch(typed), _SCIENTIFIC.fullmatch(typed)
+    power = _POWER.fullmatch(typed)
+    plain = _SCIENTIFIC.fullmatch(typed)
     exponent = power[2] if power else plain and plain[3]
     if len(typed) > _LONGEST or int(exponent or 0) > _LONGEST:
         raise ArgumentTypeError(f"{shown(text)} is past the limit")

@@ -46,7 +46,8 @@ def extract(choice: Choice, guard: int, meter: Meter, journal: Journal) -> Certi
 
     Raises Uncertain if the guard is too short to certify them.
     """
-    request, job = choice.request, choice.job
+    request = choice.request
+    job = choice.job
     assert job
     ledger = journal.begin(guard, job)
     fraction = runner.run(job, _pool(request, job), meter, ledger, journal.save)

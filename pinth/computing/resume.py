@@ -20,7 +20,8 @@ from pinth.support.system import unwinding_on_termination
 
 
 def _identity(request: Request) -> dict[str, str | int]:
-    name, base = request.constant.name, request.base
+    name = request.constant.name
+    base = request.base
     return {"constant": name, "base": base, "start": request.start, "count": request.count}
 
 
@@ -59,7 +60,8 @@ class FileJournal(Journal):
     """Keeps an extraction's progress in its checkpoint file."""
 
     def __init__(self, request: Request, file: Checkpoint) -> None:
-        self._file, self._record = file, file.load()
+        self._file = file
+        self._record = file.load()
         self._begun = False
         self.choice = choice_for(request, self._record)
 
@@ -68,7 +70,8 @@ class FileJournal(Journal):
 
     def begin(self, guard: int, job: Job) -> Ledger:
         if not self._record or self._record.guard != guard:
-            identity, ledger = _identity(self.choice.request), super().begin(guard, job)
+            identity = _identity(self.choice.request)
+            ledger = super().begin(guard, job)
             self._record = Record(identity, self.choice.method, guard, job.parameters, ledger)
         if self._record.ledger.lacks(job.stages):
             # A path that cannot be written fails before any work, and only warns after some.

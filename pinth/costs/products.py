@@ -47,7 +47,8 @@ def tree(
 
 def quotient(limbs: float, room: float) -> list[Products]:
     """In `room` limbs, with the operands and the result. Lower steps add as much as the last."""
-    half, room = limbs / 2, max(room - 3.5 * limbs, limbs / 2)
+    half = limbs / 2
+    room = max(room - 3.5 * limbs, limbs / 2)
     return [
         product(half, half / 2, room, 2),
         product(half / 2, half / 2, room, 2),

@@ -46,7 +46,8 @@ def measured() -> Times:
 
 @cache
 def _measure(name: str) -> Times:
-    stop, terms = Flag(), int(200_000 / table.KERNEL_SLOWNESS[name])
+    stop = Flag()
+    terms = int(200_000 / table.KERNEL_SLOWNESS[name])
     x, y = mpz(3) ** 82_697, mpz(5) ** 56_449  # 2**17 bits each
     squarings = math.log2(10**6)
     lane_term = (
@@ -66,9 +67,11 @@ def _measure(name: str) -> Times:
     ]
 
     def slowness(probe: Callable[[], object], reference: float) -> float:
-        began, used = time.perf_counter(), time.thread_time()
+        began = time.perf_counter()
+        used = time.thread_time()
         probe()
-        taken, used = time.perf_counter() - began, time.thread_time() - used
+        taken = time.perf_counter() - began
+        used = time.thread_time() - used
         # Beside a busy Python thread a probe mostly waits for the GIL, and a run does not. A coarse
         # clock may show no use at all.
         return min(taken, _MOST_WAITING * used or taken) / reference

@@ -5,10 +5,14 @@ The model only chooses among ways and predicts their time and memory. No digit r
 
 from typing import Annotated, NamedTuple
 
-KIB, MIB = 1 << 10, 1 << 20
+KIB = 1 << 10
+MIB = 1 << 20
 
 # What a time scales with, from one machine or kernel to another.
-LANES, WORDS, GMP, FIXED = "lanes", "words", "gmp", "fixed"
+LANES = "lanes"
+WORDS = "words"
+GMP = "gmp"
+FIXED = "fixed"
 
 
 class Times(NamedTuple):
@@ -92,7 +96,8 @@ GMP_PRODUCT = (0.4, 0.7, 1.3, 2.4, 4.4, 6.6, 8.8, 11.2, 13.6, 16.0)
 KERNEL_SLOWNESS = {"avx512": 1.0, "avx2": 1.6, "neon": 2.5, "scalar": 14.0}
 
 # Leading bits of an exponent that the lanes get without squaring: in base 2, and in others.
-FREE_BINARY_SQUARINGS, FREE_SQUARINGS = 6, 3.5
+FREE_BINARY_SQUARINGS = 6
+FREE_SQUARINGS = 3.5
 # Montgomery products for each bit of an exponent, where the base is not a power of two.
 PRODUCTS_PER_BIT = 2.2
 
@@ -114,10 +119,12 @@ REPLAY_END_PRODUCTS = 100  # GMP's, for the gcd and the inverse that end a repla
 STRIPPING_PRODUCTS = 80  # GMP's, to take the small primes out of a replayed block
 
 # Products in a workspace, which take this many times their limbs: whole, and with a piece held.
-WHOLE_PRODUCT, CUT_PRODUCT = 4.6, 6.8
+WHOLE_PRODUCT = 4.6
+CUT_PRODUCT = 6.8
 
 # Expansions on our own products, in limbs.
-SERIES_LEAF, DIGITS_LEAF = 48, 48
+SERIES_LEAF = 48
+DIGITS_LEAF = 48
 SERIES_GUARD = 8
 RANGE_OVER_RESULT = 0.35  # the best length of a range's block
 SHORTEST_RANGE = 1500

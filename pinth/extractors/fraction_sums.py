@@ -47,7 +47,8 @@ class FractionPlan(NamedTuple):
 
 @lru_cache(maxsize=64)
 def _seconds(fraction_plan: FractionPlan, bits: int, times: Times) -> tuple[float, float]:
-    words, (room, batch) = bits // 64 + 1, fraction_plan
+    words = bits // 64 + 1
+    (room, batch) = fraction_plan
     division = sum(each.seconds(times, 1) for each in products.quotient(words, room - words))
     joins = sum(each.seconds(times, 1) for each in products.tree(batch, 40, 2, 3, 1))
     return division, ((division + joins) / batch + times.fraction_limb) / 64

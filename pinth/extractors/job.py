@@ -165,7 +165,8 @@ def fraction_plan_for(
     """With an equal part of the budget for each thread that it holds."""
     if not (least := FractionPlan.within(bits, 0)):
         return None
-    sieves, shared = word_memory(0, stages), shared_memory(bits)
+    sieves = word_memory(0, stages)
+    shared = shared_memory(bits)
     threads = (
         1 if resources.remote else resources.threads_within(sieves + least.memory(bits), shared)
     )

@@ -49,7 +49,8 @@ class PrimeShares(Stage):
         return sieve_bytes(0, self.size) + table.LOGARITHM_MEMORY
 
     def cost(self, x: int, times: Times) -> float:
-        X, root = self.size, isqrt(self.size) + 3
+        X = self.size
+        root = isqrt(self.size) + 3
         small = min(x, root)
         # A small prime takes p / 2 steps, and its square the lesser of p**2 and X / p**2.
         fourth = sqrt(root)
@@ -74,7 +75,8 @@ class PrimeShares(Stage):
     def _ways(self, x: int, times: Times) -> tuple[float, float]:
         """Seconds for the shares up to x, word by word and in a pile."""
         root = isqrt(self.size) + 3
-        small, large = min(x, root), max(x, root)
+        small = min(x, root)
+        large = max(x, root)
         edge = max(min(large, FOLD_LIMIT // self.base), root)
         lanes = term_seconds(0, self.base, self.n, self.bits, times) + times.lane_prime
         words = times.word_prime * log2(self.n + 2) + times.word_bit * self.bits

@@ -86,9 +86,11 @@ def _design(window: Window, precision: int, resources: Resources, unlike: Parame
     scale = window.shift * math.log2(window.base)
     bits = bits_for(precision, int(scale) + precision + 128)
     least = unlike["terms"] + 16 if unlike else 0
-    series, terms = _GOSPER, max(_GOSPER.terms(scale + bits), least)
+    series = _GOSPER
+    terms = max(_GOSPER.terms(scale + bits), least)
     if window.shift * twos_in(window.base) < terms + (3 * terms).bit_length():
-        series, terms = _PLOUFFE, max(_PLOUFFE.terms(scale + bits), least)
+        series = _PLOUFFE
+        terms = max(_PLOUFFE.terms(scale + bits), least)
     return _build(window, {"bits": bits, "upper": series.upper, "terms": terms}, resources)
 
 

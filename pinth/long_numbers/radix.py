@@ -32,7 +32,9 @@ def conversion_products(
 ) -> list[Products]:
     limbs, wanted = (each * log2(base) / 64 for each in (count, count - skip))
     odd = 1 - twos_in(base) / log2(base)
-    found, size, room = [], limbs, int(room - 2.5 * limbs)
+    found = []
+    size = limbs
+    room = int(room - 2.5 * limbs)
     while odd and size > table.DIGITS_LEAF:
         # One product for each stretch that is wanted, and a square for the level's power.
         each = products.product(
@@ -57,7 +59,8 @@ def _room(base: int, count: int) -> int:
 
 def memory(window: Window) -> int:
     """Of a process while it writes such a window: its sum, the workspace, and the text."""
-    room, count = _room(window.base, window.count), window.count
+    room = _room(window.base, window.count)
+    count = window.count
     return table.SHARED_MEMORY + table.TREE_MEMORY + 12 * room + table.DIGIT_BYTES * count
 
 

@@ -69,7 +69,9 @@ class Summing:
 
     def run(self, fraction: LongFraction, stop: Flag) -> tuple[int, int]:
         """The whole part, and the log2 of a bound on how far the value is above what it leaves."""
-        ranges, beyond, leaf = [], 0, 2
+        ranges = []
+        beyond = 0
+        leaf = 2
         if series := self.recipe.series:
             halvings = int(self._range * self._step / table.SERIES_LEAF).bit_length()
             leaf = 2 * ceil(self._range / 2 ** max(halvings - 1, 0) / 2)
@@ -86,9 +88,13 @@ class Summing:
         return fraction.compute(self.recipe, ranges, beyond, leaf, self.limbs, stop)
 
     def products(self) -> list[Products]:
-        recipe, n, room, found = self.recipe, self.limbs, self.room, []
+        recipe = self.recipe
+        n = self.limbs
+        room = self.room
+        found = []
         if recipe.series:
-            ranges, size = self.terms / self._range, self._range * self._step
+            ranges = self.terms / self._range
+            size = self._range * self._step
             each = 3 if recipe.series.p else 2
             joins = products.tree(size, table.SERIES_LEAF, each * ranges, each, self.threads)
             left = n - gained(recipe.series, self.terms) / 2

@@ -40,7 +40,8 @@ def total(parts: Iterable[tuple[int, int]], bits: int) -> Fixed:
     """The sum modulo 1."""
     value = error = 0
     for part, part_error in parts:
-        value, error = value + part, error + part_error
+        value = value + part
+        error = error + part_error
     return Fixed(int(value) & ((1 << bits) - 1), int(error))
 
 
@@ -73,7 +74,8 @@ class Certified(NamedTuple):
 def settled(number: Fixed, bits: int, base: int, count: int, crew: Crew | None = None) -> Certified:
     """The first `count` digits after the point. Raises Uncertain if the interval disagrees."""
     twos = twos_in(base)
-    odd_power, point = mpz(base >> twos) ** count, bits - twos * count
+    odd_power = mpz(base >> twos) ** count
+    point = bits - twos * count
     whole = mpz(number.value) >> bits
     scaled = (mpz(number.value) - (whole << bits)) * odd_power
     spread = number.error * odd_power

@@ -36,7 +36,8 @@ def advice_for(choice: Choice) -> str | None:
     request = choice.request
     if choice.price < _SAVING / 4 or (choice.job and choice.job.remote):
         return None
-    now, others = predicted(choice), {}
+    now = predicted(choice)
+    others = {}
     budget = 1 << memory.resources(request, bool(choice.job)).memory.bit_length()
     while budget <= request.machine.free_memory and now > _SAVING:
         with suppress(MemoryError):
@@ -55,6 +56,7 @@ def advice_for(choice: Choice) -> str | None:
 def announce(choice: Choice) -> None:
     if choice.price < _SAVING / 4:
         return
-    seconds, advice = predicted(choice), advice_for(choice)
+    seconds = predicted(choice)
+    advice = advice_for(choice)
     if advice or seconds > LONG_RUN:
         log(f"this will take about {time_text(seconds)}" + (f"; {advice}" if advice else ""))

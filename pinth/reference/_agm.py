@@ -14,7 +14,11 @@ from pinth.support.threads import Crew
 def iterates(work: int) -> Iterator[tuple[mpz, mpz]]:
     """Fractions that tend to pi, (a**2 + b**2) / 2t, until `work` bits can do no better."""
     one = mpz(1) << work
-    a, A, B, t, k = one, one, one >> 1, one >> 2, 0
+    a = one
+    A = one
+    B = one >> 1
+    t = one >> 2
+    k = 0
     while (A - B).bit_length() > work // 2:
         a = (a + isqrt(B << work)) >> 1
         square = a * a >> work

@@ -35,7 +35,8 @@ def most_bits(demand: Demand) -> int:
 
 
 def require(demand: Demand, bits: int) -> None:
-    need, room = size(demand, bits, 1), free_memory(0)
+    need = size(demand, bits, 1)
+    room = free_memory(0)
     if need > room:
         raise MemoryError(
             f"the expansion needs {size_text(need)}, and this process can have "

@@ -23,7 +23,8 @@ def arctangent_series(x: int, sign: int = -1) -> Series:
 
 def _arctangents(weights: dict[int, int], sign: int, bits: int, crew: Crew) -> mpz:
     # Each series is within 4 units and each division adds one: under 2**8 with these weights.
-    work, result = bits + 16, mpz(0)
+    work = bits + 16
+    result = mpz(0)
     effort = {x: 1 / log2(x) for x in weights}
     for x, weight in weights.items():
         series = arctangent_series(x, sign)

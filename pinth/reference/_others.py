@@ -48,7 +48,8 @@ def catalan(bits: int, crew: Crew) -> mpz:
 
 def e(bits: int, crew: Crew) -> mpz:
     """The sum of 1 / k!. The terms after number K add up to under 1 / K!, and s is under 2."""
-    work, terms = bits + 8, 4
+    work = bits + 8
+    terms = 4
     while terms * log2(terms / 2.72) < work:  # K! > (K / e)**K
         terms += terms // 64 + 1
     series = Series(degree=1, p=lambda k: 1, q=lambda k: k, a=lambda k: 1)
@@ -78,10 +79,12 @@ def phi(bits: int, crew: Crew) -> mpz:
 
 def bbp_value(formula: BBPFormula, bits: int, crew: Crew) -> mpz:
     """The formula's value times 2**bits, within 2."""
-    parts, degree = formula.progressions(), formula.degree
+    parts = formula.progressions()
+    degree = formula.degree
     # Each series is within 4 units before its coefficient multiplies it.
     guard = int(sum(5 * abs(part.coefficient) + 1 for part in parts)).bit_length()
-    work, result = bits + guard, mpz(0)
+    work = bits + guard
+    result = mpz(0)
     for coefficient, step, first in parts:
         series = _bbp_series(formula, step, first)
         terms = terms_for(series, work, formula.drop)
@@ -92,7 +95,8 @@ def bbp_value(formula: BBPFormula, bits: int, crew: Crew) -> mpz:
 
 
 def _bbp_series(formula: BBPFormula, step: int, first: int) -> Series:
-    sign, degree = (1 if formula.base > 0 else -1), formula.degree
+    sign = 1 if formula.base > 0 else -1
+    degree = formula.degree
     return Series(
         degree=degree,
         p=lambda k: sign * (step * (k - 1) + first) ** degree,

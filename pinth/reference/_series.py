@@ -49,7 +49,8 @@ def ratio(series: Series, terms: int, bits: int, crew: Crew) -> tuple[mpz, mpz]:
     s bounds the size of the sum, and of its second half relative to the term before that.
     """
     tree = _Tree(series, terms, crew.workers > 1)
-    half, level = tree.leaf << tree.levels, tree.levels
+    half = tree.leaf << tree.levels
+    level = tree.levels
     first, second = crew.halves(0.9)
     (P, Q, T), (_, Q2, T2) = crew.together(
         lambda: tree.split(0, level, first, True), lambda: tree.split(half, level, second, False)
@@ -82,10 +83,13 @@ class _Tree:
 
     def __init__(self, series: Series, terms: int, threaded: bool) -> None:
         self.threaded = threaded
-        self.series, self.levels, self.leaf = series, 0, (terms + 1) // 2 or 1
+        self.series = series
+        self.levels = 0
+        self.leaf = (terms + 1) // 2 or 1
         term_bits = series.q(terms).bit_length() + series.twos
         while self.leaf > 1 and self.leaf * term_bits > _LEAF_BITS:
-            self.levels, self.leaf = self.levels + 1, (self.leaf + 1) // 2
+            self.levels = self.levels + 1
+            self.leaf = (self.leaf + 1) // 2
         if self.leaf > 64:
             self.leaf += -self.leaf % _GROUP
 
@@ -101,7 +105,8 @@ class _Tree:
 
     def split(self, lo: int, level: int, crew: Crew, with_P: bool) -> Triple:
         if level:
-            half, own = self.leaf << level - 1, 2 / (level + 6)
+            half = self.leaf << level - 1
+            own = 2 / (level + 6)
             first, second = crew.halves(1 - own)
             (P1, Q1, T1), (P2, Q2, T2) = crew.together(
                 lambda: self.split(lo, level - 1, first, True),
@@ -112,10 +117,13 @@ class _Tree:
             )
             T = (left << self.series.twos * half) + right
         else:
-            own, (P, Q, T) = 1, _leaf(self.series, lo, self.leaf)
+            own = 1
+            (P, Q, T) = _leaf(self.series, lo, self.leaf)
         if common := self.common.get(level):
             divide = floordiv if self.threaded else gmpy2.divexact  # faster, but holds the GIL
-            P, Q, T = divide(P, common) if with_P else P, divide(Q, common), divide(T, common)
+            P = divide(P, common) if with_P else P
+            Q = divide(Q, common)
+            T = divide(T, common)
         crew.did(own)
         return P, Q, T
 
@@ -136,18 +144,25 @@ def _leaf(series: Series, lo: int, count: int) -> Triple:
     shift = series.twos * group
     while len(P) > 1:
         with gil_released(Q[-1].bit_length() > _RELEASE_BITS):
-            P1, Q2 = P[::2], Q[1::2]
+            P1 = P[::2]
+            Q2 = Q[1::2]
             left = map(lshift, map(mul, T[::2], Q2), repeat(shift))
             T = list(map(add, left, map(mul, P1, T[1::2])))
-            P, Q, shift = list(map(mul, P1, P[1::2])), list(map(mul, Q[::2], Q2)), 2 * shift
+            P = list(map(mul, P1, P[1::2]))
+            Q = list(map(mul, Q[::2], Q2))
+            shift = 2 * shift
     return P[0], Q[0], T[0]
 
 
 def _group(series: Series, lo: int, count: int) -> tuple[int, int, int]:
-    P, Q, T = 1, 1, 0
+    P = 1
+    Q = 1
+    T = 0
     for k in range(lo + 1, lo + count + 1):
-        P, q = P * series.p(k), series.q(k)
-        Q, T = Q * q, (T * q << series.twos) + P * series.a(k)
+        P = P * series.p(k)
+        q = series.q(k)
+        Q = Q * q
+        T = (T * q << series.twos) + P * series.a(k)
     return P, Q, T
 
 

@@ -42,7 +42,8 @@ def _climb(alpha: mpz, point: int, good: int, bits: int, crew: Crew) -> mpz:
             # Cut to good + 1 bits, alpha is within 1.5 * 2**-good. The step leaves
             # 0.57 * 2**(-3 good), and goal < 3 good. Rounding adds 2**-(goal + 2).
             short = alpha << good + 1 >> point
-            point, alpha = goal + 3, short << goal + 2 - good
+            point = goal + 3
+            alpha = short << goal + 2 - good
             alpha += sin(alpha, point, crew.part(2 / 3 * goal / bits))
             good = goal
     return alpha << bits >> point
@@ -60,8 +61,11 @@ def sin(x: mpz, bits: int, crew: Crew) -> mpz:
     one = mpz(1) << work
 
     # The argument, halved, is a sum of pieces with few bits or many zeros: few terms or short ones.
-    point, edge, rest = bits + halvings, halvings - whole, x
-    s, c = mpz(0), one
+    point = bits + halvings
+    edge = halvings - whole
+    rest = x
+    s = mpz(0)
+    c = one
     pieces = max(log2(max(point - x.bit_scan1(), edge) / edge) / log2(_GROWTH), 0) + 1
     while rest:
         edge = min(_GROWTH * edge, point)
@@ -95,9 +99,11 @@ def _rotate(s: mpz, c: mpz, s2: mpz, c2: mpz, work: int, crew: Crew) -> tuple[mp
 
 def _small_sine(piece: mpz, point: int, bits: int, crew: Crew) -> mpz:
     """sin(piece / 2**point) times 2**bits within 4, for an angle under 1/2."""
-    zeros, square = point - piece.bit_length(), -(piece * piece)
+    zeros = point - piece.bit_length()
+    square = -(piece * piece)
     # The series alternates, so its first omitted term bounds the tail.
-    terms, small = 0, 0.0
+    terms = 0
+    small = 0.0
     while small <= bits + 1:
         terms += 1
         small += 2 * zeros + log2(2 * terms * (2 * terms + 1))

@@ -126,7 +126,8 @@ class Checkpoint:
             with draft, suppress(OSError):
                 os.unlink(self._draft)
             raise
-        old, self._held = self._held, draft
+        old = self._held
+        self._held = draft
         if old:
             old.close()
 

@@ -59,7 +59,8 @@ class Threads:
         self.stop = Flag()
         self.finished: SimpleQueue[Outcome] = SimpleQueue()
         self._waiting: SimpleQueue[tuple[object, Callable[[], object]] | None] = SimpleQueue()
-        self._workers, self._began = workers, time.monotonic()
+        self._workers = workers
+        self._began = time.monotonic()
         self._threads: list[threading.Thread] = []
 
     def capacity(self) -> int:
@@ -114,8 +115,11 @@ class Borrowed:
     remote = False
 
     def __init__(self, executor: Any, workers: int, size: int) -> None:
-        self._executor, self._capacity = executor, workers if workers < size else 2 * size
-        self._workers, self._stop, self._pending = workers, Flag(), dict[object, Any]()
+        self._executor = executor
+        self._capacity = workers if workers < size else 2 * size
+        self._workers = workers
+        self._stop = Flag()
+        self._pending = dict[object, Any]()
         self.finished: SimpleQueue[Outcome] = SimpleQueue()
 
     def capacity(self) -> int:

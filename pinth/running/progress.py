@@ -96,10 +96,13 @@ class Meter:
     """
 
     def __init__(self, progress: Progress, label: str) -> None:
-        self._progress, self._label = progress, label
+        self._progress = progress
+        self._label = label
         self._began = time.monotonic()
         self._first: float | None = None
-        self._done, self._done_at, self._called_at = 0.0, self._began, self._began
+        self._done = 0.0
+        self._done_at = self._began
+        self._called_at = self._began
         self._bar: Any = None
 
     def __enter__(self) -> Meter:
@@ -122,11 +125,13 @@ class Meter:
         self._show(min(fraction, 0.999))
 
     def _show(self, fraction: float) -> None:
-        now, moved = time.monotonic(), fraction > self._done or self._first is None
+        now = time.monotonic()
+        moved = fraction > self._done or self._first is None
         if self._first is None:
             self._first = fraction  # not 0 after a resume
         if moved:
-            self._done, self._done_at = fraction, now
+            self._done = fraction
+            self._done_at = now
         if callable(self._progress):
             if moved or now - self._called_at > _HEARTBEAT:
                 self._called_at = now

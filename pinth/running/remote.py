@@ -42,10 +42,13 @@ class Remote:
     remote = True
 
     def __init__(self, executor: Any, workers: int | None) -> None:
-        self._executor, self._client, self._workers = executor, dask_client(executor), workers
+        self._executor = executor
+        self._client = dask_client(executor)
+        self._workers = workers
         # The run's name makes each call unique. Dask would give equal calls one result, and a
         # repeated check would then check nothing.
-        self._run, self._had_no_workers = os.urandom(12).hex(), False
+        self._run = os.urandom(12).hex()
+        self._had_no_workers = False
         self._pending: dict[object, Any] = {}
         self.finished: SimpleQueue[Outcome] = SimpleQueue()
         # A process pool cannot cancel what it has queued. Its tasks go on while this file is there.

@@ -28,9 +28,13 @@ class _Cursor:
 
     def __init__(self, job: Job, index: int, ledger: Ledger, times: Times) -> None:
         stage = job.stages[index]
-        self._index, self._stage, self._times, self._workers = index, stage, times, job.workers
+        self._index = index
+        self._stage = stage
+        self._times = times
+        self._workers = job.workers
         self._adding = times.sum_bit * job.bits
-        self.gaps, self._grains = deque(ledger.gaps(index, stage.size)), 1
+        self.gaps = deque(ledger.gaps(index, stage.size))
+        self._grains = 1
         self._whole = stage.cost(stage.size, times) or 1.0
 
     def cost(self, lo: int, hi: int) -> float:
@@ -57,7 +61,8 @@ class _Cursor:
 
     def _grains_for(self, seconds: float, lo: int, end: int) -> int:
         """How many grains from `lo` take about that long. The last task's are the first guess."""
-        grain, grains = self._stage.grain, self._grains
+        grain = self._stage.grain
+        grains = self._grains
 
         def cost(grains: int) -> float:
             return max(self.cost(lo, min(lo + grains * grain, end)), 1e-12)

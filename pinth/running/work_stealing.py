@@ -37,13 +37,17 @@ class WorkStealing:
     """Schedules the job's team stage. A job has one at most; without one, this gives no tasks."""
 
     def __init__(self, job: Job, ledger: Ledger, times: Times) -> None:
-        self._times, self._remote, self.threads = times, job.remote, 1
+        self._times = times
+        self._remote = job.remote
+        self.threads = 1
         self._routes: dict[Hashable, _Route] = {}  # by each team's place
         self._pending: dict[Task, Hashable] = {}
         self._unowned: list[_Spans] = []  # the routes that no team has
         for index, stage in enumerate(job.stages):
             if isinstance(stage, TeamStage):
-                self._index, self._stage, self.threads = index, stage, stage.threads
+                self._index = index
+                self._stage = stage
+                self.threads = stage.threads
                 spans = list(ledger.gaps(index, stage.size))
                 # Many teams would be left waiting for the last tasks, if those were the longest.
                 if job.remote and not stage.chained:
@@ -59,7 +63,8 @@ class WorkStealing:
     def use(self, places: Sequence[Hashable]) -> None:
         """Set the places of the teams. The route of a team that is gone waits for a free one."""
         if self._unowned or self._pending:
-            gone, self._routes = self._routes, {}
+            gone = self._routes
+            self._routes = {}
             for place in places:
                 known = place in gone
                 self._routes[place] = gone.pop(place) if known else _Route(self._stage.for_a_team())
@@ -92,7 +97,8 @@ class WorkStealing:
 
     def _measure(self, route: _Route) -> None:
         """Bring `route.left` up to date."""
-        at, route.left = route.at, 0.0
+        at = route.at
+        route.left = 0.0
         for start, end in route.spans:
             route.left += self._stage.reaching(start, at, self._times) + self._cost(start, end)
             at = end
@@ -106,7 +112,8 @@ class WorkStealing:
         return start, stop
 
     def _next(self, route: _Route) -> Task:
-        (start, end), length = route.spans[0], self._stage.grain
+        (start, end) = route.spans[0]
+        length = self._stage.grain
         if self._remote:  # fewer tasks, and shorter ones toward the end
             each = self._cost(start, end) * min(length / abs(end - start), 1)
             length *= max(int(min(_LONGEST_TASK * self.threads, route.left / 3) / each), 1)

@@ -129,7 +129,8 @@ class _Grouping:
         if span.count <= planner.SHORT_WINDOW:
             return _Group(span, together, inf)
         call = steps.price_of_all(span.last(1))
-        apart, position = call, first
+        apart = call
+        position = first
         # One call serves a short window. The count can stop once the calls are the dearer way.
         while apart < together < inf and position + planner.SHORT_WINDOW <= last:
             position = self._first_from(position + planner.SHORT_WINDOW)

@@ -75,7 +75,8 @@ class Splitting:
 
     @cached_property
     def products(self) -> list[Products]:
-        w, threads = self.window, self.summing.threads
+        w = self.window
+        threads = self.summing.threads
         writing = radix.conversion_products(w.base, max(w.end, 0), w.shift, self.writing, threads)
         return [*self.summing.products(), *writing]
 
@@ -123,9 +124,13 @@ class Attempt:
         self._converter = None
 
     def _start(self, stop: Flag) -> RadixConverter:
-        plan, window, guard = self._plan, self._plan.window, self._guard
-        base, end = window.base, max(window.end, 0)
-        limbs, usual = limbs_for_digits(base, end, guard), plan.summing
+        plan = self._plan
+        window = self._plan.window
+        guard = self._guard
+        base = window.base
+        end = max(window.end, 0)
+        limbs = limbs_for_digits(base, end, guard)
+        usual = plan.summing
         summing = Summing(usual.recipe, limbs, usual.room, usual.threads)
         self._space = Workspace(8 * usual.room, usual.threads)
         self.whole, error = summing.run(fraction := LongFraction(self._space), stop)

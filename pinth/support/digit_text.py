@@ -12,7 +12,8 @@ def first_difference(claimed: str, true: str) -> int | None:
     """`true` is at least as long."""
     if true.startswith(claimed):
         return None
-    lo, hi = 0, len(claimed)
+    lo = 0
+    hi = len(claimed)
     while hi - lo > 1:
         middle = min((lo + hi) // 2, lo + _PIECE)
         lo, hi = (middle, hi) if claimed[lo:middle] == true[lo:middle] else (lo, middle)
@@ -36,7 +37,9 @@ def layout(pieces: Iterable[str], group: int = 0, line: int = 0) -> Iterator[str
     """
     pieces = iter(pieces)
     yield next(pieces)
-    step, rest, gap = line or group, "", "\n" * bool(line)
+    step = line or group
+    rest = ""
+    gap = "\n" * bool(line)
     for piece in chain(pieces, [None]):
         if not step:
             yield piece or ""

@@ -7,7 +7,9 @@ from collections.abc import Container, Iterable, Sequence
 
 from pinth.support.wording import printable
 
-_ROW, _GROUP, _MOST_ROWS = 50, 10, 10
+_ROW = 50
+_GROUP = 10
+_MOST_ROWS = 10
 _CELL = 'style="text-align:left;padding:2px 10px"'
 _WRONG = "background:rgba(255,60,60,.35);font-weight:bold;text-decoration:underline"
 

@@ -60,7 +60,9 @@ class Crew:
     """`workers` threads for a part of a computation, which is `share` of the whole."""
 
     def __init__(self, workers: int = 1, stop: Flag | None = None) -> None:
-        self.workers, self.share, self.stop = workers, 1.0, stop or Flag()
+        self.workers = workers
+        self.share = 1.0
+        self.stop = stop or Flag()
         self._done = [0.0]  # shared with all the parts
 
     @property
@@ -69,7 +71,8 @@ class Crew:
 
     def part(self, fraction: float, workers: int | None = None) -> Crew:
         part = Crew(workers or self.workers, self.stop)
-        part.share, part._done = self.share * fraction, self._done
+        part.share = self.share * fraction
+        part._done = self._done
         return part
 
     def halves(self, fraction: float) -> tuple[Crew, Crew]:
@@ -84,7 +87,8 @@ class Crew:
 
     def together(self, *calls: Callable[[], T]) -> list[T]:
         """The results of the calls, which run on as many threads as this crew has."""
-        waiting, results = list(enumerate(calls))[::-1], {}
+        waiting = list(enumerate(calls))[::-1]
+        results = {}
         failures: list[BaseException] = []
         turn = threading.Lock()
 

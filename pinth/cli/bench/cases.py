@@ -29,7 +29,8 @@ def _extract(label: str, start: int, count: int = 10, once: bool = False, **opti
 
 
 def _tree(power: int, mebibytes: int, once: bool = False, workers: int = 2) -> Case:
-    label, memory = f"gourdon-tree 10^{power} in {mebibytes} MiB", mebibytes << 20
+    label = f"gourdon-tree 10^{power} in {mebibytes} MiB"
+    memory = mebibytes << 20
     label += f", {workers} thread{'s' * (workers > 1)}" * (workers != 2)
     return _extract(
         label, 10**power, once=once, method="gourdon-tree", memory=memory, workers=workers

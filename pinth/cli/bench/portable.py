@@ -34,7 +34,8 @@ def timed(work: Callable[[], object]) -> tuple[Any, Result]:
     """The result of the work, and its wall time and the growth of the peak resident size."""
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-    before, began = _peak(), time.perf_counter()
+    before = _peak()
+    began = time.perf_counter()
     value = work()
     return value, {"seconds": time.perf_counter() - began, "growth": _peak() - before}
 

@@ -37,8 +37,10 @@ def _clocked(
     space: Callable[[], Workspace | None], work: Callable[[], Any]
 ) -> tuple[Any, float, float]:
     """The result, the seconds of all the work, and those of its critical path."""
-    before, began = each.clocks if (each := space()) else (0, 0, 0), time.thread_time()
-    result, alone = work(), time.thread_time() - began
+    before = each.clocks if (each := space()) else (0, 0, 0)
+    began = time.thread_time()
+    result = work()
+    alone = time.thread_time() - began
     after = each.clocks if (each := space()) else before
     whole, path, own = (now - then for now, then in zip(after, before, strict=True))
     return result, alone - own + whole, alone - own + path
@@ -55,7 +57,8 @@ def critical_path(start: int, **options: Any) -> Result:
     """Of a whole run of `gourdon-tree`. All that the calling thread does is counted as serial."""
     teams: dict[Hashable, float] = defaultdict(float)
     used: dict[Hashable, int] = {}
-    others, work = list[float](), list[float]()
+    others = list[float]()
+    work = list[float]()
 
     class Clocked(Threads):
         def submit(
@@ -121,11 +124,14 @@ def teams_projection(start: int, cores: int, threads: int, like: int, **options:
     block, and sums a chunk. Their critical paths scale the modelled costs of the tasks as they
     would be dealt out.
     """
-    times, stop = nominal(), Flag()
+    times = nominal()
+    stop = Flag()
     probe = _job(like, cores, threads, options).stages[-1]
     assert isinstance(probe, tree.Chunks)
-    c, space = probe.chunking, partial(getattr, probe, "_space")
-    probe._space, hi = Workspace(c.workspace, threads, timed=True), probe.size - c.stride
+    c = probe.chunking
+    space = partial(getattr, probe, "_space")
+    probe._space = Workspace(c.workspace, threads, timed=True)
+    hi = probe.size - c.stride
     catch_up = partial(probe.keeper.catch_up, probe._space, hi, c.stride, stop)
     way = _clocked(space, catch_up)[2] / probe.reaching(hi, None, times)
     _, whole, path = _clocked(space, partial(probe.run, hi - c.chunk, hi, stop))
@@ -135,7 +141,9 @@ def teams_projection(start: int, cores: int, threads: int, like: int, **options:
     job = _job(start, cores, threads, options)
     scheduler = WorkStealing(job, Ledger.empty(len(job.stages)), times)
     scheduler.use(range(cores // threads))
-    now, pending, ends = 0.0, list[Any](), dict[Hashable, float]()
+    now = 0.0
+    pending = list[Any]()
+    ends = dict[Hashable, float]()
     at: dict[Hashable, int] = {}
     while True:
         for task, stage, place in scheduler.tasks():

@@ -52,7 +52,8 @@ HEADING = _line("", "time", "in Y", "growth", "plan", "digits", "speed-up", "sca
 
 def measure(case: Case, python: str | None = None) -> dict[str, Any]:
     """In a fresh process: of this Python, or of another, which must find its own pinth."""
-    trial, arguments = case.trial, case.arguments
+    trial = case.trial
+    arguments = case.arguments
     start = [python, "-I", portable.__file__] if python else [sys.executable, "-m", _TRIALS]
     command = [*start, trial, json.dumps(arguments)]
     environment = os.environ | ({"PINTH_KERNEL": case.kernel} if case.kernel else {})
@@ -113,7 +114,8 @@ def run_group(
     """
     cases = list(_able(group, note))
     runs: dict[str, list[dict[str, Any]]] = {case.label: [] for case in cases}
-    yardsticks, waited = [], float("inf")
+    yardsticks = []
+    waited = float("inf")
     for repeat in range(repeats):
         for case in cases:
             if repeat and case.once:
@@ -134,7 +136,8 @@ def run_group(
         return float(median(result["seconds"] for result in runs[label]))
 
     def row(case: Case) -> Row:
-        results, seconds = runs[case.label], seconds_of(case.label)
+        results = runs[case.label]
+        seconds = seconds_of(case.label)
         last = results[-1]
         return Row(
             group,

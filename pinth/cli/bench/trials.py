@@ -118,7 +118,8 @@ def peer(peer: str, start: int, threads: int) -> Result:
     if peer == "python-flint":
         import flint
 
-        flint.ctx.prec, flint.ctx.threads = bits, threads
+        flint.ctx.prec = bits
+        flint.ctx.threads = threads
         text, result = timed(lambda: flint.arb.pi().str(places, radius=False))
     elif peer == "mpmath":
         import mpmath

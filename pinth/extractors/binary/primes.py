@@ -100,20 +100,20 @@ class LastTerms(Stage):
     def _every_fourth(self, m: int, terms: int, stop: Flag) -> Fixed:
         """The series is short by under 2**error. A weight is at most 16, and cuts lose 2 units."""
         assert self.fraction_plan
-        summing, s = self._summing(m, terms, self.fraction_plan), self.series
+        summing = self._summing(m, terms, self.fraction_plan)
+        s = self.series
         space = Workspace(8 * summing.room)
         whole, error = summing.run(fraction := LongFraction(space), stop)
         space.shrink(0)
-        point, exponent = 64 * summing.limbs, self.shift + self.bits - s.twos(m)
+        point = 64 * summing.limbs
+        exponent = self.shift + self.bits - s.twos(m)
         scaled = s.weight * s.sign(m) * (whole << point | fraction.value()) >> point - exponent
         return Fixed(scaled // m, (1 << max(error + exponent + 4, 0)) + 2)
 
     def term(self, m: int, stop: Flag) -> Fixed:
         stop.check()
-        top, exponent = (
-            self.series.weight * self.series.sign(m),
-            self.shift + self.bits - self.series.twos(m),
-        )
+        top = self.series.weight * self.series.sign(m)
+        exponent = self.shift + self.bits - self.series.twos(m)
         return Fixed((top << max(exponent, 0)) // (m << max(-exponent, 0)), 1)
 
 
@@ -131,7 +131,8 @@ def _design(window: Window, precision: int, resources: Resources, unlike: Parame
 
 
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
-    shift, bits = shift_of(window), parameters["bits"]
+    shift = shift_of(window)
+    bits = parameters["bits"]
     series = tuple((each, each.terms_to(shift - _SPARE)) for each in window.constant.logarithms)
     fraction_plan = fraction_plan_for(bits, [PrimeShares(series, 2, shift, bits)], resources)
     primes = PrimeShares(series, 2, shift, bits, fraction_plan)

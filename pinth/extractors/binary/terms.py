@@ -61,7 +61,8 @@ class Terms(Stage):
         return max((self.exponent - twos) // self.drop + 1, 0)
 
     def cost(self, x: int, times: Times) -> float:
-        fast, exponent = min(x, self._compiled), max(self.exponent // 2, 0)
+        fast = min(x, self._compiled)
+        exponent = max(self.exponent // 2, 0)
         limbs = limbs_for(self._modulus(self.size // 2), 4)
         slow = times.python_term + times.python_word * limbs + times.python_bit * self.bits
         return fast * term_seconds(limbs, 2, exponent, self.bits, times) + (x - fast) * slow
@@ -92,10 +93,12 @@ class Terms(Stage):
 
     def _term(self, k: int, stop: Flag) -> Fixed:
         stop.check()
-        exponent, modulus = self.exponent - self.drop * k, self._modulus(k)
+        exponent = self.exponent - self.drop * k
+        modulus = self._modulus(k)
         top = self.weight.numerator * (-1 if self.alternates and k & 1 else 1)
         if exponent >= 0:
-            top, exponent = top * pow(2, exponent, modulus), 0
+            top = top * pow(2, exponent, modulus)
+            exponent = 0
         return Fixed((top << self.bits >> -exponent) // modulus, 1)
 
 
@@ -120,10 +123,12 @@ def _design(
 
 
 def _build(method: str, window: Window, parameters: Parameters, resources: Resources) -> Job:
-    formula, stages = _formula(method, window), []
+    formula = _formula(method, window)
+    stages = []
     for coefficient, step, first in formula.progressions():
         twos = twos_in(coefficient.numerator) - twos_in(coefficient.denominator)
-        weight, exponent = coefficient / Fraction(2) ** twos, shift_of(window) + twos
+        weight = coefficient / Fraction(2) ** twos
+        exponent = shift_of(window) + twos
         stages.append(
             Terms(
                 weight, step, first, formula.degree, formula.base < 0, exponent, formula.drop,

@@ -93,13 +93,15 @@ class Chunking:
 
         A team has `size` steps to do.
         """
-        leaf, size = self.leaf, min(max(size, self.leaf), self.formula.N // 2)
+        leaf = self.leaf
+        size = min(max(size, self.leaf), self.formula.N // 2)
         # Past this, joins cost more than shorter passes save. A replay gains from every step.
         wanted = table.CHUNK_OVER_STATE * self.formula.N / self.unit if self.exact else size
         wanted = min(
             max(wanted, (self.threads - 1) * table.STEPS_EACH), _MOST_BITS / (2 * self.unit)
         )
-        least, most = -(-table.SHORTEST_CHUNK // leaf), -(-min(int(wanted), size) // leaf)
+        least = -(-table.SHORTEST_CHUNK // leaf)
+        most = -(-min(int(wanted), size) // leaf)
 
         def of(leaves: int) -> Chunking:
             return replace(self, chunk=min(leaves * leaf, size))
@@ -163,7 +165,8 @@ class Chunking:
     # Seconds for each step
 
     def building(self, times: Times) -> float:
-        f, a = self.formula, self._own_block_bits
+        f = self.formula
+        a = self._own_block_bits
         q = self._modulus_bits(f.N / 2)
         # The counts of kernels/tree/node.c, at the mean length.
         transforms = min(19 * max(a, q) + 7 * (a + q), 27 * a + 13 * q) + 3 * q * self.as_fractions

@@ -56,12 +56,15 @@ class Formula:
 
     @classmethod
     def of(cls, window: Window, parameters: Parameters) -> Formula:
-        M, N, bits = parameters["M"], parameters["N"], parameters["bits"]
+        M = parameters["M"]
+        N = parameters["N"]
+        bits = parameters["bits"]
         return cls(series_of(window), window.base, window.shift, M, N, bits)
 
     @classmethod
     def sized(cls, window: Window, precision: int, M: int) -> Formula:
-        series, n = series_of(window), window.shift
+        series = series_of(window)
+        n = window.shift
         needed = n * math.log2(window.base) + math.log2(series.factor) + 2
         bits = bits_for(precision, int(series.factor * M * (needed + precision + 64)))
         N = 2 * math.ceil((needed + bits) / math.log2(2 * math.e * M) / 2)
@@ -113,7 +116,8 @@ class Formula:
         Prime by prime is faster, but serves degree 1 alone, and its sieve grows with the position.
         The sieves may take one part in `sieves` of the budget.
         """
-        chosen, last = {"bits": self.bits, "M": self.M, "N": self.N}, self.modulus(self.N)
+        chosen = {"bits": self.bits, "M": self.M, "N": self.N}
+        last = self.modulus(self.N)
         spare = min(resources.memory, table.MOST_FOR_SIEVES * 8) // sieves
         spare = max(spare // (1 if resources.remote else resources.workers), table.THREAD_MEMORY)
         if (
@@ -128,7 +132,8 @@ class Formula:
         self, parameters: Parameters, terms_past: int, fraction_plan: FractionPlan | None = None
     ) -> Stage:
         """The head, as far as that many terms past number M N."""
-        (step, degree, factor), last = self.series, self.modulus(terms_past - 1)
+        (step, degree, factor) = self.series
+        last = self.modulus(terms_past - 1)
         if "D" in parameters or degree > 1:
             return Head(
                 self.series, self.base, self.n, last, parameters["D"], self.bits, fraction_plan
@@ -189,7 +194,8 @@ def value(window: Window, bits: int) -> Fixed:
     """The formula in exact fractions, with M = 4: (8 e)**-N is under 2**(-4 N)."""
     step, degree, factor = series_of(window)
     N = 2 * ((bits + 8) // 8 + 1)
-    parts, S = [], 0
+    parts = []
+    S = 0
     for k in range(5 * N):
         S += math.comb(N, k - 4 * N) if k >= 4 * N else 0
         term = (-1) ** k * factor * (1 - Fraction(S, 2**N)) / (step * k + 1) ** degree
@@ -217,7 +223,8 @@ class HardPrimes(Stage):
         # to the root of N are hard, and then about N / p**2 of them.
         N = self.formula.N
         root = math.sqrt(N) + 3
-        small, large = min(max(x, 2), root), max(x, root)
+        small = min(max(x, 2), root)
+        large = max(x, root)
         periods = math.log(math.log(small) / math.log(2))
         offsets = (small**2 / (2 * N) + math.log(large / root)) / math.log(root)
         passes = N * (times.hard_period * periods + times.hard_offset * offsets)

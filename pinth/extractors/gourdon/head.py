@@ -81,7 +81,8 @@ def _weights(D: int, series: Alternating) -> list[Fraction]:
 
 def choose_merging(series: Alternating, base: int, last: int) -> int:
     """The largest D that repays its cost and needs no wider arithmetic."""
-    scale, degree = series.factor.denominator, series.degree
+    scale = series.factor.denominator
+    degree = series.degree
     plain = limbs_for(scale * last**degree, base)
     for D, least in _MERGES[series.step]:
         if last >= least:
@@ -130,7 +131,9 @@ class Head(Stage):
         )
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
-        degree, bits, times = self.series.degree, self.bits, nominal()
+        degree = self.series.degree
+        bits = self.bits
+        times = nominal()
         plain, piled = self._ways(times)
 
         def fraction_plan(signs: bytes, roots: range) -> FractionPlan | None:

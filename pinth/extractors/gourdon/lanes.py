@@ -20,7 +20,9 @@ from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
 
 # A batch shares the cost of merging the steps, but each thread holds one.
-_LEAST_BATCH, _MOST_BATCH, _ALL_BATCHES = 2048, 8192, 20480
+_LEAST_BATCH = 2048
+_MOST_BATCH = 8192
+_ALL_BATCHES = 20480
 _TURNING_FROM = 1 << 14  # shorter rows do not repay finding the central binomial
 
 
@@ -47,7 +49,8 @@ class EasyPrimes(Stage):
 
     def cost(self, x: int, times: Times) -> float:
         f = self.formula
-        steps, turned = x * (self.size - x / 2), min(x, self.size - self.turn)
+        steps = x * (self.size - x / 2)
+        turned = min(x, self.size - self.turn)
         # A few jobs of each batch cannot start at the middle, so the steps from 0 are merged too.
         merged = steps + turned**2 / 2
         steps += turned * (turned + _central_steps(f.N) - self.size)
@@ -58,7 +61,8 @@ class EasyPrimes(Stage):
         return steps * each + merged * merging + x * own
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
-        f, top = self.formula, self.size
+        f = self.formula
+        top = self.size
         shares = (
             easy_primes(
                 f.correction, top - min(at + self.batch, hi), top - at, self.turn, f.bits, stop

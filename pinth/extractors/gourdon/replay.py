@@ -24,9 +24,11 @@ def _packed(x: mpz) -> bytes:
 
 def _part_in(x: mpz, Q: mpz) -> tuple[mpz, mpz]:
     """x as a product: of primes that divide Q, and of others."""
-    part, common = mpz(1), gmpy2.gcd(x, Q)
+    part = mpz(1)
+    common = gmpy2.gcd(x, Q)
     while common > 1:
-        part, x = part * common, x // common
+        part = part * common
+        x = x // common
         common = gmpy2.gcd(x, common * common)
     return part, x
 
@@ -39,14 +41,16 @@ def _state_modulo(
     Easy primes exceed lo, so no earlier B has one, and G stays 1. Moduli that are powers have small
     primes too. Those are taken out of each block, and G holds them exactly.
     """
-    replay, G = Replay(space, _packed(R), stop), mpz(1)
+    replay = Replay(space, _packed(R), stop)
+    G = mpz(1)
     if f.series.degree == 1:
         replay.advance(f.N, 0, lo, stride)
     else:
         for at in range(0, lo, stride):
             block = block_node(space, f.N, at, min(at + stride, lo), stop)
             A, B, T = _unpacked(block.numbers()[:3])
-            (gained, A), (lost, B) = _part_in(A, Q), _part_in(B, Q)
+            (gained, A) = _part_in(A, Q)
+            (lost, B) = _part_in(B, Q)
             G, T = G * gained // lost, G * T // lost
             replay.apply(_packed(A), _packed(B), _packed(T))
     return [G, *_unpacked(replay.numbers())]

@@ -23,7 +23,9 @@ class StateKeeper:
     """
 
     def __init__(self, N: int, bits: int, job: bytes | None = None) -> None:
-        self.N, self.bits, self.job = N, bits, job or os.urandom(12)
+        self.N = N
+        self.bits = bits
+        self.job = job or os.urandom(12)
         self.state: State | None = None
         self.lock = threading.Lock()
 
@@ -65,7 +67,8 @@ class StateKeeper:
             if at:  # a block has at least half as many bits for each step as N has
                 self.state.to_middle(space, stride * self.N.bit_length() // 128, stop)
         while at != k:
-            before, at = at, at + max(min(k - at, stride), -stride)
+            before = at
+            at = at + max(min(k - at, stride), -stride)
             self.state.cross(
                 block_node(space, self.N, min(before, at), max(before, at), stop), stop
             )
@@ -74,12 +77,14 @@ class StateKeeper:
 
 def way_to(k: int, at: int | None, N: int) -> tuple[float, int]:
     """The nearest place where the state is known, after its distance from k in steps."""
-    at, end = at or 0, N // 2
+    at = at or 0
+    end = N // 2
     return min((abs(k - at), at), (k, 0), (end - k + table.SEEDING * end, end))
 
 
 _kept: list[StateKeeper] = []  # of the latest job that came from another process
-_arriving, _working = threading.Lock(), threading.Lock()
+_arriving = threading.Lock()
+_working = threading.Lock()
 
 
 def _keeper_of_this_process(N: int, bits: int, job: bytes) -> StateKeeper:

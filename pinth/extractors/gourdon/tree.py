@@ -75,7 +75,8 @@ class Chunks(TeamStage):
         return self.chunking.chunk
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
-        f, starts = self.chunking.formula, range(lo, hi, self.grain)
+        f = self.chunking.formula
+        starts = range(lo, hi, self.grain)
         with self.keeper.claimed(stop):
             if self.chained and self.keeper.runs_down(lo, hi):
                 starts = starts[::-1]
@@ -100,12 +101,15 @@ class Chunks(TeamStage):
             return total([share, node.known], c.formula.bits)
         space, self._space = self._space or new_space(), None  # one that fails is not used again
         build = partial(self._node, space, lo, hi, stop)
-        share, self._space = self.keeper.share(space, build, lo, hi, c.stride, stop), space
+        share = self.keeper.share(space, build, lo, hi, c.stride, stop)
+        self._space = space
         return share
 
     def _node(self, space: Workspace, lo: int, hi: int, stop: Flag) -> Node:
-        c, f = self.chunking, self.chunking.formula
-        scale, degree = f.series.factor.denominator, f.series.degree
+        c = self.chunking
+        f = self.chunking.formula
+        scale = f.series.factor.denominator
+        degree = f.series.degree
         return chunk_node(
             space,
             f.correction,
@@ -145,11 +149,9 @@ class Chunks(TeamStage):
     def unshared(self, workers: int, remote: bool, times: Times) -> float:
         if workers == 1:
             return 0.0
-        c, teams, whole = (
-            self.chunking,
-            max(workers // self.threads, 1),
-            self.cost(self.size, times),
-        )
+        c = self.chunking
+        teams = max(workers // self.threads, 1)
+        whole = self.cost(self.size, times)
         if teams == 1:
             slowest = whole
         elif c.exact:
@@ -172,7 +174,9 @@ def _job(
     threads: int,
     exact: bool,
 ) -> Job:
-    size, sharing, here = formula.N // 2, resources.sharing, 1 if resources.remote else teams
+    size = formula.N // 2
+    sharing = resources.sharing
+    here = 1 if resources.remote else teams
     sizes = Chunking(formula, 1, exact, min(threads, MOST_THREADS))
     primes = formula.series.degree == 1
 
@@ -215,7 +219,8 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     One team has the longest chunks. Several, each with a state of its own, meet less often. In a
     very small budget, the threads' own memory counts.
     """
-    formula, times = Formula.of(window, parameters), nominal()
+    formula = Formula.of(window, parameters)
+    times = nominal()
 
     @cache
     def way(teams: int, threads: int, exact: bool) -> _Way:
