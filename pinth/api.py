@@ -40,18 +40,30 @@ def _digit(n: Integer, base: int, options: Mapping[str, Any]) -> int:
 
 
 def decimal_digit(n: Integer, **options: Unpack[DigitOptions]) -> int:
-    """The decimal digit of pi at position n. Position 1 is the first after the point.
+    """The decimal digit of pi at position n, from 0 to 9.
+
+    Args:
+        n: the position. Position 1 is the first after the point, and position 0 is the 3.
+        options: those of `digits`, except `base`.
+
+    Raises:
+        TypeError, ValueError, MemoryError, CheckpointError, UncertainError: as `digits` does.
 
     >>> decimal_digit(0), decimal_digit(1), decimal_digit(762)
     (3, 1, 9)
-
-    The options are those of `digits`.
     """
     return _digit(n, 10, options)
 
 
 def hex_digit(n: Integer, **options: Unpack[DigitOptions]) -> int:
     """The hexadecimal digit of pi at position n, from 0 to 15.
+
+    Args:
+        n: the position. Position 1 is the first after the point, and position 0 is the 3.
+        options: those of `digits`, except `base`.
+
+    Raises:
+        TypeError, ValueError, MemoryError, CheckpointError, UncertainError: as `digits` does.
 
     >>> hex_digit(4)  # pi is 3.243f...
     15
@@ -60,33 +72,51 @@ def hex_digit(n: Integer, **options: Unpack[DigitOptions]) -> int:
 
 
 def digits(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> str:
-    """`count` digits from position `start` on: truncated, certified, with their leading zeros.
+    """A window of digits, as a string. They are certified, never rounded, and keep leading zeros.
+
+    Args:
+        start: the position of the first digit. Position 1 is the first after the point.
+        count: the number of digits.
+        options: any of those below, by name.
+
+    Options:
+        base: 2 to 36. It is 10 unless given.
+        constant: "pi", "tau", "ln2", "pi^2", "pi^3", "pi^4", "zeta3", "catalan", "e", "sqrt2",
+            "phi", or a BBPFormula.
+        method: "auto" takes the fastest way that fits the memory, and keeps what it finds for later
+            calls. These methods compute the window alone: "gourdon", "gourdon-tree",
+            "gourdon-paper", "bbp", "bellard", "bbp-primes" and "plouffe". These compute every digit
+            before it too: "splitting", "chudnovsky", "agm", "sine" and "machin".
+        memory: how far the process may grow, in bytes or like "64MiB". It is 256 MiB unless given.
+        workers: the number of threads. By default there is one for each CPU of this process.
+        executor: a concurrent.futures.Executor or a Dask Client, to use in place of the threads.
+        checkpoint: the path of a file to save the work to, and to resume from.
+        progress: True, False, or a function that takes the fraction done. By default a long call
+            shows a bar on a terminal or in a notebook.
+
+    Raises:
+        TypeError: an argument has the wrong type, or an option does not exist.
+        ValueError: an argument is out of range, or the method does not serve this request.
+        MemoryError: the request does not fit the memory. It is raised before any work is done.
+        CheckpointError: the checkpoint is damaged, in use, or that of another request.
+        UncertainError: no precision decides a digit, as when a formula's digits come to an end.
 
     >>> digits(32, 3)
     '028'
     >>> digits(1, 6, base=16, method="bellard")
     '243f6a'
-
-    Options:
-        base: 2 to 36.
-        constant: "pi", "tau", "ln2", "pi^2", "pi^3", "pi^4", "zeta3", "catalan", "e", "sqrt2",
-            "phi", or a BBPFormula.
-        method: "auto"; an extractor, "gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard",
-            "bbp-primes" or "plouffe"; or a full expansion, "splitting", "chudnovsky", "agm", "sine"
-            or "machin". "auto" takes the fastest way that fits, and keeps what it finds for later
-            calls.
-        memory: how far the process may grow, in bytes or like "64MiB". 256 MiB unless given.
-        workers: threads; by default the CPUs that this process may use.
-        executor: a concurrent.futures.Executor or a Dask Client, in place of the threads.
-        checkpoint: a path to save to and resume from.
-        progress: True, False, or a function of the fraction done. By default a long call shows a
-            bar on a terminal or in a notebook.
     """
     return compute(make_request(start, count, options)).digits
 
 
 def extract(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> Extraction:
-    """As `digits`, with the method that ran, its time and its error bound.
+    """A window of digits, with the method that found them, its time and its error bound.
+
+    Args:
+        start, count, options: as for `digits`.
+
+    Raises:
+        TypeError, ValueError, MemoryError, CheckpointError, UncertainError: as `digits` does.
 
     >>> found = extract(762, 6, method="gourdon")
     >>> found.digits, found.error_bound < 1e-6
@@ -99,6 +129,12 @@ def extract(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> 
 def plan(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> Plan:
     """The method, time and memory that `digits` would take. No digit is computed.
 
+    Args:
+        start, count, options: as for `digits`.
+
+    Raises:
+        TypeError, ValueError, MemoryError: as `digits` does.
+
     >>> plan(10**9, memory="256MiB").method
     'gourdon-tree'
     """
@@ -106,7 +142,10 @@ def plan(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> Pla
 
 
 def clear_cache() -> None:
-    """Forget the digits that "auto" has kept, and free their memory."""
+    """Forget the digits that "auto" has kept, and free their memory.
+
+    >>> clear_cache()
+    """
     STORE.clear()
 
 
@@ -120,14 +159,20 @@ def expansion(
     workers: Integer | None = None,
     progress: Progress = None,
 ) -> str:
-    """The constant to `places` digits after the point, truncated and certified.
+    """The constant as a string, with its whole part and its point. It is certified, not rounded.
+
+    Args:
+        places: the number of digits after the point.
+        base, constant, workers, progress: as for `digits`.
+        method: "auto", "splitting", "chudnovsky", "agm", "sine" or "machin".
+        memory: as for `digits`, except that by default the call may use all that is free.
+
+    Raises:
+        MemoryError: the digits, which are all held at once, do not fit. It is raised first.
+        TypeError, ValueError, UncertainError: as `digits` does.
 
     >>> expansion(4), expansion(4, base=2), expansion(0)
     ('3.1415', '11.0010', '3')
-
-    `method` is "auto", "splitting", "chudnovsky", "agm", "sine" or "machin". Without `memory` it
-    takes what it needs. It holds every digit at once, and raises MemoryError first if they would
-    not fit.
     """
     options = {"base": base, "constant": constant, "memory": memory, "workers": workers}
     choice = choose_expansion(places, method, {**options, "progress": progress})

@@ -97,12 +97,24 @@ def _rational(name: str, value: object) -> Fraction:
 
 @dataclass(frozen=True, init=False)
 class BBPFormula:
-    """`scale` times Bailey's P(degree, base, m, coefficients), with m = len(coefficients):
+    """A constant of your own, given by a formula of the Bailey-Borwein-Plouffe kind.
+
+    With m coefficients A_1 .. A_m, the constant is `scale` times Bailey's P(degree, base, m, A):
 
         the sum over k >= 0 of base**-k times the sum over j = 1 .. m of A_j / (m k + j)**degree.
 
-    `base` is a power of two or its negative. Pass the formula as `constant=`. A negative value
-    gives the digits of its magnitude.
+    Pass the formula as `constant=`. For a negative constant, the digits are those of its absolute
+    value.
+
+    Args:
+        degree: the power of the denominators, from 1 to 1000.
+        base: a power of two, or the negative of one.
+        coefficients: integers or Fractions.
+        scale: an integer or a Fraction.
+
+    Raises:
+        TypeError: a number is not exact, or the coefficients are not a sequence.
+        ValueError: the degree or the base is out of range, or there are no coefficients.
 
     >>> import pinth
     >>> ln3 = pinth.BBPFormula(1, 4, (1, 0))
@@ -141,11 +153,11 @@ class BBPFormula:
 
     @property
     def drop(self) -> int:
-        """The bits that each k gains."""
+        """The number of bits by which the terms fall from one k to the next."""
         return abs(self.base).bit_length() - 1
 
     def progressions(self) -> list[Progression]:
-        """One for each coefficient that is not zero, with step and first in lowest terms."""
+        """A series for each coefficient that is not zero, with its denominators in lowest terms."""
         m = len(self.coefficients)
         return [
             Progression(self.scale * A / gcd(m, j) ** self.degree, m // gcd(m, j), j // gcd(m, j))

@@ -13,7 +13,15 @@ _WORD = 2**64 - 1
 
 
 def mulmod(a: SupportsIndex, b: SupportsIndex, m: SupportsIndex) -> int:
-    """a * b % m, for any integers a and b.
+    """a * b % m.
+
+    Args:
+        a, b: any integers.
+        m: the modulus, from 1 to 2**64 - 1.
+
+    Raises:
+        TypeError: an argument is not an integer.
+        ValueError: an argument is out of range.
 
     >>> mulmod(2**63, 2**63, 2**64 - 1)
     4611686018427387904
@@ -23,7 +31,16 @@ def mulmod(a: SupportsIndex, b: SupportsIndex, m: SupportsIndex) -> int:
 
 
 def powmod(a: SupportsIndex, e: SupportsIndex, m: SupportsIndex) -> int:
-    """a ** e % m, for any integer a and 0 <= e < 2**64.
+    """a ** e % m.
+
+    Args:
+        a: any integer.
+        e: the exponent, from 0 to 2**64 - 1.
+        m: the modulus, from 1 to 2**64 - 1.
+
+    Raises:
+        TypeError: an argument is not an integer.
+        ValueError: an argument is out of range.
 
     >>> powmod(2, 964, 49)
     37
@@ -35,7 +52,15 @@ def powmod(a: SupportsIndex, e: SupportsIndex, m: SupportsIndex) -> int:
 def binomial_sum_mod(N: SupportsIndex, k: SupportsIndex, m: SupportsIndex) -> int:
     """The sum of binom(N, j) over 0 <= j <= k, modulo m, by Gourdon's Algorithm 2.
 
-    It takes min(k, N - k) steps, and m may share factors with them.
+    It takes min(k, N - k) steps.
+
+    Args:
+        N, k: integers from 0 to 2**64 - 1.
+        m: the modulus, from 1 to 2**64 - 1. It may share factors with the numbers up to N.
+
+    Raises:
+        TypeError: an argument is not an integer.
+        ValueError: an argument is out of range.
 
     >>> binomial_sum_mod(10, 3, 100)  # 1 + 10 + 45 + 120
     76

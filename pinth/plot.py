@@ -1,4 +1,4 @@
-"""Plots measured on this machine. They need the extra `pinth[plot]`.
+"""Plots measured on this machine. They need the package `matplotlib`.
 
 Each function draws on `ax`, or on a new figure, and returns the axes.
 """
@@ -18,13 +18,13 @@ from pinth.planning import planner
 from pinth.planning.request import EXPANDERS, METHODS, Integer, make_request
 from pinth.reference._convergence import approximations
 from pinth.support.arguments import byte_count, integer, one_of
-from pinth.support.wording import missing_extra
+from pinth.support.wording import missing_package
 
 try:
     from matplotlib import ticker
     from matplotlib.figure import Figure
 except ImportError as cause:
-    raise missing_extra("pinth.plot", "matplotlib", "plot") from cause
+    raise missing_package("pinth.plot", "matplotlib") from cause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,9 +86,22 @@ def time_against_position(
     workers: Integer = 1,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each method up to runs of about `seconds`, with the exponent fitted to its last points.
+    """Plot the time for ten digits against their position, with the exponent of each method.
 
-    `bbp`, `bellard` and `bbp-primes` give hexadecimal digits, and the others decimal ones.
+    The exponent is fitted to a method's last points. `bbp`, `bellard` and `bbp-primes` give
+    hexadecimal digits, and the others decimal ones.
+
+    Args:
+        methods: the names of the methods to time.
+        seconds: a method stops before a run that would take longer than this.
+        workers: the number of threads.
+        ax: the axes to draw on. By default a new figure is made.
+
+    Raises:
+        TypeError, ValueError: an argument has the wrong type, or is out of range.
+
+    >>> time_against_position(["bbp"], seconds=0.001, ax=Figure().subplots()).get_ylabel()
+    'seconds'
     """
     names = [
         one_of("each of the methods", name, METHODS)
@@ -125,7 +138,21 @@ def time_against_memory(
     workers: Integer | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The time of `gourdon-tree` at one position in each budget, beside what `plan` predicts."""
+    """Plot the time of `gourdon-tree` against its memory budget, beside what `plan` predicts.
+
+    Args:
+        position: the position to compute in each budget.
+        budgets: numbers of bytes, or texts like "8MiB".
+        workers: the number of threads.
+        ax: the axes to draw on. By default a new figure is made.
+
+    Raises:
+        TypeError, ValueError: an argument has the wrong type, or is out of range.
+        MemoryError: a budget is too small for the method.
+
+    >>> time_against_memory(50_000, ["8MiB", "16MiB"], ax=Figure().subplots()).get_title()
+    'Theorem 2 at position 50,000'
+    """
     position = integer("position", position)
     sizes = sorted(byte_count("each of the budgets", budget) for budget in budgets)
     method = "gourdon-tree"
@@ -149,7 +176,19 @@ def time_against_memory(
 
 
 def convergence(places: Integer = 2000, *, steps: Integer = 12, ax: Axes | None = None) -> Axes:
-    """The correct digits of each reference engine after each term or iteration, up to `places`."""
+    """Plot how many digits each reference engine has right after each term or iteration.
+
+    Args:
+        places: an engine's line ends before it has more right digits than this.
+        steps: the most terms or iterations to show.
+        ax: the axes to draw on. By default a new figure is made.
+
+    Raises:
+        TypeError, ValueError: an argument has the wrong type, or is out of range.
+
+    >>> convergence(100, ax=Figure().subplots()).get_ylabel()
+    'correct digits'
+    """
     places = integer("places", places, 20)
     steps = integer("steps", steps, 1)
     bits = 4 * places + 64
@@ -167,7 +206,19 @@ def convergence(places: Integer = 2000, *, steps: Integer = 12, ax: Axes | None 
 
 
 def save_overview(path: str | os.PathLike[str]) -> None:
-    """Save all three plots as one picture, in the format that the name's ending gives."""
+    """Measure all three plots, which takes a while, and save them as one picture.
+
+    Args:
+        path: the file to write. Its ending, such as .png or .svg, gives the format.
+
+    Raises:
+        ValueError: the ending is not that of a format. It is raised before anything is measured.
+        OSError: the file cannot be written.
+
+    >>> save_overview("overview.doc")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    ValueError: the file's ending must be one of ...
+    """
     figure = Figure(figsize=(10, 8), layout="constrained")
     # Measuring takes a while, so a path that will not do should fail first.
     folder = os.path.dirname(path) or "."

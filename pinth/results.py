@@ -12,8 +12,9 @@ from pinth.support.wording import abridged, size_text, time_text, window_text
 class Extraction:
     """Certified digits, and how they were found.
 
-    `error_bound` bounds the error in the fraction whose leading digits these are. It is rounded
-    up to a power of two that a float can hold.
+    The digits are the first of frac(base**(start - 1) * x), for the constant x. `error_bound`
+    bounds the error with which that fraction was computed. It is rounded up to a power of two that
+    a float can hold.
     """
 
     digits: str

@@ -16,7 +16,7 @@ from pinth.solving import streams
 from pinth.support.arguments import integer, shown
 from pinth.support.digit_text import alphabet
 from pinth.support.resumable import Resumable, Steps
-from pinth.support.wording import size_text
+from pinth.support.wording import memory_setting
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
@@ -31,14 +31,21 @@ _NEARBY = 100_000  # positions that are not worth a bar
 def find(
     pattern: str, start: Integer = 1, stop: Integer | None = None, **options: Unpack[Options]
 ) -> int | None:
-    """The first position from `start` on, and before `stop`, where the pattern starts.
+    """The first position where a string of digits occurs, or None if it does not before `stop`.
+
+    Args:
+        pattern: the digits. Spaces and the characters / - . , : _ in it are dropped.
+        start: the first position at which a match may begin.
+        stop: a match must begin before this position, but may run past it.
+        options: those of `digits`, except `checkpoint`.
+
+    Raises:
+        MemoryError: a search without a `stop` has used up its memory. It says how far it came.
+        TypeError: the pattern is not a string, or another argument has the wrong type.
+        ValueError: the pattern has other characters, or another argument is out of range.
 
     >>> find("999999"), find("14/03/79"), find("999999", stop=762)
     (762, 227481, None)
-
-    Spaces and / - . , : _ in the pattern are dropped. A match may run past `stop`. The options are
-    those of `digits`. Without a `stop`, the budget ends the search, and MemoryError says how far it
-    came.
     """
     search = _search_for(pattern, start, stop, options, first_only=True)
     match = next(search.matches_from(search.request.start), None)
@@ -48,7 +55,14 @@ def find(
 def find_all(
     pattern: str, start: Integer = 1, stop: Integer | None = None, **options: Unpack[Options]
 ) -> Iterator[int]:
-    """As `find`, for every position in order. Matches may overlap.
+    """An iterator over every position where a string of digits occurs. Matches may overlap.
+
+    Args:
+        pattern, start, stop, options: as for `find`.
+
+    Raises:
+        TypeError, ValueError: at once, as `find` does.
+        MemoryError: from the iterator, as `find` does.
 
     >>> list(find_all("99999", stop=1000))
     [762, 763]
@@ -159,8 +173,7 @@ class _Search:
             assert further
             need = further.memory + request.held
             if need <= request.machine.free_memory:
-                size = size_text(need).replace(" ", "")
-                text += f'; with memory="{size}" it would go on to {2 * searched:,}'
+                text += f"; with {memory_setting(need)} it would go on to {2 * searched:,}"
         return MemoryError(text)
 
 

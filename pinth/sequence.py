@@ -30,15 +30,23 @@ _VALUES = bytes.maketrans(b"0123456789abcdefghijklmnopqrstuvwxyz", bytes(range(3
 
 
 class Digits:
-    """The digits of a constant, indexed by position. Position 0 is the units digit.
+    """The digits of a constant as an endless sequence. Position 0 is the units digit.
+
+    An index gives an integer, and a slice gives a string. Iteration never ends, so neither would
+    `list(Digits())`.
+
+    Args:
+        base, constant, options: as for `digits`. They hold for every use of the sequence.
+
+    Raises:
+        IndexError: an index is negative.
+        TypeError, ValueError, MemoryError: as `digits` does. A slice must have a stop.
 
     >>> d = Digits()
     >>> d[762], d[762:768], d[0:10:3]
     (9, '999999', '3123')
-    >>> next(iter(d)), next(d.starting_at(10**6))
-    (3, 1)
-
-    The options are those of `digits`. Iterators never end, so `list(d)` would not either.
+    >>> next(iter(d))
+    3
     """
 
     def __init__(
@@ -85,7 +93,14 @@ class Digits:
         return scattered.strided(whole, positions)
 
     def take(self, positions: Iterable[Integer]) -> list[int]:
-        """The digit at each position, in their order. It plans for all of them at once.
+        """A list of the digits at many positions. One plan serves them all, so it beats a loop.
+
+        Args:
+            positions: integers in any order, which the list keeps. They may repeat.
+
+        Raises:
+            IndexError: a position is negative.
+            TypeError, ValueError, MemoryError: as `digits` does.
 
         >>> Digits().take([762, 0, 1, 762])
         [9, 3, 1, 9]
@@ -111,19 +126,39 @@ class Digits:
             yield position
 
     def starting_at(self, position: Integer) -> Iterator[int]:
-        """The digits from that position on. They are computed in growing windows."""
+        """An endless iterator over the digits, as integers. They are computed in growing windows.
+
+        Args:
+            position: that of the first digit.
+
+        Raises:
+            IndexError: the position is negative.
+            TypeError, ValueError, MemoryError: as `digits` does.
+
+        >>> following = Digits().starting_at(761)
+        >>> next(following), next(following)
+        (4, 9)
+        """
         texts = self._blocks(self._request(position, 1, "the position"), None)
         values = map(methodcaller("translate", _VALUES), map(str.encode, texts))
         # An error from `texts` ends the inner chain. The outer one then starts another on it.
         return chain.from_iterable(map(chain.from_iterable, repeat(values)))
 
     def blocks(self, start: Integer = 1, stop: Integer | None = None) -> Iterator[str]:
-        """The digits from `start` on, and before `stop`, as strings of lengths that pinth chooses.
+        """An iterator over a span of digits, as strings of lengths that pinth chooses.
+
+        The strings are not kept, so the span may be longer than the memory could hold.
+
+        Args:
+            start: the position of the first digit.
+            stop: the position after the last digit. Without it, the iterator never ends.
+
+        Raises:
+            IndexError: a position is negative.
+            TypeError, ValueError, MemoryError: as `digits` does.
 
         >>> "".join(Digits().blocks(762, 768))
         '999999'
-
-        They are not held, so they go on past what the budget could keep.
         """
         request = self._request(start, 1, "start")
         end = None if stop is None else self._request(stop, 0, "stop").start - 1
@@ -163,7 +198,7 @@ class Digits:
         return True
 
     def _first(self, count: int) -> tuple[Request, str]:
-        """Showing them must not start a long run, or touch a checkpoint."""
+        """The first digits, for display. The options that could make this slow are left out."""
         request = make_request(
             0, count, {name: self._options[name] for name in ("base", "constant")}
         )

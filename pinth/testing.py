@@ -1,4 +1,4 @@
-"""Test anyone's digit function where such functions go wrong. Needs the extra `pinth[testing]`.
+"""Test anyone's digit function where such functions go wrong. It needs the package `hypothesis`.
 
 >>> import pinth
 >>> assert_matches_expansion(pinth.decimal_digit, max_position=1000)
@@ -21,13 +21,13 @@ from pinth import api
 from pinth.formulas import BBPFormula
 from pinth.planning.request import Integer
 from pinth.support.arguments import integer
-from pinth.support.wording import missing_extra
+from pinth.support.wording import missing_package
 
 try:
     import hypothesis
     from hypothesis import strategies as st
 except ImportError as cause:
-    raise missing_extra("pinth.testing", "Hypothesis", "testing") from cause
+    raise missing_package("pinth.testing", "hypothesis") from cause
 
 __all__ = ["assert_matches_expansion", "hard_positions", "positions", "windows"]
 
@@ -58,10 +58,17 @@ def hard_positions(
     max_position: Integer = 20_000,
     constant: str | BBPFormula = "pi",
 ) -> list[int]:
-    """In order: the first two positions, those just before the longest runs of zeros or of the
-    highest digit, and those where the runs of zeros start.
+    """A sorted list of the positions where digit functions most often go wrong.
 
-    Before such a run, a small error changes the digit. At a zero, a leading zero can be lost.
+    Just before a long run of zeros or of the highest digit, a small error changes the digit. Where
+    a run of zeros starts, a leading zero can be lost. The list also has the first two positions.
+
+    Args:
+        base, constant: as for `pinth.digits`.
+        min_position, max_position: the range to look in, with both its ends.
+
+    Raises:
+        TypeError, ValueError: an argument has the wrong type, or is out of range.
 
     >>> 761 in hard_positions(max_position=1000)  # six 9s follow
     True
@@ -86,7 +93,17 @@ def positions(
     max_position: Integer = 20_000,
     constant: str | BBPFormula = "pi",
 ) -> st.SearchStrategy[int]:
-    """Positions, about half of them from `hard_positions`."""
+    """A Hypothesis strategy for positions. About half of them come from `hard_positions`.
+
+    Args:
+        base, min_position, max_position, constant: as for `hard_positions`.
+
+    Raises:
+        TypeError, ValueError: an argument has the wrong type, or is out of range.
+
+    >>> hypothesis.find(positions(min_position=5, max_position=99), lambda n: n > 10)
+    11
+    """
     lo, hi = _bounds(min_position, max_position)
     hard = hard_positions(base=base, min_position=lo, max_position=hi, constant=constant)
     return st.integers(lo, hi) | st.sampled_from(hard)
@@ -100,7 +117,19 @@ def windows(
     max_count: Integer = 20,
     constant: str | BBPFormula = "pi",
 ) -> st.SearchStrategy[tuple[int, int]]:
-    """(start, count) within the positions. Each starts or ends at one drawn from `positions`."""
+    """A Hypothesis strategy for pairs (start, count). Each starts or ends at one of `positions`.
+
+    Args:
+        base, min_position, max_position, constant: as for `hard_positions`.
+        max_count: the length of the longest window.
+
+    Raises:
+        TypeError, ValueError: an argument has the wrong type, or is out of range.
+
+    >>> start, count = hypothesis.find(windows(max_position=99), lambda window: window[1] == 3)
+    >>> count
+    3
+    """
     lo, hi = _bounds(min_position, max_position)
 
     def window(position: int, count: int, ending: bool) -> tuple[int, int]:
@@ -114,7 +143,7 @@ def windows(
 
 
 def _takes_no_position(function: Callable[..., object]) -> bool:
-    """A generator cannot be a digit, so its arguments with defaults are no position either."""
+    """Whether it is a spigot. A generator function is one even if it has optional arguments."""
     try:
         signature = inspect.signature(function)
         signature.bind()
@@ -129,11 +158,15 @@ def _is_digit(got: object, true: str, base: int) -> bool:
 
 
 def _check_spigot(name: str, spigot: object, digits: str, base: int, lo: int, hi: int) -> None:
-    """It is read in both ways at once. A fault is named in the one that was right for longer."""
+    """Compare a spigot with the true digits, as starting at position 0 and at position 1.
+
+    A fault is named in whichever of the two readings was right for longer.
+    """
     __tracebackhide__ = True
     if not isinstance(spigot, Iterable):
         raise TypeError(f"{name} takes no position, so it must give an iterable; not {spigot!r}")
-    items, firsts = iter(spigot), [0, 1]  # the positions that its first item may have
+    items = iter(spigot)
+    firsts = [0, 1]  # the positions that its first item may have
     for index in range(hi + 1):
         if index + firsts[-1] > hi:
             return
@@ -161,14 +194,26 @@ def assert_matches_expansion(
     constant: str | BBPFormula = "pi",
     max_examples: Integer = 200,
 ) -> None:
-    """Raise AssertionError, for the smallest call found, unless `function` gives the true digits.
+    """Check that a function gives the true digits.
 
-    It is called as `function(n)` and returns a digit, as a number or a character. With
-    `max_count`, it is called as `function(start, count)` and returns a string in either case.
-    Every hard position is tried, and then `max_examples` seeded draws.
+    Every hard position is tried, and then seeded random ones.
 
-    Or else it is a spigot: an iterable of digits, or a function of no arguments that gives one.
-    It starts with the units digit or just after the point, and is compared up to `max_position`.
+    Args:
+        function: it is called as `function(n)`, and returns a digit as a number or a character.
+            Or it is a spigot: an iterable of digits, or a function of no arguments that returns
+            one. A spigot starts at position 0 or 1, and is compared up to `max_position`.
+        base, min_position, max_position, constant: as for `hard_positions`.
+        max_count: if given, the call is `function(start, count)` with counts up to this one. It
+            returns a string, in upper or lower case.
+        max_examples: the number of random calls.
+
+    Raises:
+        AssertionError: the function is wrong. The message has the smallest failing call found.
+        TypeError, ValueError: an argument has the wrong type, or is out of range.
+
+    >>> assert_matches_expansion(lambda n: 3, max_position=10)
+    Traceback (most recent call last):
+    AssertionError: <lambda>(1) gave 3, not '1' (followed by 41592653)
     """
     __tracebackhide__ = True
     if not isinstance(function, Iterable) and not callable(function):

@@ -181,4 +181,4 @@ def test_an_unbuilt_checkout_says_what_to_run(tmp_path):
 @pytest.mark.parametrize(("module", "package"), [("plot", "matplotlib"), ("testing", "hypothesis")])
 def test_a_missing_extra_says_what_to_install(module, package):
     done = python(f"import sys, pinth; sys.modules[{package!r}] = None; pinth.{module}")
-    assert f'pip install "pinth[{module}]"' in done.stderr
+    assert done.stderr.endswith(f": pip install {package}\n")

@@ -83,8 +83,15 @@ def word_probes() -> Iterator[Probe]:
                 yield part_of(f"{method} {start:.0e} from {lo:.0e}", stage, lo, end)
     for count in (3 * 10**4, 3 * 10**5):
         primes, last, _ = stages(10**8, count, base=16, method="bbp-primes")
-        yield part_of(f"piled primes x {count}", primes, primes.size // 4)
+        yield part_of(f"primes as fractions x {count}", primes, primes.size // 4)
         yield part_of(f"last terms as series x {count}", last, 0)
+    far = stages(10**13, base=16, method="bbp-primes")[0]
+    half = far.size // 2
+    start_up = partial(far.run, half, half + 1, STOP)
+    yield Probe("a sieve's start", start_up, partial(far.setting_up, half))
+
+
+def correction_probes() -> Iterator[Probe]:
     for start in (10**5, 10**6, 10**7):
         hard = stages(start, method="gourdon")[1]
         yield Probe(
@@ -101,10 +108,6 @@ def word_probes() -> Iterator[Probe]:
         head, correction = stages(start, method="gourdon-paper")
         yield part_of(f"paper head {start:.0e}", head, 0)
         yield part_of(f"paper correction {start:.0e}", correction, 0)
-    far = stages(10**13, base=16, method="bbp-primes")[0]
-    half = far.size // 2
-    start_up = partial(far.run, half, half + 1, STOP)
-    yield Probe("a sieve's start", start_up, partial(far.setting_up, half))
     yield part_of("plouffe", stages(10**4, method="plouffe")[0], 1000)
 
 
@@ -222,7 +225,7 @@ def gmp_curve() -> Iterator[float]:
 
 
 def main() -> None:
-    probes = [*word_probes(), *tree_probes(), *expansion_probes()]
+    probes = [*word_probes(), *correction_probes(), *tree_probes(), *expansion_probes()]
     # The probes take turns, so that a slow spell of the machine falls on all of them.
     rounds = [[timed(probe.work) for probe in probes] for _ in range(ROUNDS)]
     seconds = [median(column) for column in zip(*rounds, strict=True)]

@@ -19,7 +19,7 @@ for module in ("plot", "testing"):
     try:
         getattr(pinth, module)
     except ImportError as error:
-        assert f"pinth[{module}]" in str(error)
+        assert "pip install" in str(error)
     else:
         raise AssertionError(f"the extra of pinth.{module} is installed without being asked for")
 PYTHON

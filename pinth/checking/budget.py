@@ -11,10 +11,13 @@ from pinth.planning.request import Request, within_limits
 from pinth.reading.archives import BLOCK, READING, reading_memory
 from pinth.reading.claim import Claim, Contents, Sight
 from pinth.reading.spool import Spool, share_of
-from pinth.support.wording import log, size_text, time_text
+from pinth.support.wording import log, setting, size_text, time_text
 
-_USE_SPOT = 'method "spot" checks its last digits in bounded memory'
 SPOT_DIGITS = 32
+
+
+def _use_spot() -> str:
+    return f"{setting('method', 'spot')} checks its last digits in bounded memory"
 
 
 def _left_by_reading(characters: int) -> int:
@@ -111,7 +114,7 @@ class Budget:
 
     @staticmethod
     def _least(requests: list[Request], seen: Sight, fits: Callable[[Request], bool]) -> int | None:
-        """About the least budget in which they all pass `fits`, on a machine that has it."""
+        """About the least budget in which every request passes `fits`, or None if none will do."""
         count = sum(request.count for request in requests)
         requests = sorted(requests, key=lambda request: -request.end)
 
@@ -127,15 +130,19 @@ class Budget:
 
     def _refusal(self, requests: list[Request], seen: Sight, sure: bool) -> MemoryError:
         if (need := self._least(requests, seen, _fits)) is None:
-            return MemoryError(f"{self._settings.method} cannot go so far; {_USE_SPOT}")
+            return MemoryError(f"{self._settings.method} cannot go so far; {_use_spot()}")
         return MemoryError(
             f"checking every digit needs {size_text(need)}"
             f"{'' if sure else ', or more if the file goes on'}, and there is "
-            f"{size_text(self._room)}; {_USE_SPOT}"
+            f"{size_text(self._room)}; {_use_spot()}"
         )
 
     def _weigh(self, request: Request, tell: bool) -> None:
-        """Many windows can take years where an expansion takes hours. That must be asked for."""
+        """Refuse a check that a larger budget would make far faster, unless `memory` is given.
+
+        Window after window can take years where one expansion takes hours. With `tell`, the
+        expected time of a long check is logged.
+        """
         if not request.may_keep or request.count <= planner.FAR or _expands(request):
             return
         first = steps.first_step(within_limits(request))
@@ -149,6 +156,7 @@ class Budget:
             text += f" in {size_text(self._room)}, since an expansion needs {size_text(need)}"
             spot = planner.choose(request.last(SPOT_DIGITS)).price
             if not request.memory and planner.is_too_slow(by_windows, max(by_expansion, spot)):
-                raise MemoryError(f"{text}; give memory= to go on all the same; {_USE_SPOT}")
+                go_on = f"give {setting('memory')} to go on all the same"
+                raise MemoryError(f"{text}; {go_on}; {_use_spot()}")
         if tell:
             log(text)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from pinth.costs.speeds import nominal
 from pinth.extractors import EXTRACTORS
+from pinth.extractors.job import LongProducts
 from pinth.planning import memory, planner
 from pinth.planning.request import (
     METHODS,
@@ -16,6 +17,7 @@ from pinth.planning.request import (
     Unpack,
     make_request,
 )
+from pinth.reference import ENGINES
 from pinth.solving.answer import compute, foresee
 from pinth.support import display
 from pinth.support.arguments import one_of, shown
@@ -25,7 +27,7 @@ _MOST_METHODS = 3
 # A method is affordable if it takes this many times as long as the fastest, or these seconds.
 _SLOWER = 5
 _ALWAYS = 0.5
-_SHIFT = 7
+_SHIFT = 7  # positions between the two runs of a lone method
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class CrossCheck:
 
 
 def _differences(results: Iterable[str]) -> list[int]:
+    """The indices at which the texts do not all agree."""
     distinct = set(results)
     columns = zip(*distinct, strict=True) if len(distinct) > 1 else ()
     return [index for index, column in enumerate(columns) if len(set(column)) > 1]
@@ -81,21 +84,29 @@ def _family(method: str) -> str:
     return EXTRACTORS[method].family if method in EXTRACTORS else method
 
 
+def _on_long_products(method: str, request: Request) -> bool:
+    if method not in EXTRACTORS:
+        return method not in ENGINES
+    if request.count > planner.SHORT_WINDOW:
+        return EXTRACTORS[method].long_products != LongProducts.NEVER
+    return EXTRACTORS[method].long_products == LongProducts.ALWAYS
+
+
 def _share_arithmetic(first: str, second: str, request: Request) -> bool:
     """Whether both run on our own long products."""
-    long = ("splitting", "gourdon-tree", *["bbp-primes"] * (request.count > planner.SHORT_WINDOW))
-    return first in long and second in long
+    return _on_long_products(first, request) and _on_long_products(second, request)
 
 
 def _affordable(request: Request) -> list[str]:
+    """A few methods of comparable speed that share neither a formula nor their arithmetic."""
     budgeted = request.changed(memory=memory.budget(request))
     choices = list(filter(planner.fits, planner.options_for(budgeted)))
     if not choices:
         return [planner.choose(request).method]  # which says what is lacking
     times = nominal()
     chosen = dict[str, str]()
-    # The slower references are what "splitting" is checked against, so it does not set the pace.
-    pace = next((choice for choice in choices if choice.method != "splitting"), choices[0])
+    # Our own expansion does not set the pace, or the slower references could never check it.
+    pace = next((choice for choice in choices if not choice.splitting), choices[0])
     longest = max(_SLOWER * pace.seconds(times), _ALWAYS)
     # An extractor comes first if one can: engines alone would all share the last steps.
     for choice in sorted(choices, key=lambda choice: not choice.job):
@@ -119,6 +130,7 @@ def _named(methods: Iterable[str] | str) -> list[str]:
 
 
 def _run_of(request: Request, method: str, label: str) -> Request:
+    """The request for one method's run. Its checkpoint, if any, ends in `label`."""
     if method not in EXTRACTORS:
         return replace(request, method=method, checkpoint=None, executor=None)
     path = request.checkpoint and f"{request.checkpoint}.{label}"
@@ -148,7 +160,7 @@ def _compare(request: Request, methods: Iterable[str] | str | None) -> CrossChec
             f"again, shifted to position {start:,} and {how}, and the overlap was compared."
         )
     elif len(set(map(_family, names))) == 1:
-        note = "These methods share Gourdon's formula, and differ in how they sum it."
+        note = f"These methods share {_family(names[0])}, and differ in how they sum it."
     elif all(_share_arithmetic(name, names[0], request) for name in names):
         note = "These methods share their long products, each of which is checked by its residue."
 
@@ -179,12 +191,21 @@ def cross_check(
     methods: Iterable[str] | None = None,
     **options: Unpack[Options],
 ) -> CrossCheck:
-    """A window by independent methods: those named, or else ones of comparable speed.
+    """Compute one window by several independent methods, and compare the results.
+
+    A lone method runs twice, the second time at a shifted position and with other parameters. Each
+    run has its own checkpoint, whose name is `checkpoint` followed by a suffix.
+
+    Args:
+        start, count, options: as for `digits`.
+        methods: the names of the methods. By default pinth takes up to three of comparable speed,
+            which share neither a formula nor their arithmetic.
+
+    Raises:
+        TypeError, ValueError, MemoryError, CheckpointError, UncertainError: as `digits` does. A
+            disagreement raises nothing, but makes the result false.
 
     >>> cross_check(762, 6, methods=["gourdon", "plouffe", "agm"]).results
     {'gourdon': '999999', 'plouffe': '999999', 'agm': '999999'}
-
-    A lone method runs twice, the second time at a shifted position with other parameters. Each
-    run has its own checkpoint, whose name is `checkpoint` and a suffix.
     """
     return _compare(make_request(start, count, options), methods)

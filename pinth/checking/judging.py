@@ -48,7 +48,7 @@ class Excerpt:
 
 
 def _differences(claimed: Excerpt, true: Excerpt) -> tuple[int | None, int]:
-    """The index of the first, and how many there are."""
+    """The index of the first digit that differs, and the number of digits that differ."""
     first = None
     count = 0
     for lo in range(0, len(claimed), _STEP):
@@ -94,8 +94,9 @@ def diagnose(claimed: Excerpt, true: Excerpt, at: int, base: int) -> str | None:
 
 
 def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool, typo: bool) -> None:
-    """The digits are wrong from that index on. They may never have been a part of this run, unless
-    the fault is a `typo` with right digits after it.
+    """Raise DigitFileError if the wrong digits from `index` on may not belong to this run at all.
+
+    They do belong to it if the fault is a `typo`, with right digits after it.
     """
     scraps = len(claim.joints) > 1 + claim.count // LONG_RUN  # no part of it is long enough to tell
     for joint, above, line in () if typo else claim.joints:
@@ -122,7 +123,11 @@ def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool, typo:
 def judge(
     claim: Claim, claimed: Excerpt, true: Excerpt, method: str, constant: Constant, units_only: bool
 ) -> Verification:
-    """`claimed` is the end of the claim, and `true` goes on for CONTEXT more digits."""
+    """The verdict on one run of digits.
+
+    `claimed` is the part of the run to check, which reaches to its end. `true` has the true digits
+    of that part, and CONTEXT more.
+    """
     first = claim.start + claim.count - len(claimed)
     zeros, width = claim.padding
     at, wrong = _differences(claimed, true)

@@ -1,4 +1,4 @@
-"""The true digits for the runs that were read. They are kept as those are, in memory or on disk."""
+"""Computes the true digits for the runs that were read, and holds them in memory or on disk."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ def truths_for(
 
 
 def place(claims: list[Claim], texts: list[Excerpt], truths: list[Truth]) -> None:
-    """A file keeps to one convention, so take the one that most of its digits bear out."""
+    """Set the start of each run that has counters, by the convention that fits the file best."""
     placed = [each for each in zip(claims, texts, truths, strict=True) if each[0].anchor]
 
     def misses(convention: int) -> int:

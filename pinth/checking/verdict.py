@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from pinth.support import display
-from pinth.support.wording import printable
+from pinth.support.wording import option, printable, setting
 
 _LISTED = 10  # runs, or numbers that are not checked
 
@@ -15,7 +15,7 @@ _DIAGNOSES = {
     "doubled": "A digit seems to be doubled there: those after it come one place late.",
     "inserted": "An extra digit seems to be inserted there: those after it come one place late.",
     "gap": "Several digits seem to be missing there: those after them come early.",
-    "unplaced": "If these digits do not begin at the point, give their position as start.",
+    "unplaced": "If these digits do not begin at the point, give their position as {start}.",
 }
 
 
@@ -66,11 +66,10 @@ class Verification:
 
     def _fault(self) -> str:
         if self.other_constant:
-            return (
-                f'These are digits of {self.other_constant}: give constant="{self.other_constant}".'
-            )
+            option_text = setting("constant", self.other_constant)
+            return f"These are digits of {self.other_constant}: give {option_text}."
         if self.diagnosis or not self.wrong_count:
-            return _DIAGNOSES.get(self.diagnosis or "", "")
+            return _DIAGNOSES.get(self.diagnosis or "", "").format(start=option("start"))
         if self.wrong_count == 1:
             return "It is the only wrong one."
         rest = self.start + self.count - (self.first_wrong or 0)

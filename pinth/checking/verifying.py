@@ -30,6 +30,7 @@ from pinth.reading.claim import Claim, Contents, Hints
 from pinth.reading.reader import read_file, read_text
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.floats import plain_floats
+from pinth.support.wording import option
 
 _SHORT_VALUE = SPOT_DIGITS * 8
 
@@ -43,19 +44,29 @@ def verify(
     method: str = "auto",
     **options: Unpack[RunOptions],
 ) -> Verification:
-    """Check digits, laid out as people keep them. Bytes are read as a file would be.
+    """Check a text of digits against the true ones. The text may have any usual layout.
+
+    Digits that `memory` has no room for wait in a temporary file.
+
+    Args:
+        text: the digits. Bytes are read as the contents of a file would be.
+        base: the base of the digits. It is inferred unless given.
+        constant: as for `digits`.
+        start: the position of the first digit, for an excerpt that does not begin at the point.
+        method: "auto"; "spot", which checks only the last digits, by extraction; "sine", which
+            takes one step from the first third of the text's digits; or any method of `digits`.
+        options: `memory`, `workers`, `executor`, `checkpoint` and `progress`, as for `digits`.
+
+    Raises:
+        DigitFileError: the text can be read in two ways, or has a stray character among its digits.
+            Wrong digits raise nothing, but make the result false.
+        TypeError, ValueError, MemoryError, CheckpointError: as `digits` does.
 
     >>> verify("pi = 3.14159 26535...").count
     10
     >>> verdict = verify("3.1416")
     >>> bool(verdict), verdict.first_wrong, verdict.diagnosis
     (False, 4, 'rounded')
-
-    `start` is the position of an excerpt's first digit. The base is inferred unless given.
-    `method` is "auto", "spot" (only the last digits, by extraction), "sine" (one step from the
-    leading third of the claim) or any other method. Text that has two readings, or a stray
-    character among its digits, raises DigitFileError. Digits that `memory` has no room for wait in
-    a temporary file.
     """
     if not isinstance(text, str | bytes | bytearray):
         raise TypeError(f"text must be str or bytes, not {shown(text)}; verify_file takes a path")
@@ -74,7 +85,20 @@ def verify_file(
     method: str = "auto",
     **options: Unpack[RunOptions],
 ) -> Verification:
-    """As `verify`, for a path or an open binary file: text in any usual encoding or packing."""
+    """Check a file of digits against the true ones. It may be compressed, in any usual encoding.
+
+    Args:
+        path: the file's path, or a file that is open in binary mode.
+        base, constant, start, method, options: as for `verify`.
+
+    Raises:
+        OSError: the file cannot be opened or read.
+        DigitFileError, TypeError, ValueError, MemoryError, CheckpointError: as `verify` does.
+
+    >>> import gzip
+    >>> verify_file(io.BytesIO(gzip.compress(b"3.14159"))).ok
+    True
+    """
     check = _verifier(base, constant, start, method, options)
     if hasattr(path, "read"):
         return check(partial(read_file, cast(BinaryIO, path)), None)
@@ -87,9 +111,9 @@ def _verifier(
     base: object, constant: object, start: object, method: str, options: Mapping[str, Any]
 ) -> Callable[[Callable[[Hints], Contents], str | None], Verification]:
     """Checks the arguments, before anything is read. The result takes a reader and a file name."""
-    spot = one_of("method", method, ("auto", "spot", *METHODS)) == "spot"
+    spot = one_of(option("method"), method, ("auto", "spot", *METHODS)) == "spot"
     checked = check_options({"constant": constant, "method": "auto" if spot else method, **options})
-    base = None if base is None else integer("base", base, 2, 36)
+    base = None if base is None else integer(option("base"), base, 2, 36)
     start = None if start is None else integer("start", start)
     return partial(_verify, Request(1, 0, unlimited=not spot, **checked), base, start, spot)
 
@@ -103,7 +127,7 @@ def _verify(
     read: Callable[[Hints], Contents],
     name: str | None,
 ) -> Verification:
-    """`settings` holds the checked options. Its window and base are filled in from the claim."""
+    """Read and judge. `settings` has the checked options; the text gives the window and base."""
     room = memory.total(settings.changed(unlimited=True))
     reserve = partial(memory.make_room, settings)
     hints = Hints(base, start, settings.constant, room=room, reserve=reserve)
@@ -125,7 +149,7 @@ def _verdict(
     budget: Budget | None,
     name: str | None,
 ) -> Verification:
-    """A spot check has no `budget`, since it holds next to nothing."""
+    """Judge what was read. A spot check has no `budget`, since it holds next to nothing."""
     claims = contents.claims
     texts = [
         Excerpt(claim, claim.count - count, count)
@@ -142,7 +166,7 @@ def _verdict(
 def _judged(
     runs: Iterable[tuple[Claim, Excerpt, Truth]], constant: Constant, units_only: bool
 ) -> Iterator[Verification]:
-    """Right values are few, however often a text has them. Each short one is judged once."""
+    """The verdict on each run. A short value that is right is judged once, even if it recurs."""
     right: dict[object, Verification] = {}
     for claim, text, truth in runs:
         plain = len(text) == claim.count <= _SHORT_VALUE and not (
@@ -160,6 +184,7 @@ def _judged(
 
 
 def _gathered(runs: list[Verification]) -> Verification:
+    """One verdict for many runs: that of the first wrong run, with the counts of all."""
     counts = [run.wrong_count for run in runs]
     return replace(
         next((run for run in runs if not run), runs[0]),

@@ -27,7 +27,7 @@ from pinth.solving.from_the_point import choose_expansion, with_the_point
 from pinth.support import system
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import layout
-from pinth.support.wording import missing_extra, size_text
+from pinth.support.wording import missing_package, size_text
 
 _OPTIONS = ("base", "constant", "method", "memory", "workers", "checkpoint", "progress")
 
@@ -45,7 +45,7 @@ def _options(args: Namespace) -> Iterator[dict[str, Any]]:
     try:
         from distributed import Client
     except ImportError as cause:
-        raise missing_extra("--scheduler", "Dask", "dask") from cause
+        raise missing_package("--scheduler", "distributed") from cause
     with Client(args.scheduler, timeout="10s") as client:  # type: ignore[no-untyped-call]
         yield {**_given(args), "executor": client}
 

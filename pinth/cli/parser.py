@@ -9,6 +9,7 @@ from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.numbers import whole_number
 from pinth.planning.request import EXPANDERS, METHODS
 from pinth.problem.constants import CONSTANTS
+from pinth.support.arguments import one_of
 from pinth.support.version import __version__
 from pinth.support.wording import printable
 
@@ -123,10 +124,18 @@ def make_parser() -> ArgumentParser:
     )
 
     command("info", "show the version, the kernel in use, and what this process may use")
+    parser.set_defaults(commands=list(commands.choices))
     return parser
 
 
 def parse(words: Sequence[str]) -> Namespace:
-    """A position or an option in place of the command means `digits`."""
-    short = words and re.match(r"\s*[0-9]|--(?!help$|version$).", words[0])
-    return make_parser().parse_args(["digits", *words] if short else words)
+    """The arguments. A position or an option in place of the command means `digits`."""
+    parser = make_parser()
+    if words and re.match(r"\s*[0-9]|--(?!help$|version$).", words[0]):
+        words = ["digits", *words]
+    if words and not words[0].startswith("-"):
+        try:
+            one_of("the command", words[0], parser.get_default("commands"))
+        except ValueError as error:
+            parser.error(str(error))
+    return parser.parse_args(words)

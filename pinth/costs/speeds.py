@@ -21,6 +21,7 @@ _MOST_WAITING = 1.5  # of a probe's wall time over its own time on a core
 
 
 def _scaled(lanes: float, words: float = 1.0, gmp: float = 1.0) -> Times:
+    """The reference times, where each kind of work takes so many times as long."""
     slowness = {table.LANES: lanes, table.WORDS: words, table.GMP: gmp, table.FIXED: 1.0}
     kinds = (hint.__metadata__[0] for hint in Times.__annotations__.values())
     return Times(
@@ -29,7 +30,7 @@ def _scaled(lanes: float, words: float = 1.0, gmp: float = 1.0) -> Times:
 
 
 def nominal() -> Times:
-    """The reference core's, with the kernel in use."""
+    """The times that the reference core would take with the kernel in use."""
     return _nominal(kernel())
 
 
@@ -40,7 +41,7 @@ def _nominal(name: str) -> Times:
 
 
 def measured() -> Times:
-    """Timed once for each kernel, in a fraction of a second."""
+    """This machine's times. They are measured once for each kernel, in a fraction of a second."""
     return _measure(kernel())
 
 
@@ -48,7 +49,8 @@ def measured() -> Times:
 def _measure(name: str) -> Times:
     stop = Flag()
     terms = int(200_000 / table.KERNEL_SLOWNESS[name])
-    x, y = mpz(3) ** 82_697, mpz(5) ** 56_449  # 2**17 bits each
+    x = mpz(3) ** 82_697  # 2**17 bits, as y has
+    y = mpz(5) ** 56_449
     squarings = math.log2(10**6)
     lane_term = (
         REFERENCE_TIMES.lane_squaring * (squarings - table.FREE_SQUARINGS)
@@ -107,6 +109,6 @@ def transform(bits: float, times: Times) -> float:
 
 
 def team_speedup(bits: float, threads: int) -> float:
-    """Of that many threads over one, at a product of that many bits."""
+    """How many times as fast as one thread a team is, at a product of that many bits."""
     alone = table.TEAM_SERIAL + table.PARALLEL_LOOP_LIMBS * 64 / bits
     return max(1 / (1 / threads + alone * (1 - 1 / threads)), 1.0)

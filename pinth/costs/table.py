@@ -16,10 +16,10 @@ FIXED = "fixed"
 
 
 class Times(NamedTuple):
-    """Seconds for one unit of each kind of work. The defaults are the reference core's: a shared
-    2 GHz Skylake Xeon, with AVX-512. Every cost is a sum of multiples of these.
+    """Seconds for one unit of each kind of work. Every cost is a sum of multiples of these.
 
-    Beside each stands its kind, and the unit of work.
+    The defaults are those of the reference core: a shared 2 GHz Skylake Xeon, with AVX-512. The
+    annotation of each field says what the time scales with, and what one unit of the work is.
     """
 
     job_start: Annotated[float, WORDS, "extraction"] = 0.009
@@ -46,18 +46,20 @@ class Times(NamedTuple):
     middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5.4e-8
     series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 1.4e-10
     small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 1.2e-6
-    fraction_prime: Annotated[float, WORDS, "prime whose share is piled"] = 5.1e-8
-    fraction_limb: Annotated[float, WORDS, "limb of the denominators of a pile"] = 1.2e-7
+    fraction_prime: Annotated[float, WORDS, "prime whose share joins a sum of fractions"] = 5.1e-8
+    fraction_limb: Annotated[float, WORDS, "limb of the denominators of such a sum"] = 1.2e-7
     partial_step: Annotated[float, LANES, "step for such a prime"] = 6.5e-9
 
     # Gourdon's correction, prime by prime.
     hard_period: Annotated[float, LANES, "period of a hard prime"] = 2.6e-8
     hard_offset: Annotated[float, WORDS, "offset within its period"] = 4.6e-8
     hard_scan: Annotated[float, WORDS, "number searched for hard primes"] = 4e-9
-    dot_word: Annotated[float, LANES, "word of a step, for the jobs of one k"] = 1.6e-10
+    dot_word: Annotated[float, LANES, "word of a step, for the easy primes of one k"] = 1.6e-10
     merged_step: Annotated[float, WORDS, "step merged into a block"] = 2.3e-7
-    root_number: Annotated[float, WORDS, "number up to the root, for a batch of jobs"] = 1.1e-8
-    easy_weight: Annotated[float, WORDS, "k, to find its jobs and weigh them"] = 7.7e-7
+    root_number: Annotated[float, WORDS, "number up to the root, for a batch of easy primes"] = (
+        1.1e-8
+    )
+    easy_weight: Annotated[float, WORDS, "k, to find its easy primes and weigh them"] = 7.7e-7
     easy_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 1.9e-10
 
     # Theorem 2.
@@ -65,8 +67,8 @@ class Times(NamedTuple):
     transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 1.4e-9
     transform_start: Annotated[float, WORDS, "transform"] = 2.7e-7
     block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 6.4e-8
-    leaf_prime: Annotated[float, WORDS, "job of a leaf, to find it and weigh it"] = 9.1e-7
-    leaf_word: Annotated[float, LANES, "word of a step, for a job of a leaf"] = 2.3e-7
+    leaf_prime: Annotated[float, WORDS, "easy prime of a leaf, to find it and weigh it"] = 9.1e-7
+    leaf_word: Annotated[float, LANES, "word of a step, for an easy prime of a leaf"] = 2.3e-7
     power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 2e-7
 
     # The plain methods.
@@ -103,46 +105,65 @@ PRODUCTS_PER_BIT = 2.2
 
 # A team of threads.
 TEAM_SERIAL = 0.015  # the part of a long product that its threads do not share
-PARALLEL_LOOP_LIMBS = (
-    6000  # a product's meetings and its moves between caches cost as much as this many limbs
-)
+# The parallel loops of a product, and its moves between caches, cost as much as this many limbs.
+PARALLEL_LOOP_LIMBS = 6000
 
-# Theorem 2.
+# Long products.
 CACHED_LIMBS = 1 << 11  # longer transforms get slower for each limb
 GMP_TRANSFORMS = 2.2  # a product by GMP does the work of this many, where operands are shared
-PASS_SLOWNESS = 1.2  # of a pass's transforms against a join's: pieces are short, and carries add
-CHUNK_OVER_STATE = 0.3  # the best length of a chunk's numbers, over N bits
-STEPS_EACH = 8192  # of a chunk, for each thread, where the position and the budget allow
-SHORTEST_CHUNK = 256  # steps, or one leaf
-SEEDING = 0.05  # making the state at N / 2, as a part of catching up all the way there
-REPLAY_END_PRODUCTS = 100  # GMP's, for the gcd and the inverse that end a replayed chunk
-STRIPPING_PRODUCTS = 80  # GMP's, to take the small primes out of a replayed block
+# The workspace that a product takes, as a multiple of its limbs.
+WHOLE_PRODUCT = 4.6  # in one transform
+CUT_PRODUCT = 6.8  # in pieces, of which one is held as points; this counts the limbs of two pieces
 
-# Products in a workspace, which take this many times their limbs: whole, and with a piece held.
-WHOLE_PRODUCT = 4.6
-CUT_PRODUCT = 6.8
+# Theorem 2: the lengths of chunks.
+CHUNK_OVER_STATE = 0.3  # the best length of a chunk's numbers, as a part of N bits
+STEPS_EACH = 8192  # a chunk has this many steps for each thread, where position and budget allow
+SHORTEST_CHUNK = 256  # steps, or one leaf if that is longer
+# Theorem 2: transforms, counted in kernels/theorem2/ and then fitted. A pair has the transforms of
+# the block's length and those of Q's length.
+UNLIKE_JOIN = 27, 13  # a join of nodes, where the block and Q get transforms of their own lengths
+ALIKE_JOIN = 19, 7  # the same in one length: those of the longer, and those of the two together
+FRACTION_JOIN = 3  # further transforms of Q's length, where the node carries a fraction
+LEAF_JOIN = 9  # a join within a leaf of primes
+LEAF_BLOCK_JOIN = 12  # a join of blocks within a leaf
+LEAF_BLOCK_EXCESS = 4  # bits for each step, which such blocks have until their common factor goes
+BLOCK_JOIN = 9  # a join of blocks above the leaves
+PASS_START = 16  # a pass, for its inverses
+PASS_END = 5, 20  # a pass, for the end of its share: for each piece of the state, and at the most
+PASS_SWEEPS = 10  # a pass, for each piece of the state
+CATCH_UP_START = 8  # a pass with a block alone
+CATCH_UP_SWEEPS = 7  # the same, for each piece of the state
+REPLAY_BLOCK = 24  # a block that is replayed
+SHARE_TRANSFORMS = 45  # a chunk's share in a long window; these have the window's length
+PASS_SLOWNESS = 1.2  # a pass's transforms over a join's: its pieces are short, and carries add
+SEEDING = 0.05  # making the state at N / 2, as a part of the time to catch up all the way there
+REPLAY_END_PRODUCTS = 100  # GMP's products for the gcd and the inverse that end a replayed chunk
+STRIPPING_PRODUCTS = 80  # GMP's products to take the small primes out of a replayed block
 
-# Expansions on our own products, in limbs.
-SERIES_LEAF = 48
-DIGITS_LEAF = 48
-SERIES_GUARD = 8
-RANGE_OVER_RESULT = 0.35  # the best length of a range's block
+# Expansions on our own products. Lengths are in limbs, unless they say otherwise.
+SERIES_LEAF = 48  # a leaf of a series' tree
+DIGITS_LEAF = 48  # a leaf of the radix conversion
+SERIES_GUARD = 8  # a series is summed to this many more than its result has
+RANGE_OVER_RESULT = 0.35  # the best length of a range's block, as a part of the result
 SHORTEST_RANGE = 1500
-RANGE_COPIES = 14  # of a block, while it is built
-SPLITTING_COPIES = 4.6, 16  # of the result: the least, and as many as help
-WRITING_COPIES = 3.3  # the least, once only the digits are left to do
-SPLITTING_LIMBS = 6000  # beside those
-LIMBS_EACH = 1500  # that repay a further thread
-SHORTEST_BLOCK, LONGEST_BLOCK = 1 << 15, 1 << 22  # digits that are written at once
+RANGE_COPIES = 14  # the workspace that builds a block, as a multiple of the block
+SPLITTING_COPIES = 4.6, 16  # the workspace over the result: the least, and the most that helps
+WRITING_COPIES = 3.3  # the least, once only the digits are left to write
+SPLITTING_LIMBS = 6000  # every workspace has this many beside its copies
+LIMBS_EACH = 1500  # a further thread is worth starting for each so many limbs of the result
+SHORTEST_BLOCK = 1 << 15  # digits that the radix conversion writes at once, at the least
+LONGEST_BLOCK = 1 << 22  # and at the most
 PIECE = 1 << 16  # digits that a stream hands out at once
-PIECE_COPIES = 2  # of those, while one is written; a stream and its caller hold as many again
+PIECE_COPIES = 2  # copies of a piece while it is written; a stream and its caller hold as many more
 
 # Long windows.
-LONG_SUM_BITS = 4096  # bits of a sum
-FRACTION_SUM_COPIES = 7, 30  # of the sum, in a pile's workspace: the least, and as many as help
-DIVISION_START = 0.3  # of a task's last division counts as its start, so it has six or more
-SHARE_TRANSFORMS = 45  # of a long share's length, for each chunk
-RADIX_COPIES = 7  # of a long sum, in the workspace that writes its digits
+LONG_SUM_BITS = 4096  # from this many bits on, a sum is kept as a long number
+# The workspace of a sum of fractions, over the sum: the least, and the most that helps.
+FRACTION_SUM_COPIES = 7, 30
+FRACTION_LEAF = 40  # limbs of a leaf in such a sum's tree
+# This part of a task's last division counts as its setting up, so a task has six divisions or more.
+DIVISION_START = 0.3
+RADIX_COPIES = 7  # the workspace that writes the digits of a long sum, as a multiple of the sum
 
 
 class Demand(NamedTuple):
@@ -162,12 +183,12 @@ ZETA3 = Demand(time=6, memory=76)
 CATALAN = Demand(time=7, memory=100)
 E = Demand(time=0.6, memory=20)
 SQUARE_ROOT = Demand(time=0.5, memory=20)
-FORMULA_BULK = 24  # a formula's products over its result, for each degree and bit that a term gains
-FORMULA_COPIES = 12  # of those products, at the peak
-SHARING_BITS = 2e7  # shorter expansions share less, since short products hold the GIL
-FREE_LEVELS = 4  # of an expansion's splitting, whose time is in expansion_bit
-WRITING_PRODUCTS = 1 / 6  # for each halving of a window that is written in another base
-CROWDING = 0.3  # more memory for each further thread of an expansion, up to three of them
+FORMULA_BULK = 24  # a user's formula has products of this many times degree / drop of its result
+FORMULA_COPIES = 12  # and so many copies of those at the peak
+SHARING_BITS = 2e7  # threads share less of a shorter expansion, since short products hold the GIL
+FREE_LEVELS = 4  # levels of a binary splitting whose time is counted in `expansion_bit`
+WRITING_PRODUCTS = 1 / 6  # products for each halving of a window that is written in another base
+CROWDING = 0.3  # each further thread, up to three, adds this part to an expansion's memory
 
 # The rule of "auto".
 NEIGHBOUR_BITS = 560, 256  # kept around a window: by Gourdon's formula, and by a binary one
@@ -176,30 +197,30 @@ PRICE_OF_KEEPING = 1.25  # a computation may take this many times as long, to le
 
 # Bytes of resident size, as measured.
 SHARED_MEMORY = 1024 * KIB  # for a process that runs word arithmetic
-THREAD_MEMORY = 256 * KIB  # and for each of its threads
+THREAD_MEMORY = 256 * KIB  # for each of its threads
 LITTERING_MEMORY = 3 * MIB  # a larger expansion hands back its heaps, or a third of it would stay
 SUM_BYTES = 11  # for each byte of a sum: its columns and its integers
-FRACTION_SUM_BYTES = 5  # the same beside a pile
-BATCH_MEMORY = 200 * KIB  # for a batch of jobs
-BATCH_BYTES = 110  # and for each k in it
+FRACTION_SUM_BYTES = 5  # the same for a sum of fractions, beside its workspace
+BATCH_MEMORY = 200 * KIB  # for a batch of easy primes
+BATCH_BYTES = 110  # for each k in such a batch
 DIGIT_BYTES = 3  # for each digit of an expansion: as pieces, as one text, and as its copy
-ADVICE_MEMORY, ADVISED_FROM = (
-    MIB,
-    10**8,
-)  # for timing this machine and logging; from so many bits on
+ADVICE_MEMORY = MIB  # for timing this machine and logging a word of advice
+ADVISED_FROM = 10**8  # bits: no shorter computation gets advice
 WINDOW_BYTES = 4  # for each digit of an extraction, at the least: its text, and its sum in base 2
 ENTRY_MEMORY = 400  # for the objects of a kept page, or of an account
-ALWAYS_KEPT = 96 * KIB  # of pages and accounts: every plan has this much to spare
+ALWAYS_KEPT = 96 * KIB  # for pages and accounts: every plan has this much to spare
 LOGARITHM_MEMORY = 96 * KIB  # for a thread's stack, with the lists of a logarithm's primes
-MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; four times that for the tree
-TREE_MEMORY = 384 * KIB  # for the twiddles, and the pages of the code of long products
+MOST_FOR_SIEVES = 32 * MIB  # or an eighth of the budget; `gourdon-tree` gives them four times that
+TREE_MEMORY = 384 * KIB  # for the roots of unity, and the pages of the code of long products
 HELPER_MEMORY = 96 * KIB  # for the stack of each thread of a team
-LEAF_MEMORY = 576 * KIB  # for a leaf's tables and jobs, which longer numbers use again
-# Copies of the longer of a chunk's Q and block, and further copies of its block, at the peak.
-NODE_COPIES = 3, 4
-JOIN_COPIES = 10, 8  # the least for a join, with short pieces
-PASS_COPIES = 21, 9  # with fewer, short pieces would cost more than longer chunks save
-SPARE_COPIES = 12, 8  # more, where the budget allows
-SIDE_COPIES = 24, 16  # with which no product of a join is cut
-REPLAY_COPIES = 40, 12
-GUARD_COPIES = 10  # of a share
+LEAF_MEMORY = 576 * KIB  # for a leaf's tables and easy primes; longer numbers use it again later
+
+# Theorem 2's workspace at the peak. Each pair has the copies of the longer of a chunk's Q and its
+# block, and the further copies of its block.
+NODE_COPIES = 3, 4  # the finished node
+JOIN_COPIES = 10, 8  # the least for a join, which then cuts its products into short pieces
+PASS_COPIES = 21, 9  # a pass; with fewer, short pieces would cost more than longer chunks save
+SPARE_COPIES = 12, 8  # more than the least, where the budget allows
+SIDE_COPIES = 24, 16  # a join that cuts no product
+REPLAY_COPIES = 40, 12  # a replay
+GUARD_COPIES = 10  # copies of a chunk's share

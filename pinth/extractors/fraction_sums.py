@@ -1,7 +1,7 @@
-"""The way of adding shares for a long window: as fractions in a tree, with few divisions.
+"""Plans how a long window's shares are added: as fractions in a tree, with few divisions.
 
-kernels/products/pile.h has the method. Each stage takes it where it is the faster of the two ways,
-which sum the same thing.
+kernels/trees/fraction_sum.h has the method. The other way is to divide each share out, word by
+word. Both give the same sum, and each stage takes the faster.
 """
 
 from __future__ import annotations
@@ -14,16 +14,16 @@ from pinth.costs.table import Times
 
 
 class FractionPlan(NamedTuple):
-    """In limbs."""
+    """The sizes of one thread's sum of fractions."""
 
-    room: int  # of a thread's workspace
-    batch: int  # of the denominators between two divisions
+    room: int  # the limbs of its workspace
+    batch: int  # the limbs of the denominators that are gathered for each division
 
     @classmethod
     def within(cls, bits: int, memory: int) -> FractionPlan | None:
-        """The best that fits that many bytes of a thread's, or else the least.
+        """The best plan that fits `memory` bytes, or else the smallest.
 
-        None for a sum that is too short to gain.
+        It is None for a sum of so few bits that dividing each share out is always faster.
         """
         if bits < table.LONG_SUM_BITS:
             return None
@@ -31,24 +31,32 @@ class FractionPlan(NamedTuple):
         least, ample = (
             int(copies * words) + table.SPLITTING_LIMBS for copies in table.FRACTION_SUM_COPIES
         )
-        room = max(min((memory - table.FRACTION_SUM_BYTES * bits // 8) // 8, ample), least)
+        fitting = (memory - table.FRACTION_SUM_BYTES * bits // 8) // 8
+        room = max(min(fitting, ample), least)
         return cls(room, min(2 * words, (room - words) // table.RANGE_COPIES))
 
     def memory(self, bits: int) -> int:
+        """The bytes that the thread takes for it."""
         return 8 * self.room + table.FRACTION_SUM_BYTES * bits // 8
 
     def division(self, bits: int, times: Times) -> float:
+        """The seconds of one division."""
         return _seconds(self, bits, times)[0]
 
     def rate(self, bits: int, times: Times) -> float:
-        """Seconds for each bit of the denominators."""
+        """The seconds for each bit of the denominators."""
         return _seconds(self, bits, times)[1]
+
+    def setting_up(self, bits: int, times: Times) -> float:
+        """The seconds that count as a task's setting up, since each task ends with a division."""
+        return self.division(bits, times) * table.DIVISION_START
 
 
 @lru_cache(maxsize=64)
-def _seconds(fraction_plan: FractionPlan, bits: int, times: Times) -> tuple[float, float]:
+def _seconds(plan: FractionPlan, bits: int, times: Times) -> tuple[float, float]:
     words = bits // 64 + 1
-    (room, batch) = fraction_plan
-    division = sum(each.seconds(times, 1) for each in products.quotient(words, room - words))
-    joins = sum(each.seconds(times, 1) for each in products.tree(batch, 40, 2, 3, 1))
-    return division, ((division + joins) / batch + times.fraction_limb) / 64
+    quotient = products.quotient(words, plan.room - words)
+    tree = products.tree(plan.batch, table.FRACTION_LEAF, products=2, transforms=3, threads=1)
+    division = sum(each.seconds(times, 1) for each in quotient)
+    joins = sum(each.seconds(times, 1) for each in tree)
+    return division, ((division + joins) / plan.batch + times.fraction_limb) / 64

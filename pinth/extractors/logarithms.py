@@ -22,7 +22,7 @@ from pinth.numbers.fixed import Fixed
 
 
 def _primes(x: float) -> float:
-    """About how many there are up to x. It never falls."""
+    """About how many primes there are up to x. It never falls as x grows."""
     return x / max(log(x + 1) - 1, 1)
 
 
@@ -49,59 +49,61 @@ class PrimeShares(Stage):
         return sieve_bytes(0, self.size) + table.LOGARITHM_MEMORY
 
     def cost(self, x: int, times: Times) -> float:
-        X = self.size
-        root = isqrt(self.size) + 3
-        small = min(x, root)
+        sieving = x * (times.sieved_number + times.sieve_spill * max(log2(x + 1) - 30, 0))
+        adding = self._as_fractions(x, times) if self._chosen_plan else self._by_words(x, times)
+        return self._small_series(x, times) + self._large_series(x, times) + adding + sieving
+
+    @property
+    def _root(self) -> int:
+        """The primes up to this are small, and the others large."""
+        return isqrt(self.size) + 3
+
+    def _small_series(self, x: int, times: Times) -> float:
+        """The seconds to sum the terms of the small primes up to x."""
+        small = min(x, self._root)
         # A small prime takes p / 2 steps, and its square the lesser of p**2 and X / p**2.
-        fourth = sqrt(root)
-        squares = min(small, fourth) ** 2 / 2 + root * (1 - fourth / max(small, fourth))
+        fourth = sqrt(self._root)
+        squares = min(small, fourth) ** 2 / 2 + self._root * (1 - fourth / max(small, fourth))
         steps = _primes(small) * small / 4 + _primes(fourth) * squares * min(small / fourth, 1)
-        seconds = len(self.series) * (
-            times.partial_step * steps + times.small_prime * _primes(small)
-        )
+        return len(self.series) * (times.partial_step * steps + times.small_prime * _primes(small))
 
-        # A large one takes X / p steps, unless those are few enough to be summed once for all.
-        middle = max(min(x, X / (FEW_TERMS + 1)), root)
-        steps = sum(last * (1 + each.w) for each, last in self.series) * log(
-            log(middle) / log(root)
-        )
-        seconds += times.series_step * steps + times.middle_prime * (
-            _primes(middle) - _primes(root)
-        )
+    def _large_series(self, x: int, times: Times) -> float:
+        """The same for the large primes."""
+        # Each takes X / p steps, unless those are few enough to be summed once for all primes.
+        middle = max(min(x, self.size / (FEW_TERMS + 1)), self._root)
+        reciprocals = log(log(middle) / log(self._root))  # the sum of 1 / p, by Mertens
+        steps = sum(last * (1 + each.w) for each, last in self.series) * reciprocals
+        primes = _primes(middle) - _primes(self._root)
+        return times.series_step * steps + times.middle_prime * primes
 
-        seconds += self._ways(x, times)[bool(self._chosen_plan)]
-        return seconds + x * (times.sieved_number + times.sieve_spill * max(log2(x + 1) - 30, 0))
+    def _by_words(self, x: int, times: Times) -> float:
+        """The seconds for the powers and shares of the primes up to x, each divided out."""
+        small = min(x, self._root)
+        large = max(x, self._root)
+        edge = max(min(large, FOLD_LIMIT // self.base), self._root)  # where the lanes end
+        on_lanes = term_seconds(0, self.base, self.n, self.bits, times) + times.lane_prime
+        on_words = times.word_prime * log2(self.n + 2) + times.word_bit * self.bits
+        seconds = min(on_lanes, on_words) * (_primes(edge) - _primes(self._root))
+        seconds += on_words * (_primes(large) - _primes(edge))
+        return seconds + 2 * len(self.series) * times.word_bit * self.bits * _primes(small)
 
-    def _ways(self, x: int, times: Times) -> tuple[float, float]:
-        """Seconds for the shares up to x, word by word and in a pile."""
-        root = isqrt(self.size) + 3
-        small = min(x, root)
-        large = max(x, root)
-        edge = max(min(large, FOLD_LIMIT // self.base), root)
-        lanes = term_seconds(0, self.base, self.n, self.bits, times) + times.lane_prime
-        words = times.word_prime * log2(self.n + 2) + times.word_bit * self.bits
-        plain = min(lanes, words) * (_primes(edge) - _primes(root))
-        plain += words * (_primes(large) - _primes(edge))
-        plain += 2 * len(self.series) * times.word_bit * self.bits * _primes(small)
+    def _as_fractions(self, x: int, times: Times) -> float:
+        """The same, where the shares are added as fractions."""
         if not self.fraction_plan:
-            return plain, inf
-        # The primes up to x have about x / log 2 bits.
-        return plain, self.fraction_plan.rate(self.bits, times) * x / log(
-            2
-        ) + times.fraction_prime * _primes(x)
+            return inf
+        bits = x / log(2)  # of the product of the primes up to x
+        return self.fraction_plan.rate(self.bits, times) * bits + times.fraction_prime * _primes(x)
 
     @cached_property
     def _chosen_plan(self) -> FractionPlan | None:
-        plain, piled = self._ways(self.size, nominal())
-        return self.fraction_plan if piled < plain else None
+        """The plan for a sum of fractions, if that is the faster way."""
+        times = nominal()
+        faster = self._as_fractions(self.size, times) < self._by_words(self.size, times)
+        return self.fraction_plan if faster else None
 
     def setting_up(self, x: int, times: Times) -> float:
-        ending = (
-            self._chosen_plan.division(self.bits, times) * table.DIVISION_START
-            if self._chosen_plan
-            else 0
-        )
-        return times.sieving_prime * _primes(sqrt(x)) + ending
+        dividing = self._chosen_plan.setting_up(self.bits, times) if self._chosen_plan else 0
+        return times.sieving_prime * _primes(sqrt(x)) + dividing
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         series = [(*each, last) for each, last in self.series]

@@ -11,6 +11,7 @@ from pinth.numbers.fixed import Fixed
 
 
 def wheel(signs: list[int]) -> bytes:
+    """One period of the terms' signs, each -1, 0 or 1, as the kernels take it."""
     return bytes(sign & 0xFF for sign in signs)
 
 
@@ -26,7 +27,10 @@ def weighted_sum(
     stop: Flag,
     fraction_plan: FractionPlan | None = None,
 ) -> Fixed:
-    """`weight` times power_sum. Its numerator multiplies the error, so it gets more bits."""
+    """`weight` times `_core.power_sum`, over x in `roots`.
+
+    The weight's numerator multiplies the error, so the sum is taken with that many more bits.
+    """
     extra = (abs(weight.numerator) - 1).bit_length()
     plain = power_sum(
         signs, roots.start, roots.stop, weight.denominator, degree, base, exponent, drop,
@@ -41,6 +45,7 @@ def limbs_for(modulus: int, base: int) -> int:
 
 
 def term_seconds(limbs: int, base: int, exponent: int, bits: int, times: Times) -> float:
+    """The time of one term, whose modulus has `limbs` words as `limbs_for` gives them."""
     squarings = log2(exponent + 2)
     if not limbs:
         free = table.FREE_BINARY_SQUARINGS if base == 2 else table.FREE_SQUARINGS

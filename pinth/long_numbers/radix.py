@@ -21,7 +21,10 @@ from pinth.problem.window import Window
 
 
 def leaf_for(base: int, count: int) -> int:
-    """Digits that halve `count` evenly. As a multiple of 64, their power's twos are whole limbs."""
+    """The digits of a leaf of the conversion, such that `count` halves evenly down to it.
+
+    It is a multiple of 64, so that the factors of two in base**leaf make whole limbs.
+    """
     longest = int(64 * table.DIGITS_LEAF / log2(base))
     halvings = ((max(count, 1) - 1) // longest).bit_length()
     return -(-max(count, 1) >> halvings + 6) * 64
@@ -30,6 +33,7 @@ def leaf_for(base: int, count: int) -> int:
 def conversion_products(
     base: int, count: int, skip: int, room: int, threads: int
 ) -> list[Products]:
+    """The products that write `count` digits, but for the first `skip`, in `room` limbs."""
     limbs, wanted = (each * log2(base) / 64 for each in (count, count - skip))
     odd = 1 - twos_in(base) / log2(base)
     found = []
@@ -46,7 +50,10 @@ def conversion_products(
 
 
 def is_long(window: Window) -> bool:
-    """Whether an extraction's digits are written here. A user's formula may hold long runs."""
+    """Whether an extraction's sum is long enough to be written by the kernels' conversion.
+
+    A user's formula never is, since it may have runs of equal digits longer than any guard.
+    """
     return (
         window_bits(window.base, window.places) >= table.LONG_SUM_BITS
         and not window.constant.most_guard
@@ -58,13 +65,14 @@ def _room(base: int, count: int) -> int:
 
 
 def memory(window: Window) -> int:
-    """Of a process while it writes such a window: its sum, the workspace, and the text."""
+    """The bytes of a process while it writes a long window: the sum, a workspace, and the text."""
     room = _room(window.base, window.count)
     count = window.count
     return table.SHARED_MEMORY + table.TREE_MEMORY + 12 * room + table.DIGIT_BYTES * count
 
 
 def seconds(window: Window, threads: int, times: Times) -> float:
+    """The time to write a long window."""
     each = conversion_products(
         window.base, window.count, 0, _room(window.base, window.count), threads
     )
@@ -77,9 +85,10 @@ def seconds(window: Window, threads: int, times: Times) -> float:
 def certified(
     number: Fixed, bits: int, base: int, count: int, threads: int, stop: Flag
 ) -> Certified:
-    """As fixed.settled, for a sum modulo 1.
+    """The first `count` digits of a long sum modulo 1. Raises Uncertain, as `fixed.settled` does.
 
-    The sum less its error is short of the truth by at most twice that, and a cut adds far less.
+    The conversion needs a number that is not above the truth. The sum less its error is one. It is
+    short of the truth by at most twice that error, and cutting it to whole limbs adds far less.
     """
     guard = bits - window_bits(base, count) - number.error.bit_length() - 3
     if guard < 0:

@@ -14,7 +14,7 @@ from pinth.formulas import Hypergeometric, Recipe
 
 
 def _limbs(factors: tuple[tuple[int, int], ...], terms: int) -> float:
-    """Of the product of the factors' values at 1, 2, ..., terms."""
+    """The length in limbs of the product of the factors' values at 1, 2, ..., terms."""
     logs = (
         terms * log(slope) + lgamma(terms + 1 + offset / slope) - lgamma(1 + offset / slope)
         if slope
@@ -25,7 +25,7 @@ def _limbs(factors: tuple[tuple[int, int], ...], terms: int) -> float:
 
 
 def gained(series: Hypergeometric, terms: int) -> float:
-    """The limbs by which the ratios have fallen after that many."""
+    """The limbs of precision that so many terms gain: the length of the q over that of the p."""
     return _limbs(series.q, terms) - _limbs(series.p, terms)
 
 
@@ -41,7 +41,7 @@ class Summing:
 
     @cached_property
     def terms(self) -> int:
-        """Two limbs are for a(k), and the rest for the bounds of the ranges."""
+        """The number of terms to sum. Its guard limbs are for a(k) and for the ranges' errors."""
         if not (series := self.recipe.series) or self.only:
             return self.only or 0
         wanted = self.limbs + table.SERIES_GUARD
@@ -57,7 +57,7 @@ class Summing:
 
     @cached_property
     def _range(self) -> int:
-        """Its terms. In longer ones a further join would cost more than the range that it saves."""
+        """The terms in a range. In a longer one, the last join would cost more than it saves."""
         best = max(table.RANGE_OVER_RESULT * self.limbs, table.SHORTEST_RANGE)
         longest = min(best, (self.room - 2 * self.limbs) / table.RANGE_COPIES)
         # Just under 5, 6, 7 or 8 times a power of two, so that its joins fill their transforms.
@@ -68,7 +68,7 @@ class Summing:
         )
 
     def run(self, fraction: LongFraction, stop: Flag) -> tuple[int, int]:
-        """The whole part, and the log2 of a bound on how far the value is above what it leaves."""
+        """Fill in `fraction`. Returns the whole part, and the log2 of a bound on the error."""
         ranges = []
         beyond = 0
         leaf = 2

@@ -46,6 +46,7 @@ def total(parts: Iterable[tuple[int, int]], bits: int) -> Fixed:
 
 
 def fraction_bits(numerator: int, denominator: int, bits: int) -> Fixed:
+    """A fraction in fixed point, rounded down."""
     return Fixed((numerator << bits) // denominator, 1)
 
 
@@ -55,7 +56,11 @@ def twos_in(number: int) -> int:
 
 
 def window_bits(base: int, count: int) -> int:
-    """At least log2(base**count). It only sets a precision: no digit relies on it."""
+    """A whole number that is at least log2(base**count). The radix conversion's guard relies on it.
+
+    The float for log2(base) is within 2**-50 of the truth, and the product is exact. So the 1 that
+    is added covers every count up to 2**50. In a base that is a power of two, nothing is rounded.
+    """
     return math.ceil(max(count, 0) * _log2(base)) + 1
 
 
@@ -66,6 +71,8 @@ def _log2(base: int) -> Fraction:
 
 
 class Certified(NamedTuple):
+    """Digits that are certain, and the log2 of a bound on the error of the number they lead."""
+
     whole: int  # the integer part, where the number was not taken modulo 1
     digits: str
     log2_error: int

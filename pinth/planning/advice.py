@@ -9,7 +9,7 @@ from pinth.extractors import EXTRACTORS
 from pinth.planning import memory, planner
 from pinth.planning.choice import Choice
 from pinth.support import system
-from pinth.support.wording import log, size_text, time_text
+from pinth.support.wording import log, memory_setting, time_text
 
 _SAVING = 60  # the seconds that a larger budget must save, to be worth a word
 LONG_RUN = 3600  # seconds: the caller is told of a run that is longer
@@ -49,8 +49,7 @@ def advice_for(choice: Choice) -> str | None:
     if not worthwhile:
         return None
     budget = min(size for size, then in worthwhile.items() if then <= 1.25 * min(others.values()))
-    size = size_text(budget).replace(" ", "")
-    return f'with memory="{size}" it would take about {time_text(others[budget])}'
+    return f"with {memory_setting(budget)} it would take about {time_text(others[budget])}"
 
 
 def announce(choice: Choice) -> None:

@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from contextlib import suppress
 
+from pinth import splitting
 from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.errors import CannotServe
@@ -15,17 +16,16 @@ from pinth.numbers import fixed
 from pinth.planning import memory
 from pinth.planning.choice import Choice
 from pinth.planning.request import METHODS, Request, last_position
-from pinth.reference import _demands
-from pinth.reference._demands import USE_EXTRACTION
+from pinth.reference import BY_SERIES, _demands
 from pinth.splitting.plan import Splitting
 from pinth.support.floats import plain_floats
-from pinth.support.wording import size_text, time_text
+from pinth.support.wording import either, memory_setting, setting, size_text, time_text
 
 FAR = 100_000  # a short window of pi past this position is extracted
 SHORT_WINDOW = 1_000  # digits
 TOO_SLOW = 100  # times as long as another way: pinth neither takes such a way unasked nor names it
-REFERENCE = "chudnovsky"
 _AUTOMATIC = [name for name, extractor in EXTRACTORS.items() if extractor.automatic]
+_UNRIVALLED = [name for name, extractor in EXTRACTORS.items() if extractor.unrivalled]
 
 
 @plain_floats
@@ -98,7 +98,7 @@ def _refuse_if_the_default_budget_is_too_slow(extraction: Choice, expansion: Cho
         return
     if is_too_slow(extraction.price, expansion.price):
         raise MemoryError(
-            f"so long a window needs memory={size_text(expansion.memory + request.held)!r} as an "
+            f"so long a window needs {memory_setting(expansion.memory + request.held)} as an "
             f"expansion; within the default {size_text(memory.DEFAULT_MEMORY)} it would take "
             f"{time_text(extraction.price)}"
         )
@@ -118,20 +118,20 @@ def best_expansion(request: Request) -> Choice | None:
     if request.method != "auto":
         return None if request.method in EXTRACTORS else _named(request)
     if not request.constant.recipe:
-        return consider(request, REFERENCE)
-    if fits(own := consider(request, "splitting")):
+        return consider(request, BY_SERIES)
+    if fits(own := consider(request, splitting.METHOD)):
         return own
-    return min(own, consider(request, REFERENCE), key=lambda choice: choice.memory)
+    return min(own, consider(request, BY_SERIES), key=lambda choice: choice.memory)
 
 
 def best_extraction(request: Request) -> Choice | None:
     """The extraction that the request allows, which may not fit. None if no extractor serves it."""
     if request.method != "auto":
         return _named(request) if request.method in EXTRACTORS else None
-    # Where this one fits, no other extractor comes near it, and each takes a while to plan.
-    primes = options_for(request, ["bbp-primes"])
-    if primes and fits(primes[0]):
-        return primes[0]
+    # Each extractor takes a while to plan, so the others are left out where they cannot win.
+    for choice in options_for(request, _UNRIVALLED):
+        if fits(choice):
+            return choice
     choices = options_for(request, _AUTOMATIC)
     return best_of(choices) if choices else None
 
@@ -159,7 +159,7 @@ def _named(request: Request, guard: int | None = None) -> Choice:
         ) from None
     for option in ("checkpoint", "executor"):
         if not choice.job and getattr(request, option) is not None:
-            raise ValueError(f"{method} expands in one piece, so it cannot use {option}=")
+            raise ValueError(f"{method} expands in one piece, so it cannot use {setting(option)}")
     return choice
 
 
@@ -214,7 +214,7 @@ def _planned(request: Request, method: str, resources: Resources, guard: int | N
         precision = fixed.window_bits(request.base, request.places) + (guard or fixed.FIRST_GUARD)
         job = extractor.design(request, precision, resources, request.unlike)
         return Choice.extracting(request, method, job)
-    if method == "splitting":
+    if method == splitting.METHOD:
         plan = Splitting.within(request, resources.workers, resources.memory, request.streamed)
         return Choice(request, method, None, plan.summing.threads, plan.memory, splitting=plan)
     if method not in request.constant.engines:
@@ -273,9 +273,10 @@ def _other_ways(refused: Choice) -> list[str]:
     plain = request.changed(method="auto", executor=None, checkpoint=None, unlimited=False)
     ways = []
     if works(best_extraction(plain.last(10))):
-        ways.append(USE_EXTRACTION)
+        ways.append(_demands.use_extraction())
     if request.count > FAR and works(best_expansion(plain.changed(streamed=True))):
-        ways.append("pinth.Digits().blocks(start, stop) gives them all, and holds few at a time")
+        call = either("pinth.Digits().blocks(start, stop)", "`pinth expand PLACES -o FILE`")
+        ways.append(f"{call} gives them all, and holds few at a time")
     return ways
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypedDict
 
+from pinth import splitting
 from pinth.extractors import EXTRACTORS
 from pinth.formulas import BBPFormula
 from pinth.problem.constants import constant_for
@@ -20,6 +21,7 @@ from pinth.running.progress import Progress
 from pinth.support import system
 from pinth.support.arguments import byte_count, integer, one_of, shown
 from pinth.support.floats import as_the_caller
+from pinth.support.wording import option
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -37,7 +39,7 @@ else:
 
 Integer: TypeAlias = SupportsIndex | float
 
-EXPANDERS = ("splitting", *ENGINES)
+EXPANDERS = (splitting.METHOD, *ENGINES)
 METHODS = (*EXTRACTORS, *EXPANDERS)
 
 
@@ -163,13 +165,13 @@ def _progress(value: Any) -> Any:
 
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
-    "base": lambda value: integer("base", value, 2, 36),
+    "base": lambda value: integer(option("base"), value, 2, 36),
     "constant": constant_for,
-    "method": lambda value: one_of("method", value, ("auto", *METHODS)),
-    "memory": lambda value: byte_count("memory", value),
-    "workers": lambda value: integer("workers", value, 1, 10**6),
+    "method": lambda value: one_of(option("method"), value, ("auto", *METHODS)),
+    "memory": lambda value: byte_count(option("memory"), value),
+    "workers": lambda value: integer(option("workers"), value, 1, 10**6),
     "executor": _executor,
-    "checkpoint": lambda value: path_text("checkpoint", value),
+    "checkpoint": lambda value: path_text(option("checkpoint"), value),
     "progress": _progress,
 }
 

@@ -14,10 +14,11 @@ from pinth.costs.table import Demand
 from pinth.errors import UncertainError
 from pinth.formulas import Alternating, BBPFormula, Logarithm, Recipe
 from pinth.problem import recipes
-from pinth.reference import ENGINES, ERROR, Engine, _machin, _others
+from pinth.reference import BY_SERIES, ENGINES, ERROR, Engine, _machin, _others
 from pinth.support.arguments import one_of
 from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew
+from pinth.support.wording import either, option
 
 
 @dataclass(eq=False, repr=False)
@@ -49,8 +50,8 @@ def _pi_to_the(power: int) -> dict[str, tuple[Engine, Demand]]:
 
 
 def _by_its_series(engine: Engine, demand: Demand) -> dict[str, tuple[Engine, Demand]]:
-    """The reference by binary splitting goes by the Chudnovskys' name, whatever it sums."""
-    return {"chudnovsky": (engine, demand)}
+    """The engines of a constant whose only reference sums a series."""
+    return {BY_SERIES: (engine, demand)}
 
 
 def _multiple(engine: Engine, twos: int, bits: int, crew: Crew) -> mpz:
@@ -141,7 +142,8 @@ def constant_for(argument: object) -> Constant:
         return _from_formula(argument)
     if isinstance(argument, str) and (name := argument.lower().translate(_LETTERS)) in CONSTANTS:
         return CONSTANTS[name]
-    return CONSTANTS[one_of("constant", argument, CONSTANTS, ", or a BBPFormula")]
+    also = either(", or a BBPFormula", "")
+    return CONSTANTS[one_of(option("constant"), argument, CONSTANTS, also)]
 
 
 def _name(formula: BBPFormula) -> str:

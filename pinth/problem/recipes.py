@@ -4,7 +4,7 @@ from pinth.formulas import Hypergeometric, Recipe
 
 _K = (1, 0)
 
-# The Chudnovskys': 47 bits a term.
+# The Chudnovskys' series gains 47 bits a term.
 _CHUDNOVSKY = Hypergeometric(
     p=((6, -5), (2, -1), (6, -1)),
     q=(_K, _K, _K, (0, 640320**3 // 24)),
@@ -13,18 +13,18 @@ _CHUDNOVSKY = Hypergeometric(
 )
 PI = Recipe(_CHUDNOVSKY, inverted=True, times=426880 * 10005, under=10005)
 
-# Jorge Zuniga's: each ratio is under 1 / 3888.
+# In Jorge Zuniga's series, each ratio p / q is under 1 / 3888.
 LN2 = Recipe(
     Hypergeometric(p=(_K, (2, -1)), q=((0, 216), (6, 5), (6, 1)), a=(1497, 1794, 0)), over=2160
 )
 
-# Amdeberhan and Zeilberger's: under 1 / 1024.
+# In Amdeberhan and Zeilberger's series, each ratio is under 1 / 1024.
 ZETA3 = Recipe(
     Hypergeometric(p=(_K,) * 5, q=((0, 32), *[(2, 1)] * 5), a=(77, 250, 205), alternating=True),
     twos=6,
 )
 
-# K. and T. Hessami Pilehrood's: under 4 / 729.
+# In K. and T. Hessami Pilehrood's series, each ratio is under 4 / 729.
 CATALAN = Recipe(
     Hypergeometric(
         p=((0, 32), _K, _K, _K, (2, -1)), q=((0, 9), *[(6, 5), (6, 1)] * 2), a=(411, 976, 580)

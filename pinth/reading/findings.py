@@ -6,6 +6,7 @@ from pinth.reading.claim import Claim, Contents, Hints, Sight
 from pinth.reading.opening import leading, near
 from pinth.reading.run import Run
 from pinth.reading.tokens import LONG_RUN
+from pinth.support.wording import option
 
 _CLAIM_BYTES, _NOTE_BYTES = 2400, 800  # of objects: a run's and its verdict's; a joint's or note's
 
@@ -89,7 +90,7 @@ class Findings:
             raise DigitFileError(cause, first.first_line)
         if (start or 0) > 1:
             if first.whole not in (None, "0"):
-                cause = f"start is {start:,}, but the digits begin at the point"
+                cause = f"{option('start')} is {start:,}, but the digits begin at the point"
                 raise DigitFileError(cause, first.first_line)
             first.whole = None
         first.start, first.anchored = start or 1, first.anchored or start is not None

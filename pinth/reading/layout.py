@@ -9,6 +9,7 @@ from pinth.reading.claim import Anchor, Hints
 from pinth.reading.forms import Block, Form, form_of
 from pinth.reading.text import AHEAD
 from pinth.reading.tokens import NUMBER, SLIPPED, TO, WORD, Tokens, bare, widest
+from pinth.support.wording import option
 
 _SURVEYED = 40  # the lines that a form is inferred from
 # No table starts at a line without a figure, or at a bare value that has another below it.
@@ -118,7 +119,9 @@ class Layout:
         unproven = form.placing < 2 or (form.step and self._counter >= 0)  # or it leaves its count
         far = value - max(self._counter, self._hints.start or 0) > 10**7 and cell.isdigit()
         if form.placing and (unproven or max(cell) == "1") and far and not is_round:  # or is bits
-            advice = "give that as start" if self._counter < 0 else "write that with commas"
+            advice = (
+                f"give that as {option('start')}" if self._counter < 0 else "write that with commas"
+            )
             cause = f"two readings: {cell!r} may be digits, or a position; {advice}"
             raise DigitFileError(cause, self._line)
         return Anchor(value, size) if form.placing and self._hints.start is None else None

@@ -11,11 +11,11 @@ from gmpy2 import mpz
 
 from pinth.computing.by_expansion import window_of
 from pinth.numbers.fixed import certify
-from pinth.planning.planner import REFERENCE
 from pinth.problem.constants import CONSTANTS, Constant
 from pinth.problem.window import Window
 from pinth.reading.claim import Hints
 from pinth.reading.tokens import bare
+from pinth.reference import BY_SERIES
 from pinth.support.digit_text import alphabet, count_differences, first_difference
 from pinth.support.threads import Crew
 
@@ -43,7 +43,7 @@ class Opening(NamedTuple):
 @lru_cache(maxsize=64)
 def leading(constant: Constant, base: int) -> tuple[str, str]:
     """The constant's integer part, and its first digits after the point."""
-    window, engine = Window(1, _KNOWN, base, constant), constant.engines[REFERENCE][0]
+    window, engine = Window(1, _KNOWN, base, constant), constant.engines[BY_SERIES][0]
     (found,) = certify(
         lambda guard: [window_of(window, engine, guard, Crew())], constant.most_guard
     )

@@ -7,6 +7,7 @@ from pinth.errors import DigitFileError
 from pinth.reading.archives import BLOCK, Source
 from pinth.reading.claim import Claim, Hints, Sight
 from pinth.reading.opening import leading
+from pinth.support.wording import option
 
 MAGIC = b"#Compressed Digit File"
 _WORDS = {10: (19, "%019d"), 16: (16, "%016x")}  # by base: the digits in a word, and their form
@@ -47,7 +48,7 @@ def read_ycd(source: Source, hints: Hints) -> Claim:
         raise DigitFileError("the .ycd header says that the file has no digits")
     for name, given, said in (("base", hints.base, base), ("start", hints.start, before + 1)):
         if given not in (None, said):
-            raise DigitFileError(f"{name} is {given}, but the .ycd header says {said}")
+            raise DigitFileError(f"{option(name)} is {given}, but the .ycd header says {said}")
 
     per_word, form = _WORDS[base]
     words = -(-count // per_word)

@@ -26,8 +26,12 @@ ERROR = 2
 
 Engine: TypeAlias = Callable[[int, Crew], mpz]
 
+# Every constant has a reference engine that sums a series by binary splitting. As a method, it goes
+# by the name of the series for pi.
+BY_SERIES = "chudnovsky"
+
 ENGINES: dict[str, tuple[Engine, Demand]] = {
-    "chudnovsky": (_chudnovsky.chudnovsky, table.CHUDNOVSKY),
+    BY_SERIES: (_chudnovsky.chudnovsky, table.CHUDNOVSKY),
     "agm": (_agm.agm, table.AGM),
     "sine": (_sine.sine, table.SINE),
     "machin": (_machin.machin, table.MACHIN),
@@ -43,29 +47,81 @@ def _run(name: str, bits: SupportsIndex) -> mpz:
 
 
 def chudnovsky(bits: SupportsIndex) -> mpz:
-    """The Chudnovskys' series, by binary splitting. The fastest."""
+    """Pi by the Chudnovskys' series and binary splitting. It is the fastest engine.
+
+    Args:
+        bits: the precision. The result is within `ERROR` of pi * 2**bits.
+
+    Raises:
+        TypeError, ValueError: `bits` is not an integer, or is out of range.
+        MemoryError: the machine has too little memory free.
+
+    >>> abs(chudnovsky(20) - 3294199) <= ERROR
+    True
+    """
     return _run("chudnovsky", bits)
 
 
 def agm(bits: SupportsIndex) -> mpz:
-    """The Gauss-Legendre iteration."""
+    """Pi by the Gauss-Legendre iteration.
+
+    Args:
+        bits: the precision. The result is within `ERROR` of pi * 2**bits.
+
+    Raises:
+        TypeError, ValueError: `bits` is not an integer, or is out of range.
+        MemoryError: the machine has too little memory free.
+
+    >>> abs(agm(20) - 3294199) <= ERROR
+    True
+    """
     return _run("agm", bits)
 
 
 def machin(bits: SupportsIndex) -> mpz:
-    """16 arctan(1/5) - 4 arctan(1/239), by binary splitting."""
+    """Pi by 16 arctan(1/5) - 4 arctan(1/239) and binary splitting.
+
+    Args:
+        bits: the precision. The result is within `ERROR` of pi * 2**bits.
+
+    Raises:
+        TypeError, ValueError: `bits` is not an integer, or is out of range.
+        MemoryError: the machine has too little memory free.
+
+    >>> abs(machin(20) - 3294199) <= ERROR
+    True
+    """
     return _run("machin", bits)
 
 
 def sine(bits: SupportsIndex) -> mpz:
-    """Sze's self-correcting iteration, from 3, with the precision tripling at each step."""
+    """Pi by Sze's self-correcting iteration from 3. The precision triples at each step.
+
+    Args:
+        bits: the precision. The result is within `ERROR` of pi * 2**bits.
+
+    Raises:
+        TypeError, ValueError: `bits` is not an integer, or is out of range.
+        MemoryError: the machine has too little memory free.
+
+    >>> abs(sine(20) - 3294199) <= ERROR
+    True
+    """
     return _run("sine", bits)
 
 
 def refine(alpha: SupportsIndex, bits: SupportsIndex) -> mpz:
-    """alpha + sin(alpha), within `ERROR`. Both are fixed point: the number times 2**bits.
+    """One step of Sze's iteration: alpha + sin(alpha), within `ERROR`.
 
     A step cubes the distance from the nearest odd multiple of pi, as far as `bits` can show.
+
+    Args:
+        alpha: the approximation, times 2**bits. The result has the same scale.
+        bits: the precision.
+
+    Raises:
+        TypeError, ValueError: an argument is not an integer, or is out of range.
+        MemoryError: the machine has too little memory free.
 
     >>> round(int(refine(3 << 60, 60)) / 2**60, 9)
     3.141120008

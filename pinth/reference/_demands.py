@@ -6,9 +6,13 @@ from pinth.costs import table
 from pinth.costs.speeds import product
 from pinth.costs.table import Demand, Times
 from pinth.support.system import free_memory
-from pinth.support.wording import size_text
+from pinth.support.wording import either, size_text
 
-USE_EXTRACTION = "pinth.digits(start, count) extracts digits in bounded memory"
+
+def use_extraction() -> str:
+    """The advice for an expansion that does not fit."""
+    call = either("pinth.digits(start, count)", "`pinth digits START --count N`")
+    return f"{call} extracts digits in bounded memory"
 
 
 def seconds(demand: Demand, bits: int, threads: int, times: Times) -> float:
@@ -40,7 +44,9 @@ def require(demand: Demand, bits: int) -> None:
     if need > room:
         raise MemoryError(
             f"the expansion needs {size_text(need)}, and this process can have "
-            f"{size_text(room)}; {USE_EXTRACTION}"
+            f"{size_text(room)}; {use_extraction()}"
         )
     if bits > (most := most_bits(demand)):
-        raise MemoryError(f"GMP's numbers limit this expansion to {most:,} bits; {USE_EXTRACTION}")
+        raise MemoryError(
+            f"GMP's numbers limit this expansion to {most:,} bits; {use_extraction()}"
+        )

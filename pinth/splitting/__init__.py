@@ -1,1 +1,3 @@
 """The method "splitting": a full expansion in C, on pinth's own long products."""
+
+METHOD = "splitting"

@@ -25,18 +25,21 @@ from pinth.problem.window import Window
 
 @dataclass(eq=False, repr=False)
 class Splitting:
-    """A window's digits. The others before it are computed too, but not written."""
+    """The plan for a window's digits. Those before the window are computed, but not written."""
 
     window: Window
     summing: Summing
     writing: int  # limbs of the workspace while it writes, which leave room for the text
-    block: int  # digits
+    block: int  # the digits that are written at once
     memory: int
     _seconds: dict[tuple[Times, int], float] = field(default_factory=dict)
 
     @classmethod
     def within(cls, window: Window, workers: int, budget: int, streamed: bool) -> Splitting:
-        """The fastest that fits, or else the smallest. A `streamed` text is not held."""
+        """The fastest plan that fits the budget, or else the smallest.
+
+        If the digits are `streamed`, the caller does not hold them, and they take no room.
+        """
         if not (recipe := window.constant.recipe):
             raise CannotServe("it serves the built-in constants")
         limbs = limbs_for_digits(window.base, max(window.end, 0), 64)
@@ -50,7 +53,7 @@ class Splitting:
             """The bytes that are neither in the workspace nor in the text."""
             block = min(block, window.count)
             pieces = table.PIECE_COPIES * min(block, table.PIECE)
-            # The dearest constant takes a fifth as many bits to be worth a word of advice.
+            # The slowest constant gets advice from a fifth as many bits on as an extraction does.
             advice = table.ADVICE_MEMORY if 5 * 64 * limbs > table.ADVISED_FROM else 0
             stacks = threads * table.HELPER_MEMORY
             return table.SHARED_MEMORY + table.TREE_MEMORY + block + pieces + advice + stacks

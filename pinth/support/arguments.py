@@ -7,6 +7,8 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
+from pinth.support.wording import did_you_mean
+
 _UNITS = {"": 1, "b": 1} | {
     prefix + suffix: radix**power
     for power, prefix in enumerate("kmgt", 1)
@@ -39,8 +41,11 @@ def integer(name: str, value: Any, least: int | None = 0, most: int | None = Non
 
 
 def one_of(name: str, value: object, allowed: Collection[str], also: str = "") -> str:
+    """The value, if it is among `allowed`. For the error, `also` tells of any other choices."""
     if not isinstance(value, str) or value not in allowed:
-        raise ValueError(f"{name} must be one of {', '.join(allowed)}{also}; not {shown(value)}")
+        choices = ", ".join(allowed) + also
+        hint = did_you_mean(value, allowed)
+        raise ValueError(f"{name} must be one of {choices}; not {shown(value)}{hint}")
     return value
 
 

@@ -9,7 +9,7 @@ _PIECE = 1 << 20
 
 
 def first_difference(claimed: str, true: str) -> int | None:
-    """`true` is at least as long."""
+    """The first index at which the texts differ, or None. `true` is at least as long."""
     if true.startswith(claimed):
         return None
     lo = 0
@@ -21,6 +21,7 @@ def first_difference(claimed: str, true: str) -> int | None:
 
 
 def count_differences(claimed: str, true: str) -> int:
+    """At how many indices the texts differ. `true` is at least as long."""
     count = 0
     for at in range(0, len(claimed), _PIECE):
         ours = claimed[at : at + _PIECE].encode()
@@ -58,5 +59,6 @@ def layout(pieces: Iterable[str], group: int = 0, line: int = 0) -> Iterator[str
 
 @cache
 def alphabet(base: int) -> str:
+    """The characters that are digits of the base, in both cases."""
     lower = (string.digits + string.ascii_lowercase)[:base]
     return lower + lower[10:].upper()

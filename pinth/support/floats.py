@@ -20,13 +20,14 @@ _PLAIN = 0
 
 
 class _Caller(threading.local):
-    mode = _PLAIN  # what the guard has set aside
+    mode = _PLAIN  # the caller's own mode, while `plain_floats` has set it aside
 
 
 _caller = _Caller()
 
 
 def _switched(mode: int, aside: int, call: Callable[[], T]) -> T:
+    """Make the call in `mode`, and meanwhile remember `aside` as the caller's mode."""
     before = _caller.mode
     try:
         _caller.mode = aside

@@ -210,6 +210,12 @@ INTERRUPTED_STATUS = 128 + signal.SIGINT  # a shell's exit statuses for those si
 BROKEN_PIPE_STATUS = 128 + signal.SIGPIPE
 
 
+def ctrl_c_timer(seconds: float) -> threading.Timer:
+    """A timer that, once started, interrupts this process as Ctrl-C would."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    return threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT))
+
+
 def in_forked_child(action: Callable[[], object]) -> None:
     """Have each child that this process forks run the action first."""
     os.register_at_fork(after_in_child=action)

@@ -1,10 +1,54 @@
-"""Sizes, times and users' text, as they appear in messages."""
+"""Options, sizes, times and users' text, as they appear in messages."""
 
 import sys
 import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 _OWN_FRAMES = ("pinth", "contextlib")  # the second stands between our own `with` blocks
+_in_command = ContextVar("in_command", default=False)
+
+
+@contextmanager
+def in_the_commands_words() -> Iterator[None]:
+    """Within the block, messages name options as the `pinth` command takes them."""
+    token = _in_command.set(True)
+    try:
+        yield
+    finally:
+        _in_command.reset(token)
+
+
+def either(in_python: str, in_command: str) -> str:
+    """The wording that suits the way in which pinth was called."""
+    return in_command if _in_command.get() else in_python
+
+
+def option(name: str) -> str:
+    """An option's name: `memory`, or `--memory`."""
+    return either(name, f"--{name}")
+
+
+def setting(name: str, value: str | None = None) -> str:
+    """An option as the caller would type it: `memory="16GiB"`, or `--memory 16GiB`."""
+    if value is None:
+        return either(f"{name}=", f"--{name}")
+    return either(f'{name}="{value}"', f"--{name} {value}")
+
+
+def memory_setting(size: int) -> str:
+    """The option for a budget of at least that many bytes."""
+    return setting("memory", size_text(size).replace(" ", ""))
+
+
+def did_you_mean(typed: object, names: Iterable[str]) -> str:
+    """A question to add to a message, if `typed` is close to one of the names. Otherwise ""."""
+    from difflib import get_close_matches  # only errors need it
+
+    close = get_close_matches(typed[:100].lower(), names, 1) if isinstance(typed, str) else []
+    return f". Did you mean {close[0]}?" if close else ""
 
 
 def size_text(size: int) -> str:
@@ -29,11 +73,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def missing_extra(what: str, package: str, extra: str) -> ImportError:
-    return ImportError(f'{what} needs {package}: pip install "pinth[{extra}]"')
+def missing_package(what: str, package: str) -> ImportError:
+    """The error for an optional package, with a command that installs it from PyPI."""
+    return ImportError(f"{what} needs another package: pip install {package}")
 
 
 def abridged(digits: str) -> str:
+    """The digits, without the middle of a long text."""
     return digits if len(digits) <= 120 else f"{digits[:50]}...{digits[-50:]}"
 
 

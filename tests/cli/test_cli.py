@@ -278,3 +278,27 @@ def test_several_files(run, tmp_path):
 def test_an_unforeseen_error_is_not_taken_for_wrong_digits(run, monkeypatch):
     monkeypatch.setattr(pinth, "extract", lambda *arguments: {}["lost"])
     assert run("5") == (2, "", "pinth: error: 'lost'\n")
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("verfy pi.txt", "verify"),
+        ("digits 5 --method belard", "bellard"),
+        ("digits 5 --constant zeta", "zeta3"),
+        ("check 5 --methods gourdon,plouff", "plouffe"),
+    ],
+)
+def test_a_mistyped_name_gets_a_hint(run, typed, meant):
+    status, _, errors = run(*typed.split())
+    assert status == 2
+    assert f"did you mean {meant}?" in errors.lower().replace("'", "").replace('"', "")
+
+
+def test_messages_name_flags_in_the_command_and_keywords_in_python(run, tmp_path):
+    path = tmp_path / "zeta3.txt"
+    path.write_text(text(60, constant="zeta3"))
+    assert "--constant zeta3" in run("verify", path)[1]
+    assert 'constant="zeta3"' in str(pinth.verify_file(path))
+    assert "--memory " in run("plan", "1e10", "--memory", "64MiB")[1]
+    assert 'memory="' in pinth.plan(10**10, memory="64MiB").advice

@@ -28,7 +28,7 @@ METHODS = [("bbp-primes", 16), ("gourdon-tree", 10)]
 
 @pytest.fixture
 def always(monkeypatch):
-    """Piles are taken wherever there is one."""
+    """Each stage sums its shares as fractions wherever it can."""
     monkeypatch.setattr(FractionPlan, "rate", lambda *arguments: -1e-12)
     monkeypatch.setattr(FractionPlan, "division", lambda *arguments: 0.0)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -45,6 +44,7 @@ from pinth.cli.bench.portable import (
 from pinth.cli.bench.scaling import critical_path, projection, teams_projection
 from pinth.numbers.fixed import window_bits
 from pinth.reading.reader import read_file
+from pinth.support import system
 from pinth.support.digit_text import layout
 
 __all__ = [
@@ -146,8 +146,7 @@ def importing() -> Result:
 
 
 def interrupt(start: int, after: float = 2, **options: Any) -> Result:
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
+    timer = system.ctrl_c_timer(after)
     due = time.perf_counter() + timer.interval
     timer.start()
     with suppress(KeyboardInterrupt):

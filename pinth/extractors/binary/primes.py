@@ -12,7 +12,6 @@ from itertools import chain
 from math import inf
 
 from pinth._core import Flag, LongFraction, Workspace
-from pinth.costs import table
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
 from pinth.extractors.binary import check_base, shift_of
@@ -20,6 +19,7 @@ from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.job import (
     Extractor,
     Job,
+    LongProducts,
     Parameters,
     Resources,
     Stage,
@@ -33,8 +33,8 @@ from pinth.long_numbers.series import Summing
 from pinth.numbers.fixed import Fixed, total
 from pinth.problem.window import Window
 
-_SPARE = 64  # twos that term X keeps, to cancel those of any m < 2**62
-_LEAST_SERIES = 256  # terms that repay the divisions of their series
+_SPARE = 64  # factors of two that term X keeps, to cancel those of any m < 2**62
+_LEAST_SERIES = 256  # with fewer terms, the divisions of a series cost more than it saves
 _LAST_BIT = (1 << 62) - 1  # X is at most the shift, and the sieve ends at 2**62
 
 
@@ -46,7 +46,7 @@ class LastTerms(Stage):
     X: int
     shift: int
     bits: int
-    fraction_plan: FractionPlan | None = None  # its room serves the series
+    fraction_plan: FractionPlan | None = None  # long series are summed in its workspace
     _rates: dict[Times, float] = field(default_factory=dict)
 
     @property
@@ -55,7 +55,10 @@ class LastTerms(Stage):
         return self.series.terms_to(self.shift + self.bits + 5) + 1 - self.X
 
     def _summing(self, m: int, terms: int, fraction_plan: FractionPlan) -> Summing:
-        """Terms m, m + 4, ... over the first. x**4 is real, and a power of two."""
+        """The plan to sum the terms m, m + 4, ..., each divided by term m.
+
+        Since x**4 is a power of two or its negative, that is a hypergeometric series.
+        """
         s = self.series
         ratios = ((4, m - 4),), ((4, m), (0, 1 << s.twos(4)))
         series = Hypergeometric(*ratios, alternating=s.sign(m + 4) != s.sign(m))
@@ -64,10 +67,11 @@ class LastTerms(Stage):
 
     @cached_property
     def _classes(self) -> int:
+        """How many of the four classes of m modulo 4 have terms that are not zero."""
         return sum(map(abs, map(self.series.sign, range(4))))
 
     def _series_seconds(self, times: Times) -> float:
-        """For a term, on average."""
+        """The mean time of a term, where the terms are summed as series."""
         if not self.fraction_plan:
             return inf
         if times not in self._rates:
@@ -83,8 +87,8 @@ class LastTerms(Stage):
         )
 
     def setting_up(self, x: int, times: Times) -> float:
-        each = self.fraction_plan.division(self.bits, times) if self.fraction_plan else 0.0
-        return self._classes * each * table.DIVISION_START
+        each = self.fraction_plan.setting_up(self.bits, times) if self.fraction_plan else 0.0
+        return self._classes * each
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
         first = self.X + 1 + lo
@@ -98,7 +102,11 @@ class LastTerms(Stage):
         )
 
     def _every_fourth(self, m: int, terms: int, stop: Flag) -> Fixed:
-        """The series is short by under 2**error. A weight is at most 16, and cuts lose 2 units."""
+        """The sum of the terms m, m + 4, ..., as a series.
+
+        The series is short by under 2**error, and a weight is at most 16. The two roundings down
+        lose under 2 units.
+        """
         assert self.fraction_plan
         summing = self._summing(m, terms, self.fraction_plan)
         s = self.series
@@ -111,6 +119,7 @@ class LastTerms(Stage):
         return Fixed(scaled // m, (1 << max(error + exponent + 4, 0)) + 2)
 
     def term(self, m: int, stop: Flag) -> Fixed:
+        """Term m alone, divided out."""
         stop.check()
         top = self.series.weight * self.series.sign(m)
         exponent = self.shift + self.bits - self.series.twos(m)
@@ -146,4 +155,13 @@ def _value(window: Window, bits: int) -> Fixed:
     return Fixed(whole.value, whole.error + len(stages))
 
 
-BBP_PRIMES = Extractor(_check, _design, _build, _value, "primes", partners=("bellard", "bbp"))
+BBP_PRIMES = Extractor(
+    _check,
+    _design,
+    _build,
+    _value,
+    family="a sum of logarithms",
+    unrivalled=True,
+    long_products=LongProducts.FOR_LONG_WINDOWS,
+    partners=("bellard", "bbp"),
+)

@@ -29,7 +29,7 @@ from pinth.support.threads import Crew
 class Terms(Stage):
     """Index k: term k of one progression."""
 
-    weight: Fraction  # odd over odd; its twos are in `exponent`
+    weight: Fraction  # both its parts are odd: its factors of two are in `exponent`
     step: int
     first: int
     degree: int
@@ -49,7 +49,10 @@ class Terms(Stage):
 
     @property
     def _compiled(self) -> int:
-        """How many terms the kernels can take. Their exponents cover the twos of any x < 2**64."""
+        """How many of the first terms the kernels can take.
+
+        Their exponents must be large enough to cancel the factors of two of any x < 2**64.
+        """
         if (
             self._modulus(self.size).bit_length() > WIDE_BITS
             or self.weight.denominator >> 64
@@ -92,6 +95,7 @@ class Terms(Stage):
         return total(parts, self.bits)
 
     def _term(self, k: int, stop: Flag) -> Fixed:
+        """Term k alone, in Python's integers."""
         stop.check()
         exponent = self.exponent - self.drop * k
         modulus = self._modulus(k)

@@ -15,15 +15,20 @@ from pinth.costs.speeds import product, team_speedup, transform
 from pinth.costs.table import Times
 from pinth.extractors.gourdon.formula import Formula
 
-# No number of a chunk passes 8 times this, or a transform's length 2**29 limbs. GMP aborts at 2**37
-# bits.
+# No number of a chunk passes 8 times this, so no transform passes its limit of 2**29 limbs. GMP
+# aborts at 2**37 bits.
 _MOST_BITS = 1 << 32
-# A block of L steps loses L! / lcm(1, ..., L), which is about (L / e**2)**L.
+# The bits for each step that a leaf's block loses with its common factor. For L steps that factor
+# is L! / lcm(1, ..., L), which is about (L / e**2)**L.
 _LOST = log2(LEAF_STEPS / e**2)
 
 
 def _levels(leaf: int, steps: int, bits: float, times: Times) -> float:
-    """Seconds for each step, of one transform of `bits` a step at each join above the leaves."""
+    """The seconds for each step, if each join of a tree took one transform.
+
+    The tree joins leaves of `leaf` steps up to `steps` steps, and its numbers have `bits` bits for
+    each step.
+    """
     seconds = 0.0
     while steps > leaf:
         seconds += transform(steps * bits, times) / steps * min(steps / leaf - 1, 1)
@@ -33,39 +38,43 @@ def _levels(leaf: int, steps: int, bits: float, times: Times) -> float:
 
 @dataclass(eq=False, repr=False)
 class Chunking:
-    """The correction in chunks of that many steps, with the `exact` state or by replay."""
+    """The correction, cut into chunks of `chunk` steps. docs/theorem-2.md explains the terms."""
 
     formula: Formula
     chunk: int
-    exact: bool
-    threads: int = 1
-    spare: int = 0  # bytes beyond the least workspace, with which products are not cut so short
+    exact: bool  # whether the exact state is kept; if not, each chunk replays the earlier blocks
+    threads: int = 1  # of the team
+    spare: int = 0  # bytes beyond the least workspace, which let products be cut less finely
 
     @property
     def _primes(self) -> bool:
+        """Whether the moduli are easy primes. For a degree above 1 they are powers."""
         return self.formula.series.degree == 1
 
     @property
     def as_fractions(self) -> bool:
-        """Whether the parts that need no state are added up in the tree."""
+        """Whether the parts of a share that need no state are added as a fraction in the tree."""
         return self._primes and self.formula.bits >= table.LONG_SUM_BITS
 
     @property
     def leaf(self) -> int:
+        """The steps of a leaf."""
         return LEAF_STEPS if self._primes else POWER_LEAF_STEPS
+
+    # Lengths, in bits for each step
 
     @cached_property
     def _block_bits(self) -> float:
-        """Of A, B or T, for each step of a block that is made alone."""
+        """The length of A, B or T in a block that is made alone."""
         return max(log2(self.formula.N) - _LOST, 4)
 
     @property
     def _own_block_bits(self) -> float:
-        """The same in a chunk. Leaves of powers lose no common factor."""
+        """The length of A, B or T in a chunk's node. Leaves of powers lose no common factor."""
         return self._block_bits if self._primes else log2(self.formula.N)
 
     def _modulus_bits(self, steps: float) -> float:
-        """Of Q, for each of the first `steps` steps. Later steps have fewer.
+        """The length of Q over the first `steps` steps. It is less for later steps.
 
         The primes past k that divide a modulus m multiply to about m / k.
         """
@@ -77,151 +86,184 @@ class Chunking:
 
     @cached_property
     def unit(self) -> float:
-        """Bits for each step of the longer of Q and the block, on average. A piece is as long."""
+        """The mean length of the longer of Q and the block. A pass cuts the state as finely."""
         return max(self._modulus_bits(self.formula.N / 2), self._own_block_bits)
 
     @cached_property
     def stride(self) -> int:
-        """The steps of a block that is about as long as a chunk's numbers. A pass with a block
-        alone has room for one that is half as long again.
+        """The steps of the blocks by which a team catches up, or replays.
+
+        Such a block is about as long as a chunk's numbers. A pass with a block alone has room for
+        one that is half as long again.
         """
-        steps = max(int(self.chunk * self.unit / self._block_bits * (1 + self.exact / 2)), 1)
+        longer = 1.5 if self.exact else 1.0
+        steps = max(int(self.chunk * self.unit / self._block_bits * longer), 1)
         return steps // LEAF_STEPS * LEAF_STEPS or steps
 
+    # The choice of a chunk
+
     def within(self, memory: int, size: int) -> Chunking:
-        """With the best chunk whose workspace fits, to a hundredth; or else the shortest.
+        """This chunking with the best chunk whose workspace fits `memory`, or else the shortest.
 
         A team has `size` steps to do.
         """
-        leaf = self.leaf
         size = min(max(size, self.leaf), self.formula.N // 2)
-        # Past this, joins cost more than shorter passes save. A replay gains from every step.
-        wanted = table.CHUNK_OVER_STATE * self.formula.N / self.unit if self.exact else size
-        wanted = min(
-            max(wanted, (self.threads - 1) * table.STEPS_EACH), _MOST_BITS / (2 * self.unit)
-        )
-        least = -(-table.SHORTEST_CHUNK // leaf)
-        most = -(-min(int(wanted), size) // leaf)
-
-        def of(leaves: int) -> Chunking:
-            return replace(self, chunk=min(leaves * leaf, size))
-
-        if most <= least or of(most).workspace <= memory:
-            least = max(least, most)
-        while most - least > least // 100 + 1:
-            middle = max(int((least * most) ** 0.5), least + 1)
-            least, most = (middle, most) if of(middle).workspace <= memory else (least, middle)
-        # Each thread then has as many leaves as the others.
-        even = next((n for n in (2 * self.threads, self.threads) if least % n <= least // 4), 1)
-        best = of(least - least % even * (least * leaf < size))
+        leaves = self._most_leaves(memory, size)
+        if leaves * self.leaf < size:  # give each thread as many leaves, if that loses few
+            multiples = (n for n in (2 * self.threads, self.threads) if leaves % n <= leaves // 4)
+            leaves -= leaves % next(multiples, 1)
+        best = self._of_leaves(leaves, size)
         ample = best._copies(table.SPARE_COPIES, self.unit) + (self.threads - 1) * table.LEAF_MEMORY
         return replace(best, spare=max(min(memory - best.workspace, ample), 0))
 
-    # Memory
+    def _of_leaves(self, leaves: int, size: int) -> Chunking:
+        return replace(self, chunk=min(leaves * self.leaf, size))
+
+    def _most_leaves(self, memory: int, size: int) -> int:
+        """The most leaves for a chunk that gain time and fit the memory, to within a hundredth."""
+        # Past this, joins cost more than shorter passes save. A replay gains from every step.
+        wanted = table.CHUNK_OVER_STATE * self.formula.N / self.unit if self.exact else size
+        wanted = max(wanted, (self.threads - 1) * table.STEPS_EACH)
+        wanted = min(wanted, _MOST_BITS / (2 * self.unit))
+        least = -(-table.SHORTEST_CHUNK // self.leaf)
+        most = -(-min(int(wanted), size) // self.leaf)
+        if most <= least or self._of_leaves(most, size).workspace <= memory:
+            return max(least, most)
+        while most - least > least // 100 + 1:
+            middle = max(int(sqrt(least * most)), least + 1)
+            if self._of_leaves(middle, size).workspace <= memory:
+                least = middle
+            else:
+                most = middle
+        return least
+
+    # Memory, in bytes
 
     def _copies(self, copies: tuple[int, int], q: float) -> int:
+        """The size of a pair of the table's copies, where Q has `q` bits for each step."""
         a = self._own_block_bits
         return int(self.chunk * (copies[0] * max(a, q) + copies[1] * a) / 8)
 
     @cached_property
     def workspace(self) -> int:
-        """Products are cut so as to fit this. The first chunk, whose Q is longest, must fit too."""
-        first = self._modulus_bits(self.chunk)
+        """The size of the team's workspace. Products are cut so as to fit it."""
+        first = self._modulus_bits(self.chunk)  # the first chunk has the longest Q
         if self.exact:
             using = self._copies(table.PASS_COPIES, self.unit)
         else:
             using = self._copies(table.REPLAY_COPIES, first)
-        joining = self._copies(table.JOIN_COPIES, first) + self._copies(
-            (2 * self.as_fractions, 0), first
-        )
+        joining = self._copies(table.JOIN_COPIES, first)
+        if self.as_fractions:  # each of the two nodes has a numerator more
+            joining += self._copies((2, 0), first)
         leaves = table.LEAF_MEMORY + self._copies(table.NODE_COPIES, first)
-        return (
-            max(joining, using, leaves) + table.GUARD_COPIES * self.formula.bits // 8 + self.spare
-        )
+        shares = table.GUARD_COPIES * self.formula.bits // 8
+        return max(joining, using, leaves) + shares + self.spare
 
     @property
     def leaf_room(self) -> int:
+        """For each leaf, the room that lets a thread build a subtree beside the other threads."""
         return self._copies(table.SIDE_COPIES, self.unit) * self.leaf // self.chunk
 
     @property
     def state_memory(self) -> int:
+        """The size of the exact state, which is two numbers of N bits and a share's."""
         return (self.formula.N + self.formula.bits) // 4 if self.exact else 0
 
+    # Time
+
     def speedup(self, building: float) -> float:
-        """Of the team over one thread, where that part of the work is the chunks' own nodes."""
+        """The team's speed over one thread's, where `building` is the nodes' part of the work."""
         scratch = table.LEAF_MEMORY if self._primes else table.LEAF_MEMORY // 8
-        apart = max(min(self.threads, self.workspace // 2 // scratch), 1)
+        side_by_side = max(min(self.threads, self.workspace // 2 // scratch), 1)
         leaves = -(-self.chunk // self.leaf)
+        rounds = -(-leaves // side_by_side)
         sharing = team_speedup(2 * self.chunk * self.unit, self.threads)
-        return 1 / (building * -(-leaves // apart) / leaves + (1 - building) / sharing)
+        return 1 / (building * rounds / leaves + (1 - building) / sharing)
 
     def filled(self, x: int) -> float:
-        """The sum of the state's length over N, for the first x steps: the entropy's integral."""
-        p = min(x / self.formula.N, 0.5)
-        return p and self.formula.N / 2 * (
-            (1 - p) ** 2 * log2(1 - p) - p * p * log2(p) + p * log2(e)
-        )
+        """The state's length as a part of N bits, summed over the first x steps.
 
-    # Seconds for each step
+        At step k that part is the binary entropy of k / N, so this is the entropy's integral.
+        """
+        p = min(x / self.formula.N, 0.5)
+        if not p:
+            return 0.0
+        return self.formula.N / 2 * ((1 - p) ** 2 * log2(1 - p) - p * p * log2(p) + p * log2(e))
 
     def building(self, times: Times) -> float:
-        f = self.formula
-        a = self._own_block_bits
-        q = self._modulus_bits(f.N / 2)
-        # The counts of kernels/tree/node.c, at the mean length.
-        transforms = min(19 * max(a, q) + 7 * (a + q), 27 * a + 13 * q) + 3 * q * self.as_fractions
-        transforms *= 2 / (a + q)
-        joins = transforms * _levels(self.leaf, self.chunk, (a + q) / 2, times)
+        """The seconds for each step, to build a chunk's node."""
+        q = self._modulus_bits(self.formula.N / 2)
         if not self._primes:
-            return joins + times.power_step * f.series.degree**2
+            return self._joins(q, times) + times.power_step * self.formula.series.degree**2
+        seconds = self._joins(q, times) + self._prime_leaves(q, times)
+        if self.as_fractions:
+            # A long share lengthens each pass, takes a division, and becomes a Python integer.
+            seconds += table.SHARE_TRANSFORMS * transform(self.formula.bits, times) / self.chunk
+        return seconds
+
+    def _joins(self, q: float, times: Times) -> float:
+        """The seconds for each step of the joins above the leaves, by the cheaper kind of join."""
+        a = self._own_block_bits
+        alike = table.ALIKE_JOIN[0] * max(a, q) + table.ALIKE_JOIN[1] * (a + q)
+        unlike = table.UNLIKE_JOIN[0] * a + table.UNLIKE_JOIN[1] * q
+        bits = min(alike, unlike) + table.FRACTION_JOIN * q * self.as_fractions
+        mean = (a + q) / 2
+        return bits / mean * _levels(self.leaf, self.chunk, mean, times)
+
+    def _prime_leaves(self, q: float, times: Times) -> float:
+        """The seconds for each step of the leaves, where the moduli are easy primes."""
+        f = self.formula
         root = sqrt(f.modulus(0))
-        sieving = (
-            times.root_number * root / max(min(self.chunk / 2 / self.threads, root / 3), self.leaf)
-        )
-        known = times.easy_bit * min(
-            f.bits, table.LONG_SUM_BITS / 2 if self.as_fractions else f.bits
-        )
-        jobs = (times.leaf_prime + times.leaf_word * f.words_per_step + known) * q
-        # A long share lengthens each pass, takes a division, and goes through Python's integers.
-        joins += table.SHARE_TRANSFORMS * transform(f.bits, times) * self.as_fractions / self.chunk
-        within = 9 * _levels(BLOCK_STEPS, LEAF_STEPS, q, times) + self._leaf_blocks(times)
-        return joins + sieving + jobs / log2(f.modulus(0)) + within
+        sieved_at_once = max(min(self.chunk / 2 / self.threads, root / 3), self.leaf)
+        sieving = times.root_number * root / sieved_at_once
+        divided_bits = table.LONG_SUM_BITS / 2 if self.as_fractions else f.bits
+        each_prime = times.leaf_prime + times.leaf_word * f.words_per_step
+        each_prime += times.easy_bit * divided_bits
+        primes = q / log2(f.modulus(0))
+        joins = table.LEAF_JOIN * _levels(BLOCK_STEPS, LEAF_STEPS, q, times)
+        return sieving + each_prime * primes + joins + self._leaf_blocks(times)
 
     def _leaf_blocks(self, times: Times) -> float:
-        return times.block_step + 12 * _levels(BLOCK_STEPS, LEAF_STEPS, self._block_bits + 4, times)
+        bits = self._block_bits + table.LEAF_BLOCK_EXCESS
+        joins = table.LEAF_BLOCK_JOIN * _levels(BLOCK_STEPS, LEAF_STEPS, bits, times)
+        return times.block_step + joins
 
     def blocks(self, times: Times) -> float:
-        joins = 9 * _levels(LEAF_STEPS, self.stride, self._block_bits, times)
+        """The seconds for each step, to build a block of `stride` steps alone."""
+        joins = table.BLOCK_JOIN * _levels(LEAF_STEPS, self.stride, self._block_bits, times)
         return self._leaf_blocks(times) + joins
 
     def _piece(self, bits: float, times: Times) -> tuple[float, float]:
-        """The seconds of a transform of two pieces of so many bits, and their number in N bits."""
+        """For a pass with pieces of so many bits: a transform's seconds, and the state's pieces."""
         piece = min(bits, self.formula.N)
         return transform(2 * piece, times) * table.PASS_SLOWNESS, self.formula.N / piece
 
-    def sharing(self, times: Times) -> float:
-        """What a pass takes whatever its length: the inverses, and the end of the share."""
+    def pass_ends(self, times: Times) -> float:
+        """The seconds for each step of a pass's inverses, and of the end of its share."""
         each, pieces = self._piece(self.chunk * self.unit, times)
-        return each * (16 + min(5 * pieces, 20)) / self.chunk
+        for_a_piece, most = table.PASS_END
+        return each * (table.PASS_START + min(for_a_piece * pieces, most)) / self.chunk
 
-    def passing(self, times: Times) -> float:
-        """And its sweeps, over a state of N bits."""
+    def pass_sweeps(self, times: Times) -> float:
+        """The seconds for each step of a pass's sweeps, if the state has all its N bits."""
         each, pieces = self._piece(self.chunk * self.unit, times)
-        return each * 10 * pieces / self.chunk
+        return each * table.PASS_SWEEPS * pieces / self.chunk
 
     def catching_up(self, lo: int, hi: int, times: Times) -> float:
-        """For all those steps."""
+        """The seconds to move the state all the way between those steps, by blocks alone."""
         each, pieces = self._piece(self.stride * self._block_bits, times)
-        sweeps = 8 * (hi - lo) + 7 * pieces * (self.filled(hi) - self.filled(lo))
-        return (hi - lo) * self.blocks(times) + each * sweeps / self.stride
+        transforms: float = table.CATCH_UP_START * (hi - lo)
+        transforms += table.CATCH_UP_SWEEPS * pieces * (self.filled(hi) - self.filled(lo))
+        return (hi - lo) * self.blocks(times) + each * transforms / self.stride
 
     def ending_replay(self, times: Times) -> float:
+        """The seconds for each step of a replayed chunk, to find its share from the residues."""
         gmp = times.gmp_product * product(self.chunk * self.unit)
         return table.REPLAY_END_PRODUCTS * gmp / self.chunk
 
     def replaying(self, times: Times) -> float:
-        """For each step before the chunk."""
+        """The seconds that a replayed chunk takes for each step that comes before it."""
         length = self.chunk * self.unit
         stripping = 0 if self._primes else table.STRIPPING_PRODUCTS * product(length)
-        each = 24 * transform(2 * length, times) + times.gmp_product * stripping
+        each = table.REPLAY_BLOCK * transform(2 * length, times) + times.gmp_product * stripping
         return self.blocks(times) + each / self.stride

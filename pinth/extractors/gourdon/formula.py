@@ -29,6 +29,8 @@ from pinth.formulas import Alternating, Logarithm
 from pinth.numbers.fixed import Fixed, fraction_bits, total, twos_in
 from pinth.problem.window import LAST_POSITION, Window
 
+FAMILY = "Gourdon's formula"
+
 
 def series_of(window: Window) -> Alternating:
     if window.constant.series is None:
@@ -63,6 +65,7 @@ class Formula:
 
     @classmethod
     def sized(cls, window: Window, precision: int, M: int) -> Formula:
+        """The formula with that M, and the least N and bits for an error near 2**-precision."""
         series = series_of(window)
         n = window.shift
         needed = n * math.log2(window.base) + math.log2(series.factor) + 2
@@ -71,19 +74,25 @@ class Formula:
         return cls(series, window.base, n, M, N, bits)
 
     def modulus(self, k: int) -> int:
+        """The denominator of term k of the correction, before its power is taken."""
         return self.series.step * (self.M * self.N + k) + 1
 
     @property
     def correction(self) -> tuple[int, int, int, int, int]:
+        """The correction, as the kernels take it."""
         return self.N, self.modulus(0), self.series.step, self.base, self.n
 
     @property
     def words_per_step(self) -> float:
-        """In the lanes' dot products. N sets a step's length; wide primes leave narrow words."""
+        """The words that a step adds to the dot products on lanes.
+
+        The length of a step grows with N, and wider primes leave fewer bits for each word.
+        """
         return (self.N.bit_length() - 5) / max(52 - self.modulus(0).bit_length(), 5)
 
     @property
     def truncation(self) -> int:
+        """A bound on the formula's distance from the series, in units of 2**-bits."""
         # The logarithms are under 2**47, so they round by less than the 1 added here.
         excess = self.n * math.log2(self.base) + math.log2(self.series.factor) + self.bits
         return 1 << max(math.ceil(excess - self.N * math.log2(2 * math.e * self.M) + 1), 0)
@@ -111,7 +120,9 @@ class Formula:
         return (odd & 1) << (self.bits - 1) if self.series.step == 2 else 0
 
     def parameters(self, resources: Resources, sieves: int = 8) -> Parameters:
-        """With a D, the head is summed term by term. Version 1 checkpoints always have one.
+        """The parameters that a checkpoint records. If they have a D, the head goes term by term.
+
+        Version 1 checkpoints always have a D.
 
         Prime by prime is faster, but serves degree 1 alone, and its sieve grows with the position.
         The sieves may take one part in `sieves` of the budget.
@@ -150,9 +161,10 @@ class Formula:
         return Fixed(*share).times(-self.series.factor.numerator)
 
 
+# The values of M that are tried. Each is half as large again as the last.
 _MS = [*takewhile(lambda M: M < 2**61, accumulate(count(), lambda M, _: M + M // 2, initial=4))]
 _USUAL = _MS.index(63)
-_WORTH_A_SEARCH = 2.0  # seconds
+_WORTH_A_SEARCH = 2.0  # seconds: a shorter job takes the first M at which its time stops falling
 
 
 def best_job(
@@ -191,7 +203,10 @@ def best_job(
 
 
 def value(window: Window, bits: int) -> Fixed:
-    """The formula in exact fractions, with M = 4: (8 e)**-N is under 2**(-4 N)."""
+    """The constant times 2**bits, from the formula in exact fractions.
+
+    With M = 4 the truncation is (8 e)**-N, which is under 2**(-4 N).
+    """
     step, degree, factor = series_of(window)
     N = 2 * ((bits + 8) // 8 + 1)
     parts = []

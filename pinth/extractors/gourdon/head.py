@@ -17,7 +17,6 @@ from math import gcd, inf, lcm, prod
 from typing import NamedTuple
 
 from pinth._core import Flag
-from pinth.costs import table
 from pinth.costs.speeds import nominal
 from pinth.costs.table import Times
 from pinth.extractors.fraction_sums import FractionPlan
@@ -26,7 +25,8 @@ from pinth.extractors.powers import limbs_for, term_seconds, weighted_sum, wheel
 from pinth.formulas import Alternating
 from pinth.numbers.fixed import Fixed, total
 
-# By step: each choice of D, with the least `last` that repays its many short ranges.
+# For each step of a series: the choices of D, each with the least `last` for which it saves more
+# than its many short ranges cost.
 _MERGES = {
     2: ((3**4 * 5**2 * 7**2 * 11, 3 * 10**7), (3**3 * 5**2 * 7, 10**6), (3**2 * 5, 10**5)),
     1: ((2**4 * 3**3 * 5**2 * 7, 10**7), (2**3 * 3**2 * 5, 10**6), (2**2 * 3, 10**5)),
@@ -34,11 +34,14 @@ _MERGES = {
 
 
 def _sign(x: int, step: int) -> int:
+    """f(x), or 0 if the series has no term with that x."""
     return 0 if (x - 1) % step else (-1) ** ((x - 1) // step & 1)
 
 
 class _Merging(NamedTuple):
-    divisors: list[int]
+    """How the terms are merged for one D."""
+
+    divisors: list[int]  # of D, in order
     coprime: bytes  # the wheel of f(y), for y prime to D
     leftovers: list[tuple[int, int, bytes]]  # g, its sign in the inclusion, the wheel of f(g y)
     density: float  # modular powers for each x
@@ -70,7 +73,7 @@ def _merging(D: int, step: int) -> _Merging:
 
 @cache
 def _weights(D: int, series: Alternating) -> list[Fraction]:
-    """The small fraction, as the divisors join in one by one."""
+    """For each divisor d of D, the small fraction of a y that merges the divisors up to d."""
     return list(
         accumulate(
             series.factor * Fraction(_sign(d, series.step), d**series.degree)
@@ -110,59 +113,41 @@ class Head(Stage):
     def size(self) -> int:
         return self.last
 
-    def _ways(self, times: Times) -> tuple[float, float]:
-        """Seconds for a term, word by word and in a pile."""
+    def _term_seconds(self, times: Times) -> tuple[float, float]:
+        """The time of a term: where it is divided out, and where it joins a sum of fractions."""
         modulus = self.series.factor.denominator * self.last**self.series.degree
         limbs = limbs_for(modulus, self.base)
-        plain = term_seconds(limbs, self.base, self.n, self.bits, times)
+        by_words = term_seconds(limbs, self.base, self.n, self.bits, times)
         if not self.fraction_plan:
-            return plain, inf
+            return by_words, inf
         power = term_seconds(max(limbs, 1), self.base, self.n, 0, times)
-        return plain, power + self.fraction_plan.rate(self.bits, times) * modulus.bit_length()
+        return by_words, power + self.fraction_plan.rate(self.bits, times) * modulus.bit_length()
 
     def cost(self, x: int, times: Times) -> float:
-        return x * _merging(self.D, self.series.step).density * min(self._ways(times))
+        return x * _merging(self.D, self.series.step).density * min(self._term_seconds(times))
 
     def setting_up(self, x: int, times: Times) -> float:
-        return (
-            self.fraction_plan.division(self.bits, times) * table.DIVISION_START
-            if self.fraction_plan
-            else 0.0
-        )
+        return self.fraction_plan.setting_up(self.bits, times) if self.fraction_plan else 0.0
 
     def run(self, lo: int, hi: int, stop: Flag) -> Fixed:
-        degree = self.series.degree
-        bits = self.bits
-        times = nominal()
-        plain, piled = self._ways(times)
+        if not (plan := self.fraction_plan):
+            least_terms = inf
+        else:  # a sum of fractions must save more than its last division costs
+            by_words, as_fractions = self._term_seconds(nominal())
+            saved = by_words - as_fractions
+            least_terms = plan.division(self.bits, nominal()) / saved if saved > 0 else inf
 
-        def fraction_plan(signs: bytes, roots: range) -> FractionPlan | None:
-            saved = len(roots) * (1 - signs.count(0) / len(signs)) * (plain - piled)
-            return (
-                self.fraction_plan
-                if self.fraction_plan and saved > self.fraction_plan.division(bits, times)
-                else None
-            )
+        def range_sum(weight: Fraction, signs: bytes, roots: range) -> Fixed:
+            terms = len(roots) * (1 - signs.count(0) / len(signs))
+            powers = self.series.degree, self.base, self.n, 0
+            chosen = plan if terms > least_terms else None
+            return weighted_sum(weight, signs, roots, *powers, self.bits, stop, chosen)
 
-        sums = (
-            weighted_sum(
-                weight,
-                signs,
-                roots,
-                degree,
-                self.base,
-                self.n,
-                0,
-                bits,
-                stop,
-                fraction_plan(signs, roots),
-            )
-            for weight, signs, roots in self._ranges(lo, hi)
-            if roots
-        )
-        return total(sums, bits)
+        ranges = self._ranges(lo, hi)
+        return total((range_sum(*each) for each in ranges if each[2]), self.bits)
 
     def _ranges(self, lo: int, hi: int) -> Iterator[tuple[Fraction, bytes, range]]:
+        """The sums that make up those indices. Each has a weight, a wheel of signs and its y."""
         merging = _merging(self.D, self.series.step)
         # The y up to last // d, and past the same for the next divisor, merge the divisors to d.
         tops = [self.last // d for d in merging.divisors]

@@ -1,7 +1,7 @@
 """`gourdon`: the correction prime by prime, on lanes, in constant memory.
 
-An easy prime p needs one long sum S(N, k) mod p, with k < N / 2: its job. There are about 1.1
-jobs for each k, and a batch of them runs through the same steps, from 0 or from the middle of the
+An easy prime p needs one long sum S(N, k) mod p, with k < N / 2. There are about 1.1 easy primes
+for each k, and a batch of them runs through the same steps, from 0 or from the middle of the
 row, whichever is nearer. So the cost is 0.09 N**2 steps.
 """
 
@@ -33,10 +33,13 @@ def _central_steps(N: int) -> int:
 
 @dataclass(eq=False, repr=False)
 class EasyPrimes(Stage):
-    """Index i: the jobs with k = N / 2 - 1 - i. The shortest go last, so threads end together."""
+    """Index i: the easy primes whose sums end at k = N / 2 - 1 - i.
+
+    The shortest sums go last, so that threads end together.
+    """
 
     formula: Formula
-    batch: int
+    batch: int  # values of k that run through the steps together
     turn: int  # from this k on, sums start at the middle
 
     @property
@@ -51,7 +54,7 @@ class EasyPrimes(Stage):
         f = self.formula
         steps = x * (self.size - x / 2)
         turned = min(x, self.size - self.turn)
-        # A few jobs of each batch cannot start at the middle, so the steps from 0 are merged too.
+        # A few sums of each batch cannot start at the middle, so the steps from 0 are merged too.
         merged = steps + turned**2 / 2
         steps += turned * (turned + _central_steps(f.N) - self.size)
         each = times.dot_word * f.words_per_step
@@ -106,4 +109,6 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     return turning if fits else plain
 
 
-GOURDON = Extractor(_check, partial(shared.best_job, build=_build), _build, shared.value, "gourdon")
+GOURDON = Extractor(
+    _check, partial(shared.best_job, build=_build), _build, shared.value, shared.FAMILY
+)

@@ -13,7 +13,7 @@ from pinth.numbers.fixed import Fixed
 
 
 def _unpacked(numbers: list[bytes]) -> list[mpz]:
-    """Empties the list."""
+    """The numbers in those bytes. It empties the list, so that each is held only once."""
     return [mpz.from_bytes(numbers.pop(0), "little") for _ in range(len(numbers))]
 
 
@@ -51,7 +51,8 @@ def _state_modulo(
             A, B, T = _unpacked(block.numbers()[:3])
             (gained, A) = _part_in(A, Q)
             (lost, B) = _part_in(B, Q)
-            G, T = G * gained // lost, G * T // lost
+            T = G * T // lost
+            G = G * gained // lost
             replay.apply(_packed(A), _packed(B), _packed(T))
     return [G, *_unpacked(replay.numbers())]
 
@@ -59,7 +60,11 @@ def _state_modulo(
 def replayed_share(
     f: Formula, node: Node, lo: int, stride: int, new_space: Callable[[], Workspace], stop: Flag
 ) -> Fixed:
-    """The node leaves its workspace. That and GMP's heap take turns at the same memory."""
+    """The share of the chunk that starts at step `lo`, whose node this is.
+
+    The node's numbers are copied out, which frees its workspace. Then the replay's workspace and
+    GMP's heap take turns at the same memory.
+    """
     _, B, _, Q, U, V = _unpacked(node.numbers())
     del _
     if Q == 1:

@@ -1,4 +1,4 @@
-"""Keeps the exact state between chunks. kernels/tree/ has the state itself, and the pass."""
+"""Keeps the exact state between chunks. kernels/theorem2/ has the state itself, and the pass."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pinth._core import Flag, Node, State, Workspace, block_node
 from pinth.costs import table
 from pinth.numbers.fixed import Fixed
 
-_LOOK_EVERY = 0.05  # seconds, at the stop flag
+_LOOK_EVERY = 0.05  # seconds between looks at the stop flag, while a task waits
 
 
 class StateKeeper:
@@ -22,23 +22,25 @@ class StateKeeper:
     only the time.
     """
 
-    def __init__(self, N: int, bits: int, job: bytes | None = None) -> None:
+    def __init__(self, N: int, bits: int, job_id: bytes | None = None) -> None:
         self.N = N
         self.bits = bits
-        self.job = job or os.urandom(12)
+        self.job_id = job_id or os.urandom(12)
         self.state: State | None = None
         self.lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Callable[..., StateKeeper], tuple[int, int, bytes]]:
         """The state never travels. Each remote process keeps its own, and anew for each job."""
-        return _keeper_of_this_process, (self.N, self.bits, self.job)
+        return _keeper_of_this_process, (self.N, self.bits, self.job_id)
 
     @property
     def at(self) -> int | None:
+        """The step at which the state is, or None if there is none yet."""
         return self.state.k if self.state else None
 
     @contextmanager
     def claimed(self, stop: Flag) -> Iterator[None]:
+        """Wait until no other task uses the state, and keep others out during the block."""
         while not self.lock.acquire(timeout=_LOOK_EVERY):
             stop.check()
         try:
@@ -76,21 +78,24 @@ class StateKeeper:
 
 
 def way_to(k: int, at: int | None, N: int) -> tuple[float, int]:
-    """The nearest place where the state is known, after its distance from k in steps."""
+    """The steps to k from the nearest place where the state is known, and that place.
+
+    The state is known where it is `at`, at 0, and at N / 2, where it takes a while to make.
+    """
     at = at or 0
     end = N // 2
     return min((abs(k - at), at), (k, 0), (end - k + table.SEEDING * end, end))
 
 
-_kept: list[StateKeeper] = []  # of the latest job that came from another process
+_kept: list[StateKeeper] = []  # the keeper of the latest job that came from another process
 _arriving = threading.Lock()
 _working = threading.Lock()
 
 
-def _keeper_of_this_process(N: int, bits: int, job: bytes) -> StateKeeper:
+def _keeper_of_this_process(N: int, bits: int, job_id: bytes) -> StateKeeper:
     with _arriving:
-        if not _kept or _kept[0].job != job:
-            _kept[:] = [StateKeeper(N, bits, job)]
+        if not _kept or _kept[0].job_id != job_id:
+            _kept[:] = [StateKeeper(N, bits, job_id)]
             _kept[0].lock = _working  # the tasks of other jobs need the same memory
         return _kept[0]
 

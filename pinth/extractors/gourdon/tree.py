@@ -24,6 +24,7 @@ from pinth.extractors.gourdon.state import StateKeeper, way_to
 from pinth.extractors.job import (
     Extractor,
     Job,
+    LongProducts,
     Parameters,
     Resources,
     Stage,
@@ -38,17 +39,20 @@ from pinth.support.threads import gil_released
 
 
 class _Rates(NamedTuple):
-    """Seconds for a step."""
+    """The seconds that each step of a chunk takes."""
 
-    building: float
-    ending: float  # its chunk's share
-    passing: float  # over a state of full length
-    earlier: float  # for each later chunk that replays it
+    building: float  # for the chunk's node
+    ending: float  # for the chunk's share
+    passing: float  # for the pass over the state, when that has its full length
+    earlier: float  # for each later chunk that replays this step
 
 
 @dataclass(eq=False, repr=False)
 class Chunks(TeamStage):
-    """Index k < N / 2: the jobs that end at k; or terms k and N - 1 - k, for a degree above 1."""
+    """Index k < N / 2: the easy primes whose sums end at k.
+
+    For a degree above 1, it is the terms k and N - 1 - k of the correction.
+    """
 
     chunking: Chunking
     keeper: StateKeeper
@@ -85,13 +89,14 @@ class Chunks(TeamStage):
         return total([f.corrected(share), (f.half * (lo == 0), 0)], f.bits)
 
     def for_a_team(self) -> Chunks:
-        keeper = StateKeeper(self.keeper.N, self.keeper.bits, self.keeper.job)
+        keeper = StateKeeper(self.keeper.N, self.keeper.bits, self.keeper.job_id)
         return Chunks(self.chunking, keeper, self._costs)
 
     def release(self) -> None:
         self._space = self.keeper.state = None
 
     def _share(self, lo: int, hi: int, stop: Flag) -> Fixed:
+        """The share of one chunk."""
         c = self.chunking
         new_space = partial(Workspace, c.workspace, c.threads)
         if not c.exact:
@@ -99,7 +104,8 @@ class Chunks(TeamStage):
             with gil_released():
                 share = replayed_share(c.formula, node, lo, c.stride, new_space, stop)
             return total([share, node.known], c.formula.bits)
-        space, self._space = self._space or new_space(), None  # one that fails is not used again
+        space = self._space or new_space()
+        self._space = None  # a workspace in which a chunk has failed is not used again
         build = partial(self._node, space, lo, hi, stop)
         share = self.keeper.share(space, build, lo, hi, c.stride, stop)
         self._space = space
@@ -128,7 +134,7 @@ class Chunks(TeamStage):
         if times not in self._costs:
             c = self.chunking
             if c.exact:
-                rest = c.sharing(times), c.passing(times), 0.0
+                rest = c.pass_ends(times), c.pass_sweeps(times), 0.0
             else:
                 rest = c.ending_replay(times), 0.0, c.replaying(times)
             self._costs[times] = _Rates(c.building(times), *rest)
@@ -159,11 +165,20 @@ class Chunks(TeamStage):
             # the work that is left before the middle shrinks by a factor with each further team.
             way = min(c.catching_up(0, self.size, times) * (1 + table.SEEDING), 0.9 * whole)
             slowest = way / 2 / (1 - (1 - way / whole) ** (teams / 2))
-        else:  # one takes the last chunk, which is the longest
+        else:  # one team takes the last chunk, which is the longest
             last = self.cost_between(max(self.size - self.grain, 0), self.size, times)
             slowest = max(last, whole / teams)
         building = min(self.size * self._rates(times).building / whole, 1.0)
         return slowest / c.speedup(building) - whole / workers
+
+
+def _word_stages(
+    formula: Formula, parameters: Parameters, fraction_plan: FractionPlan | None
+) -> list[Stage]:
+    """The stages beside the chunks. For a degree above 1, the chunks sum half the head's end."""
+    if formula.series.degree > 1:
+        return [formula.head(parameters, formula.N // 2, fraction_plan)]
+    return [formula.head(parameters, formula.N, fraction_plan), HardPrimes(formula)]
 
 
 def _job(
@@ -174,38 +189,39 @@ def _job(
     threads: int,
     exact: bool,
 ) -> Job:
-    size = formula.N // 2
-    sharing = resources.sharing
-    here = 1 if resources.remote else teams
-    sizes = Chunking(formula, 1, exact, min(threads, MOST_THREADS))
-    primes = formula.series.degree == 1
-
-    def stages_with(fraction_plan: FractionPlan | None) -> list[Stage]:
-        head = formula.head(parameters, formula.N if primes else size, fraction_plan)
-        return [head, HardPrimes(formula)] if primes else [head]
-
-    # Piles that must share the budget with the teams' chunks get a third of it.
-    alone = teams == 1 and not resources.remote
+    """The job for so many teams of `threads` threads, with the longest chunks that fit."""
+    bits = formula.bits
+    teams_here = 1 if resources.remote else teams  # in one process
+    threads_here = teams_here * threads
     helpers = threads * table.HELPER_MEMORY
-    part = (resources.memory - helpers) // (1 if alone else 3)
-    within = resources._replace(memory=part, workers=here * threads)
-    others = stages_with(fraction_plan_for(formula.bits, stages_with(None), within))
-    # A lone team has freed its memory before the other stages start.
-    words = here * threads * word_memory(formula.bits, others)
-    beside = word_memory(formula.bits, []) if alone else words
-    common = (
-        max(shared_memory(formula.bits), table.SHARED_MEMORY + table.TREE_MEMORY) + here * helpers
+    # A lone team has freed its memory before the other stages start. Otherwise their sums of
+    # fractions must share the budget with the teams' chunks, and get a third of it.
+    alone = teams == 1 and not resources.remote
+    for_fractions = (resources.memory - helpers) // (1 if alone else 3)
+    fraction_plan = fraction_plan_for(
+        bits,
+        _word_stages(formula, parameters, None),
+        resources._replace(memory=for_fractions, workers=threads_here),
     )
-    common += table.ADVICE_MEMORY * (formula.N > table.ADVISED_FROM and not resources.remote)
-    each = (resources.memory * sharing - common - beside) // here
-    chunking = sizes.within(each - sizes.state_memory, size // teams)
-    memory = common + max(beside + here * (sizes.state_memory + chunking.workspace), words)
+    others = _word_stages(formula, parameters, fraction_plan)
+    for_others = threads_here * word_memory(bits, others)
+    beside_chunks = word_memory(bits, []) if alone else for_others
 
-    stages = [*others, Chunks(chunking, StateKeeper(formula.N, formula.bits))]
+    common = max(shared_memory(bits), table.SHARED_MEMORY + table.TREE_MEMORY)
+    common += teams_here * helpers
+    if formula.N > table.ADVISED_FROM and not resources.remote:
+        common += table.ADVICE_MEMORY
+    each_team = (resources.memory * resources.sharing - common - beside_chunks) // teams_here
+    sizes = Chunking(formula, 1, exact, min(threads, MOST_THREADS))
+    chunking = sizes.within(each_team - sizes.state_memory, formula.N // 2 // teams)
+    for_teams = teams_here * (sizes.state_memory + chunking.workspace)
+    process = common + max(beside_chunks + for_teams, for_others)
+
+    stages = [*others, Chunks(chunking, StateKeeper(formula.N, bits))]
     choices = {"chunk": chunking.chunk, "replay": int(not exact), "team": sizes.threads}
     workers = resources.workers if resources.remote else teams * threads
-    each = -(-memory // sharing)
-    return Job(parameters, stages, formula.truncation, workers, each, resources.remote, choices)
+    memory = -(-process // resources.sharing)
+    return Job(parameters, stages, formula.truncation, workers, memory, resources.remote, choices)
 
 
 class _Way(NamedTuple):
@@ -214,10 +230,10 @@ class _Way(NamedTuple):
 
 
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
-    """The best way, and the best teams.
+    """The fastest job that fits: with the exact state or by replay, and with the best teams.
 
-    One team has the longest chunks. Several, each with a state of its own, meet less often. In a
-    very small budget, the threads' own memory counts.
+    One team has the longest chunks. Several teams, each with a state of its own, make threads wait
+    for each other less often. In a very small budget, fewer threads leave more room for chunks.
     """
     formula = Formula.of(window, parameters)
     times = nominal()
@@ -228,7 +244,7 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
         return _Way((max(job.memory - resources.memory, 0), job.seconds(times)), job)
 
     def best_of(ways: Iterator[_Way]) -> _Way:
-        """Of a series that gets better, and then worse."""
+        """The best of some ways that first get better, and then worse."""
         best = next(ways)
         for each in ways:
             if each.merit >= best.merit:
@@ -259,6 +275,7 @@ TREE = Extractor(
     partial(shared.best_job, build=_build, sieves=2),
     _build,
     shared.value,
-    "gourdon",
+    shared.FAMILY,
     elastic=True,
+    long_products=LongProducts.ALWAYS,
 )

@@ -23,7 +23,7 @@ typedef u64 uvec __attribute__((vector_size(8 * WIDTH)));
 /* How many independent vectors a loop works on together, to hide the latency of its operations.
  * The more values a lane needs, the fewer vectors the registers hold. */
 enum {
-    FLIGHT = 8,  /* for one running value in each lane, as in a modular power */
+    CHAINS = 8,  /* for one running value in each lane, as in a modular power */
     SIDE = 4,    /* for two or three */
     ABREAST = 2, /* for more */
 };

@@ -10,18 +10,18 @@
 INLINE void divide_by_small(vec *r, const vec *p, const Multiplier *by) {
     const vec D = SPREAD((double)by->D);
     const vec w = SPREAD(1) / D;
-    vec unit[FLIGHT], inverse[FLIGHT];
-    EACH(v, FLIGHT)
+    vec unit[CHAINS], inverse[CHAINS];
+    EACH(v, CHAINS)
         inverse[v] = unit[v] = reduce(p[v], D, w);
     const u64 e = by->order - 1;
     for (int bit = bit_length(e) - 1; bit-- > 0;) {
-        EACH(v, FLIGHT)
+        EACH(v, CHAINS)
             inverse[v] = mul(inverse[v], inverse[v], D, w);
         if (e >> bit & 1)
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 inverse[v] = mul(inverse[v], unit[v], D, w);
     }
-    EACH(v, FLIGHT) {
+    EACH(v, CHAINS) {
         const vec k = mul(-r[v], inverse[v], D, w);
         r[v] = FMA(FMA(k, p[v], r[v]), w, MAGIC) - MAGIC;
     }
@@ -32,38 +32,38 @@ INLINE void divide_by_small(vec *r, const vec *p, const Multiplier *by) {
 static TARGET void prime_shares(const u64 *primes, size_t count, const Chain *chain,
                                 const Multiplier *by, size_t pieces, i128 *columns) {
     vec m[TERMS / WIDTH], inverse[TERMS / WIDTH], rest[TERMS / WIDTH];
-    const size_t vectors = (count + SPAN - 1) / SPAN * FLIGHT;
+    const size_t vectors = (count + SPAN - 1) / SPAN * CHAINS;
     const uvec sign = (uvec){0} + ((u64)by->twisted << 63);
     for (size_t i = 0; i < vectors; i++) {
         m[i] = from_words(primes + i * WIDTH);
         inverse[i] = SPREAD(1) / m[i];
     }
 
-    for (size_t i = 0; i < vectors; i += FLIGHT) {
+    for (size_t i = 0; i < vectors; i += CHAINS) {
         const vec *p = m + i;
         const vec *w = inverse + i;
-        vec r[FLIGHT];
+        vec r[CHAINS];
         if (chain->small)
             climb(r, p, w, chain, 0, 1);
         else
             climb(r, p, w, chain, 0, 0);
         if (by->own) {
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 r[v] = mul(r[v], from_words(by->own + (i + v) * WIDTH), p[v], w[v]);
         } else {
-            vec N[FLIGHT];
-            EACH(v, FLIGHT)
+            vec N[CHAINS];
+            EACH(v, CHAINS)
                 N[v] = SPREAD(by->N[0]);
             for (int word = 1; word < by->words; word++)
-                EACH(v, FLIGHT)
+                EACH(v, CHAINS)
                     N[v] =
                         reduce(reduce(N[v], p[v], w[v]) * RADIX, p[v], w[v]) + SPREAD(by->N[word]);
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 r[v] = mul(r[v], N[v], p[v], w[v]);
             if (by->D > 1)
                 divide_by_small(r, p, by);
         }
-        EACH(v, FLIGHT) {
+        EACH(v, CHAINS) {
             uvec bits;
             memcpy(&bits, primes + (i + v) * WIDTH, sizeof bits);
             rest[i + v] = (vec)((uvec)r[v] ^ (bits << 62 & sign));

@@ -5,7 +5,7 @@
 #include "lanes/vector.h"
 #include "powers/routines.h"
 
-enum { SPAN = FLIGHT * WIDTH /* terms that are taken together */ };
+enum { SPAN = CHAINS * WIDTH /* terms that are taken together */ };
 
 _Static_assert(TERMS % SPAN == 0 && BATCH % (SIDE * WIDTH) == 0,
                "the loops below have no remainders");
@@ -30,8 +30,8 @@ INLINE uvec next_piece(vec *rest, vec radix, vec m, vec inverse) {
 
 /* r = the power that the chain describes, for the terms from number `at` on. */
 INLINE void climb(vec *r, const vec *m, const vec *w, const Chain *chain, size_t at, int small) {
-    vec shifted[FLIGHT];
-    EACH(v, FLIGHT) {
+    vec shifted[CHAINS];
+    EACH(v, CHAINS) {
         r[v] = reduce(SPREAD(chain->start), m[v], w[v]);
         shifted[v] = MAGIC * m[v];
         if (small)
@@ -42,7 +42,7 @@ INLINE void climb(vec *r, const vec *m, const vec *w, const Chain *chain, size_t
         for (int left = link->squarings; left; left--) {
             if (small)
                 __asm__("" : "+r"(m));
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 r[v] = small ? short_square(r[v], m[v], w[v], shifted[v])
                              : mul(r[v], r[v], m[v], w[v]);
         }
@@ -50,13 +50,13 @@ INLINE void climb(vec *r, const vec *m, const vec *w, const Chain *chain, size_t
             __asm__("" : "+r"(m));
         const vec factor = SPREAD(link->factor);
         if (!link->lift)
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 r[v] = mul(r[v] * factor, r[v], m[v], w[v]);
         else if (link->factor == 1)
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 r[v] = mul(r[v] * load(link->lift + at + v * WIDTH), r[v], m[v], w[v]);
         else
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 r[v] = mul(r[v] * (factor * load(link->lift + at + v * WIDTH)), r[v], m[v], w[v]);
     }
 }
@@ -69,21 +69,21 @@ static TARGET void power_sum(const Terms *terms, const Chain *chain, size_t piec
 
     vec m[TERMS / WIDTH], inverse[TERMS / WIDTH], rest[TERMS / WIDTH];
     uvec early[EARLY] = {{0}};
-    const size_t vectors = (terms->count + SPAN - 1) / SPAN * FLIGHT;
+    const size_t vectors = (terms->count + SPAN - 1) / SPAN * CHAINS;
     const vec first = SPREAD((double)terms->first);
     const vec scale = SPREAD((double)terms->scale);
 
-    for (size_t i = 0; i < vectors; i += FLIGHT)
-        EACH(v, FLIGHT)
+    for (size_t i = 0; i < vectors; i += CHAINS)
+        EACH(v, CHAINS)
             m[i + v] = FMA(scale, load(terms->real_offset + (i + v) * WIDTH), scale * first);
     for (unsigned power = 1; power < terms->degree; power++)
         for (size_t i = 0; i < vectors; i++)
             m[i] *= first + load(terms->real_offset + i * WIDTH);
 
-    for (size_t i = 0; i < vectors; i += FLIGHT) {
+    for (size_t i = 0; i < vectors; i += CHAINS) {
         const vec *d = m + i;
-        vec r[FLIGHT], w[FLIGHT];
-        EACH(v, FLIGHT / 2) {
+        vec r[CHAINS], w[CHAINS];
+        EACH(v, CHAINS / 2) {
             const vec both = SPREAD(1) / (d[2 * v] * d[2 * v + 1]);
             w[2 * v] = both * d[2 * v + 1];
             w[2 * v + 1] = both * d[2 * v];
@@ -94,18 +94,18 @@ static TARGET void power_sum(const Terms *terms, const Chain *chain, size_t piec
             climb(r, d, w, chain, i * WIDTH, 0);
 
         /* Spelled out, so that the compiler drops the rest after whichever piece is the last. */
-        EACH(v, FLIGHT)
+        EACH(v, CHAINS)
             early[0] += next_piece(r + v, load(terms->signed_radix + (i + v) * WIDTH), d[v], w[v]);
         if (pieces <= 2) {
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 early[1] += next_piece(r + v, RADIX, d[v], w[v]);
         } else if (pieces == 3) {
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 early[1] += next_piece(r + v, RADIX, d[v], w[v]);
-            EACH(v, FLIGHT)
+            EACH(v, CHAINS)
                 early[2] += next_piece(r + v, RADIX, d[v], w[v]);
         } else {
-            EACH(v, FLIGHT) {
+            EACH(v, CHAINS) {
                 rest[i + v] = r[v];
                 inverse[i + v] = w[v];
             }
@@ -117,8 +117,8 @@ static TARGET void power_sum(const Terms *terms, const Chain *chain, size_t piec
         if (!piece || pieces <= EARLY)
             sum += early[piece];
         else
-            for (size_t i = 0; i < vectors; i += FLIGHT)
-                EACH(v, FLIGHT)
+            for (size_t i = 0; i < vectors; i += CHAINS)
+                EACH(v, CHAINS)
                     sum += next_piece(rest + i + v, RADIX, m[i + v], inverse[i + v]);
         EACH(lane, WIDTH)
             columns[pieces - 1 - piece] += (int64_t)sum[lane];
