@@ -9,7 +9,7 @@ KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
 CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo build test lint package bench calibrate sanitize races lowest cross clean
+.PHONY: demo build test quick lint package bench calibrate sanitize races lowest cross clean
 
 demo: build
 	@$(VENV)/bin/pinth digits 1e6 --count 1
@@ -32,12 +32,19 @@ $(VENV)/.with-%: pyproject.toml | build
 test: build $(VENV)/.with-test
 	$(RUN) -m $(PYTEST) $(ARGS)
 
+# The public functions, the kernels and the main methods, in under half a minute.
+QUICK := pinth tests/test_api.py tests/test_docstrings.py tests/test_modular.py tests/test_search.py \
+	tests/test_sequence.py tests/kernels/test_products.py tests/extractors/test_methods.py
+quick: build $(VENV)/.with-test
+	$(RUN) -m $(PYTEST) $(QUICK) $(ARGS)
+
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	PATH="$(abspath $(VENV))/bin:$$PATH" cython-lint $(CYTHON)
 	$(VENV)/bin/clang-format --dry-run --Werror $(KERNELS) tests/kernels/*.[ch]
 	$(VENV)/bin/lint-imports --no-cache
+	$(RUN) tools/check_includes.py
 	$(RUN) -m mypy
 	$(RUN) -m mypy.stubtest --mypy-config-file pyproject.toml --allowlist tools/stubtest-allowlist.txt pinth._core
 
@@ -58,7 +65,7 @@ calibrate: build $(VENV)/.with-test
 # memory and addresses of their own, so the tests of those are left out.
 sanitize: races $(VENV)/.with-test $(VENV)/.with-build
 	rm -rf build/sanitize && mkdir -p build/sanitize
-	cp -R pinth tests tools docs README.md LICENSE setup.py pyproject.toml build/sanitize
+	cp -R pinth tests tools docs *.md LICENSE setup.py pyproject.toml build/sanitize
 	cd build/sanitize && CC=gcc CFLAGS="-g $(SANITIZE) -fno-wrapv" LDFLAGS="$(SANITIZE)" \
 		$(abspath $(RUN)) setup.py --quiet build_ext --inplace --force
 	cd build/sanitize && PYTHONPATH=$$PWD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
@@ -86,7 +93,7 @@ lowest: PYTHON = $(shell PYENV_VERSION=$(OLDEST) python$(OLDEST) \
 endif
 lowest:
 	rm -rf $(LOWEST) && mkdir -p $(LOWEST)
-	cp -R pinth tests tools docs README.md LICENSE setup.py pyproject.toml $(LOWEST)
+	cp -R pinth tests tools docs *.md LICENSE setup.py pyproject.toml $(LOWEST)
 	rm -f $(LOWEST)/pinth/*.so
 	$(PYTHON) -m venv $(LOWEST)/.venv
 	$(LOWEST)/.venv/bin/python -m pip install --quiet --disable-pip-version-check uv

@@ -181,7 +181,8 @@ def test_a_stray_colon_starts_no_extraction(monkeypatch, group, start):
         for sample in (f"{row[:at]}:{row[at:]}", f"{row[:at]}:{row[at + 1 :]}"):
             verdict = passes(sample, **options)
             assert not verdict or verdict.count == 50, sample
-            passes(sample)
+            # Without its start, an excerpt is nowhere near the point, and must not pass.
+            assert start == 1 or not passes(sample), sample
 
 
 def test_a_far_position_is_taken_where_it_is_plainly_one():
