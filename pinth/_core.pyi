@@ -95,6 +95,7 @@ class Workspace:
     def spoil(self, countdown: int) -> None: ...
     def flip(self, countdown: int, where: int) -> int: ...
     def sum_of_products(self, factors: list[bytes], stop: Flag) -> bytes: ...
+    def part_of_product(self, a: bytes, b: bytes, first: int, count: int, stop: Flag) -> int: ...
 
 @final
 class LongFraction:
@@ -104,13 +105,24 @@ class LongFraction:
     def compute(
         self,
         recipe: tuple[object, ...],
-        ranges: Sequence[tuple[int, int, int]],
+        ranges: Sequence[tuple[object, ...]],
         beyond: int,
-        leaf: int,
         limbs: int,
         stop: Flag,
     ) -> tuple[int, int]: ...
+    def skip(self, base: int, count: int, limbs: int, stop: Flag) -> None: ...
 
+def madhava_tail(
+    space: Workspace,
+    x: int,
+    ranges: Sequence[tuple[object, ...]],
+    weight: int,
+    base: int,
+    n: int,
+    limbs: int,
+    words: int,
+    stop: Flag,
+) -> int: ...
 def limbs_for_digits(base: int, count: int, guard: int) -> int: ...
 
 @final
@@ -120,7 +132,6 @@ class RadixConverter:
         fraction: LongFraction,
         base: int,
         count: int,
-        skip: int,
         guard: int,
         leaf: int,
         block: int,

@@ -409,6 +409,8 @@ def hard_primes(correction, u64 lo, u64 hi, size_t bits, Flag stop not None):
 
 
 include "wrappers/logarithms.pxi"
+include "wrappers/ranges.pxi"
 include "wrappers/expansion.pxi"
+include "wrappers/madhava.pxi"
 include "wrappers/theorem2.pxi"
 include "wrappers/plouffe.pxi"

@@ -88,6 +88,9 @@ cdef extern from "numbers/product.h" nogil:
     Number number_from_bytes(Workspace *w, const unsigned char *bytes, size_t size)
     void number_to_bytes(unsigned char *bytes, Number x)
     Number product_sum_of_pairs(Workspace *w, int terms, const Number *numbers)
+    Number sum_trimmed(Number x)
+    Number sum_zero(Workspace *w, size_t size)
+    void product_add_to(Workspace *w, Number *total, ptrdiff_t at, Number a, Number b, int sign)
 
 cdef extern from "trees/fraction_sum.h" nogil:
     ctypedef struct FractionSum:
@@ -224,6 +227,39 @@ cdef extern from "theorem2/replay.h" nogil:
     int replay_steps(Workspace *w, Replay *replay, const int *stop)
     int replay_block(Workspace *w, Replay *replay, const int *stop)
 
+cdef extern from "numbers/real.h" nogil:
+    ctypedef struct Real:
+        Number m
+        ptrdiff_t e
+    Number real_fraction_after(Workspace *w, char *mark, Real x, u64 base, u64 n, size_t limbs)
+
+cdef extern from "numbers/ratio.h" nogil:
+    ctypedef struct Ratio:
+        pass
+    Ratio ratio_zero(Workspace *w)
+
+cdef extern from "trees/recurrence.h" nogil:
+    enum: MOST_TIERS, MOST_EXCEPTIONS
+    ctypedef struct CommonFactor:
+        u64 times
+        int exceptions
+        u64 prime[MOST_EXCEPTIONS]
+        u64 times_for[MOST_EXCEPTIONS]
+    ctypedef struct Tiers:
+        u64 leaf
+        int count
+        u64 steps[MOST_TIERS]
+        size_t wraps_at[MOST_TIERS]
+        CommonFactor factor
+
+cdef extern from "madhava/tail.h" nogil:
+    ctypedef struct MadhavaWindow:
+        u64 weight, base, n
+        size_t limbs, words
+    void madhava_extend_tail(Workspace *w, Ratio *t, u64 x, const Tiers *tiers, u64 lo, u64 hi,
+                             size_t limbs)
+    Number madhava_share(Workspace *w, Ratio t, u64 x, MadhavaWindow window)
+
 cdef extern from "expansion/constant.h" nogil:
     enum: MOST_FACTORS
     ctypedef struct Factors:
@@ -244,13 +280,13 @@ cdef extern from "expansion/constant.h" nogil:
         Number fraction
         ptrdiff_t error
     Tail series_tail_beyond(Workspace *w, ptrdiff_t bits)
-    void series_extend_tail(Workspace *w, Tail *tail, const Series *series, u64 lo, u64 hi, u64 leaf,
-                     size_t limbs)
+    void series_extend_tail(Workspace *w, Tail *tail, const Series *series, const Tiers *tiers,
+                            u64 lo, u64 hi, size_t limbs)
     Expansion constant_from_tail(Workspace *w, const Recipe *recipe, Tail tail, size_t limbs)
 
 cdef extern from "expansion/radix.h" nogil:
     ctypedef struct RadixConversion:
-        u64 base, count, leaf, guard, skip
+        u64 base, count, leaf, guard
         int depth
     size_t radix_limbs(u64 base, u64 count, u64 guard)
     void radix_start(Workspace *w, RadixConversion *digits, Number fraction)

@@ -25,7 +25,7 @@ from pinth.cli.parser import make_parser
 
 MODULES = ("pinth", "pinth.modular", "pinth.reference", "pinth.testing", "pinth.plot")
 METHODS = ["gourdon", "gourdon-tree", "gourdon-paper", "bbp", "bellard", "plouffe"]
-METHODS += ["bbp-primes", "splitting", "auto", "chudnovsky", "agm", "sine", "machin"]
+METHODS += ["bbp-primes", "splitting", "madhava", "auto", "chudnovsky", "agm", "sine", "machin"]
 
 
 def parameters(function):
@@ -143,6 +143,8 @@ UNFINISHED = {
     "long-tree-ln2": (200_000, {"count": 3_000, "method": "gourdon-tree", "constant": "ln2"}),
     "long-tree-zeta3": (30_000, {"count": 2_000, "method": "gourdon-tree", "constant": "zeta3"}),
     "long-tree-late": (300_000, {"count": 5_000, "method": "gourdon-tree", "workers": 1}),
+    "madhava": (2_000_000, {"method": "madhava", "workers": 1}),
+    "madhava-ln2": (2_000_000, {"method": "madhava", "base": 7, "constant": "ln2", "workers": 1}),
     "long-gourdon": (100_000, {"count": 2_000, "method": "gourdon"}),
     "long-primes": (500_000, {"count": 5_000, "method": "bbp-primes", "base": 16, "workers": 1}),
     "long-bellard": (100_000, {"count": 2_000, "method": "bellard", "base": 16, "workers": 1}),
@@ -151,8 +153,9 @@ UNFINISHED = {
 
 def checkpoints(prefix):
     def halfway(done):
-        # bbp-primes has only a few tasks, and gourdon-tree sums its head last.
-        if done > (0 if "primes" in name else 0.85 if "late" in name else 0.4):
+        # bbp-primes has only a few tasks, and the others sum their heads last.
+        late = {"long-tree-late": 0.85, "madhava": 0.93, "madhava-ln2": 0.93}
+        if done > (0 if "primes" in name else late.get(name, 0.4)):
             raise KeyboardInterrupt
 
     for name, (start, options) in UNFINISHED.items():

@@ -105,8 +105,8 @@ def test_sizes(text, size):
     ("start", "count", "options", "method"),
     [
         (2_000, 10, {}, "splitting"),
-        (100_001, 1, {"memory": "1.9MiB"}, "gourdon"),
-        (10**6, 1000, {}, "gourdon-tree"),
+        (100_001, 1, {"memory": "1.7MiB"}, "gourdon"),
+        (10**6, 1000, {}, "madhava"),
         (10**7, 10, {"memory": "2MiB"}, "gourdon"),
         (10**6, 10**5, {}, "splitting"),
         (10**7, 2000, {"memory": "6MiB"}, "gourdon-tree"),

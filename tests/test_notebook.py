@@ -42,7 +42,7 @@ def test_wrong_digits_are_marked():
 
 
 def test_tables():
-    assert "gourdon-tree" in seen(pinth.plan(10**8)._repr_html_())
+    assert "madhava" in seen(pinth.plan(10**8)._repr_html_())
     assert pinth.cross_check(762, methods=["agm", "sine"])._repr_html_().count("<tr>") == 2
 
 

@@ -31,7 +31,9 @@ def as_released(parameters):
     """A plot of all the methods, as its default is, gains the new ones. And `expansion` has the
     same digits by "auto" as by "chudnovsky".
     """
-    text = json.dumps(parameters).replace("'bbp-primes', ", "").replace("'splitting', ", "")
+    text = json.dumps(parameters)
+    for later in ("bbp-primes", "splitting", "madhava"):
+        text = text.replace(f"'{later}', ", "")
     if parameters and parameters[0][0] == "places":
         text = text.replace("'chudnovsky'", "'auto'")
     return json.loads(text)

@@ -163,6 +163,13 @@ def tree_probes() -> Iterator[Probe]:
         yield Probe(name, partial(whole, c, end), partial(Chunks(c, StateKeeper(2, 1)).cost, end))
 
 
+def tail_probes() -> Iterator[Probe]:
+    for start, memory in ((10**5, None), (10**6, None), (4 * 10**6, None), (4 * 10**6, "8MiB")):
+        tail = stages(start, method="madhava", memory=memory)[1]
+        name = f"the tail of madhava {start:.0e} in {memory}"
+        yield Probe(name, partial(tail.run, 0, 1, STOP), partial(tail.cost, 1))
+
+
 def expansion_probes() -> Iterator[Probe]:
     x = mpz(3) ** 82_697
     y = mpz(5) ** 56_449
@@ -179,6 +186,7 @@ def expansion_probes() -> Iterator[Probe]:
         ),
         *((10**6, "splitting", constant) for constant in ("sqrt2", "e", "ln2")),
         (10**5, "splitting", "zeta3"),
+        (5 * 10**6, "splitting", "pi"),
     ):
         options: dict[str, Any] = {"method": method, "constant": constant, "workers": 1}
         work = partial(pinth.expansion, places, progress=False, **options)
@@ -225,7 +233,8 @@ def gmp_curve() -> Iterator[float]:
 
 
 def main() -> None:
-    probes = [*word_probes(), *correction_probes(), *tree_probes(), *expansion_probes()]
+    groups = word_probes, correction_probes, tree_probes, tail_probes, expansion_probes
+    probes = [probe for group in groups for probe in group()]
     # The probes take turns, so that a slow spell of the machine falls on all of them.
     rounds = [[timed(probe.work) for probe in probes] for _ in range(ROUNDS)]
     seconds = [median(column) for column in zip(*rounds, strict=True)]
@@ -235,7 +244,7 @@ def main() -> None:
         before, after = (probe.cost(times) / taken for times in (nominal(), fitted))
         print(f"{probe.name:<48}{taken:9.4f}{before:7.2f}{after:7.2f}", file=sys.stderr)
 
-    print(f"# With the {kernel()} kernel. The table itself holds those of avx512.")
+    print(f"# With the {kernel()} kernel. The table itself holds those of avx2.")
     for (name, hint), value in zip(Times.__annotations__.items(), fitted, strict=True):
         (kind, unit) = hint.__metadata__
         short = f"{value:.2g}"

@@ -24,6 +24,7 @@ LAYERS = [
     "plouffe",
     "theorem2",
     "expansion",
+    "madhava",
     "targets",
 ]
 # The headers of the compiler and of standard C that are the same on every system.

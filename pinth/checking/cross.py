@@ -25,7 +25,7 @@ from pinth.support.wording import abridged, time_text, window_text
 
 _MOST_METHODS = 3
 # A method is affordable if it takes this many times as long as the fastest, or these seconds.
-_SLOWER = 5
+_SLOWER = 12
 _ALWAYS = 0.5
 _SHIFT = 7  # positions between the two runs of a lone method
 
@@ -80,8 +80,10 @@ def _differences(results: Iterable[str]) -> list[int]:
     return [index for index, column in enumerate(columns) if len(set(column)) > 1]
 
 
-def _family(method: str) -> str:
-    return EXTRACTORS[method].family if method in EXTRACTORS else method
+def _shared_formula(methods: list[str]) -> str | None:
+    """The most that all the methods have in common of what they sum, in words."""
+    first, *others = (EXTRACTORS[name].formulas if name in EXTRACTORS else () for name in methods)
+    return next((part for part in first if all(part in other for other in others)), None)
 
 
 def _on_long_products(method: str, request: Request) -> bool:
@@ -97,6 +99,10 @@ def _share_arithmetic(first: str, second: str, request: Request) -> bool:
     return _on_long_products(first, request) and _on_long_products(second, request)
 
 
+def _are_independent(first: str, second: str, request: Request) -> bool:
+    return not _shared_formula([first, second]) and not _share_arithmetic(first, second, request)
+
+
 def _affordable(request: Request) -> list[str]:
     """A few methods of comparable speed that share neither a formula nor their arithmetic."""
     budgeted = request.changed(memory=memory.budget(request))
@@ -104,16 +110,15 @@ def _affordable(request: Request) -> list[str]:
     if not choices:
         return [planner.choose(request).method]  # which says what is lacking
     times = nominal()
-    chosen = dict[str, str]()
+    names: list[str] = []
     # Our own expansion does not set the pace, or the slower references could never check it.
     pace = next((choice for choice in choices if not choice.splitting), choices[0])
     longest = max(_SLOWER * pace.seconds(times), _ALWAYS)
     # An extractor comes first if one can: engines alone would all share the last steps.
     for choice in sorted(choices, key=lambda choice: not choice.job):
-        alike = any(_share_arithmetic(choice.method, other, request) for other in chosen.values())
-        if choice.seconds(times) <= longest and not alike:
-            chosen.setdefault(_family(choice.method), choice.method)
-    names = list(chosen.values())
+        independent = all(_are_independent(choice.method, other, request) for other in names)
+        if choice.seconds(times) <= longest and independent:
+            names.append(choice.method)
     partners = EXTRACTORS[names[0]].partners if names[0] in EXTRACTORS else ()
     names[1:1] = [choice.method for choice in choices if choice.method in partners][:1]
     return list(dict.fromkeys(names))[:_MOST_METHODS]
@@ -159,8 +164,8 @@ def _compare(request: Request, methods: Iterable[str] | str | None) -> CrossChec
             f"Only {names[0]} was {'affordable' if methods is None else 'asked for'}. It ran "
             f"again, shifted to position {start:,} and {how}, and the overlap was compared."
         )
-    elif len(set(map(_family, names))) == 1:
-        note = f"These methods share {_family(names[0])}, and differ in how they sum it."
+    elif formula := _shared_formula(names):
+        note = f"These methods share {formula}, so they do not check that for each other."
     elif all(_share_arithmetic(name, names[0], request) for name in names):
         note = "These methods share their long products, each of which is checked by its residue."
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import platform
+import shlex
 import shutil
 import sys
 from argparse import Namespace
@@ -164,6 +165,8 @@ def bench(args: Namespace) -> int:
     against = args.against and shutil.which(args.against)
     if args.against is not None and not against:
         raise ValueError(f"--against must be a Python that can be run, not {shown(args.against)}")
+    if args.peer is not None and not shutil.which(next(iter(shlex.split(args.peer)), "")):
+        raise ValueError(f"--peer must be a command that can be run, not {shown(args.peer)}")
     witnesses = suite.Witnesses(known)
     rows = []
     if args.plot:
@@ -171,7 +174,7 @@ def bench(args: Namespace) -> int:
 
         plot.save_overview(args.plot)
     for group in groups:
-        rows += (found := suite.run_group(group, repeats, witnesses, _note, against))
+        rows += (found := suite.run_group(group, repeats, witnesses, _note, against, args.peer))
         if not args.json:
             print(f"{group} ({kernel()})", suite.HEADING, *found, "", sep="\n", flush=True)
     if args.json:

@@ -120,6 +120,11 @@ def make_parser() -> ArgumentParser:
         "--against", metavar="PYTHON", help="another environment's Python, whose pinth is a peer"
     )
     sub.add_argument(
+        "--peer",
+        metavar="COMMAND",
+        help="a peer that takes START COUNT THREADS, and prints the last ten of those digits of pi",
+    )
+    sub.add_argument(
         "--plot", metavar="FILE", help="save the plots; then no group runs unless named"
     )
 

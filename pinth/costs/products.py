@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import log2
+from math import ceil, log2
 from typing import NamedTuple
 
 from pinth.costs import table
@@ -46,21 +46,55 @@ def tree(
     ]
 
 
+def middle(columns: float, limbs: float, room: float, number: float = 1.0) -> Products:
+    """Middle products of so many columns, where the shorter factor has `limbs` limbs."""
+    if table.WHOLE_PRODUCT * (columns + limbs) <= room:
+        return Products(number, columns + limbs)
+    return product(columns + limbs / 2, limbs, room, number)
+
+
+def folds(kept: float, entry: float, entries: int, room: float, number: float) -> Products:
+    """Products of a ratio of `kept` limbs by a matrix that has so many entries of `entry` limbs.
+
+    `room` must hold those too. The ratio goes piece by piece where the room is short.
+    """
+    free = room - 2 * kept - (entries + 2) * entry
+    length = min(max(free / table.FOLD_COPIES, 1.5 * entry), kept + entry)
+    pieces = kept / (length - entry)
+    return Products(2 * number * pieces, length, (entries + 4) / 2)
+
+
 def quotient(limbs: float, room: float) -> list[Products]:
     """The products of a quotient of that many limbs. `room` must hold its operands too.
 
-    Newton's earlier steps together cost as much as the last.
+    It is a long division in blocks. For the reciprocal, Newton's earlier steps together cost as
+    much as the last.
     """
-    half = limbs / 2
-    room = max(room - 3.5 * limbs, limbs / 2)
+    free = max(room - 2 * limbs, limbs / 4)
+    blocks = max(ceil(table.QUOTIENT_COPIES * limbs / free), 2)
+    block = limbs / blocks
     return [
-        product(half, half / 2, room, 2),
-        product(half / 2, half / 2, room, 2),
-        product(half, half, room, 2),
-        product(limbs, half, room),
+        Products(4, block),
+        Products(blocks, 2 * block),
+        middle(limbs / 2, block, free - 2 * block, blocks - 1),
     ]
 
 
 def inverse_root(limbs: float, room: float) -> list[Products]:
     """The products of 1 / sqrt(x), to that many limbs."""
-    return [product(limbs / 2, limbs / 2, max(room - 3.5 * limbs, limbs / 2), 4)]
+    return [product(limbs / 2, limbs / 2, max(room - 3.5 * limbs, limbs / 2), 3.3)]
+
+
+def skipping(base: int, count: int, columns: float, room: float) -> list[Products]:
+    """The products that give `columns` limbs of the fraction after `count` digits.
+
+    They are the squares that make the odd part of base**count, and one middle product with that.
+    """
+    power = count * log2(base // (base & -base)) / 64
+    if not power:
+        return []
+    free = max(room - 3 * power, room / 8)
+    squares = product(power / 2, power / 2, free, 4 / 3)
+    if columns <= table.FEW_COLUMNS:
+        return [squares]
+    return [squares, middle(columns, power, free)]

@@ -18,84 +18,88 @@ FIXED = "fixed"
 class Times(NamedTuple):
     """Seconds for one unit of each kind of work. Every cost is a sum of multiples of these.
 
-    The defaults are those of the reference core: a shared 2 GHz Skylake Xeon, with AVX-512. The
+    The defaults are those of the reference core: a shared AMD EPYC (Zen 3), with AVX2. The
     annotation of each field says what the time scales with, and what one unit of the work is.
     """
 
-    job_start: Annotated[float, WORDS, "extraction"] = 0.009
+    job_start: Annotated[float, WORDS, "extraction"] = 0.0035
     lookup: Annotated[float, FIXED, "call for digits that are kept"] = 2e-5
     sum_bit: Annotated[float, WORDS, "task, and bit of its sum"] = 1e-9
     remote_task: Annotated[float, FIXED, "task, in the caller and the scheduler"] = 0.015
 
     # Power sums: Gourdon's head and the BBP formulas.
-    lane_squaring: Annotated[float, LANES, "squaring of a term"] = 3.7e-10
-    lane_bit: Annotated[float, LANES, "bit of a term"] = 6.4e-12
-    word_squaring: Annotated[float, WORDS, "squaring of a term, and word squared"] = 6e-9
-    word_term: Annotated[float, WORDS, "word of a term's modulus"] = 1.3e-8
-    word_bit: Annotated[float, WORDS, "bit of a term, and word of its modulus"] = 6.9e-11
-    python_term: Annotated[float, GMP, "term in Python"] = 4e-6
+    lane_squaring: Annotated[float, LANES, "squaring of a term"] = 2.3e-10
+    lane_bit: Annotated[float, LANES, "bit of a term"] = 4.3e-12
+    word_squaring: Annotated[float, WORDS, "squaring of a term, and word squared"] = 3.1e-9
+    word_term: Annotated[float, WORDS, "word of a term's modulus"] = 6e-9
+    word_bit: Annotated[float, WORDS, "bit of a term, and word of its modulus"] = 3.7e-11
+    python_term: Annotated[float, GMP, "term in Python"] = 4.2e-6
     python_word: Annotated[float, GMP, "word of such a term's modulus"] = 3e-6
-    python_bit: Annotated[float, GMP, "bit of such a term"] = 6.8e-11
+    python_bit: Annotated[float, GMP, "bit of such a term"] = 2.1e-11
 
     # A logarithm's series, prime by prime.
-    sieved_number: Annotated[float, WORDS, "number that is sieved"] = 2.9e-10
-    sieve_spill: Annotated[float, WORDS, "number, and doubling past 2**30"] = 3e-11
-    sieving_prime: Annotated[float, WORDS, "prime up to the root, to start a sieve"] = 6e-8
-    lane_prime: Annotated[float, LANES, "prime on lanes, beside its power"] = 1.9e-9
-    word_prime: Annotated[float, WORDS, "squaring for a prime that is past the lanes"] = 8e-9
-    middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 5.4e-8
-    series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 1.4e-10
-    small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 1.2e-6
-    fraction_prime: Annotated[float, WORDS, "prime whose share joins a sum of fractions"] = 5.1e-8
-    fraction_limb: Annotated[float, WORDS, "limb of the denominators of such a sum"] = 1.2e-7
-    partial_step: Annotated[float, LANES, "step for such a prime"] = 6.5e-9
+    sieved_number: Annotated[float, WORDS, "number that is sieved"] = 1.1e-10
+    sieve_spill: Annotated[float, WORDS, "number, and doubling past 2**30"] = 1.8e-11
+    sieving_prime: Annotated[float, WORDS, "prime up to the root, to start a sieve"] = 1.9e-8
+    lane_prime: Annotated[float, LANES, "prime on lanes, beside its power"] = 1.6e-9
+    word_prime: Annotated[float, WORDS, "squaring for a prime that is past the lanes"] = 3.9e-9
+    middle_prime: Annotated[float, WORDS, "prime whose series has many terms"] = 2e-8
+    series_step: Annotated[float, LANES, "term of such a series, and two in its x"] = 7.4e-11
+    small_prime: Annotated[float, WORDS, "prime up to the root, and series"] = 3.7e-7
+    fraction_prime: Annotated[float, WORDS, "prime whose share joins a sum of fractions"] = 6.1e-8
+    fraction_limb: Annotated[float, WORDS, "limb of the denominators of such a sum"] = 1.4e-7
+    partial_step: Annotated[float, LANES, "step for such a prime"] = 6.3e-9
 
     # Gourdon's correction, prime by prime.
-    hard_period: Annotated[float, LANES, "period of a hard prime"] = 2.6e-8
-    hard_offset: Annotated[float, WORDS, "offset within its period"] = 4.6e-8
+    hard_period: Annotated[float, LANES, "period of a hard prime"] = 1.2e-8
+    hard_offset: Annotated[float, WORDS, "offset within its period"] = 2.2e-8
     hard_scan: Annotated[float, WORDS, "number searched for hard primes"] = 4e-9
-    dot_word: Annotated[float, LANES, "word of a step, for the easy primes of one k"] = 1.6e-10
-    merged_step: Annotated[float, WORDS, "step merged into a block"] = 2.3e-7
+    dot_word: Annotated[float, LANES, "word of a step, for the easy primes of one k"] = 1.5e-10
+    merged_step: Annotated[float, WORDS, "step merged into a block"] = 1.3e-7
     root_number: Annotated[float, WORDS, "number up to the root, for a batch of easy primes"] = (
-        1.1e-8
+        7.4e-9
     )
-    easy_weight: Annotated[float, WORDS, "k, to find its easy primes and weigh them"] = 7.7e-7
-    easy_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 1.9e-10
+    easy_weight: Annotated[float, WORDS, "k, to find its easy primes and weigh them"] = 4.5e-7
+    easy_bit: Annotated[float, WORDS, "k, and bit of the sum"] = 1.3e-10
 
     # Theorem 2.
-    transform_limb: Annotated[float, LANES, "limb of a transform"] = 1.6e-8
-    transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 1.4e-9
-    transform_start: Annotated[float, WORDS, "transform"] = 2.7e-7
-    block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 6.4e-8
-    leaf_prime: Annotated[float, WORDS, "easy prime of a leaf, to find it and weigh it"] = 9.1e-7
-    leaf_word: Annotated[float, LANES, "word of a step, for an easy prime of a leaf"] = 2.3e-7
-    power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 2e-7
+    transform_limb: Annotated[float, LANES, "limb of a transform"] = 7.5e-9
+    transform_spill: Annotated[float, LANES, "limb, and doubling past CACHED_LIMBS"] = 5.8e-10
+    transform_start: Annotated[float, WORDS, "transform"] = 1.8e-7
+    block_step: Annotated[float, WORDS, "step of the shortest blocks"] = 5e-8
+    leaf_prime: Annotated[float, WORDS, "easy prime of a leaf, to find it and weigh it"] = 3.1e-7
+    leaf_word: Annotated[float, LANES, "word of a step, for an easy prime of a leaf"] = 2.4e-7
+    power_step: Annotated[float, WORDS, "step and degree squared, where moduli are powers"] = 1.4e-7
+
+    # The continued fraction of `madhava`.
+    matrix_word: Annotated[float, WORDS, "word of steps that joins a leaf"] = 1.3e-7
+    matrix_step: Annotated[float, WORDS, "step, for its residues and its short tiers"] = 7e-8
 
     # The plain methods.
-    paper_term: Annotated[float, WORDS, "term of the head"] = 1.2e-7
-    paper_squaring: Annotated[float, WORDS, "squaring of such a term"] = 2e-8
-    paper_correction: Annotated[float, WORDS, "term of the correction"] = 5e-6
-    paper_step: Annotated[float, WORDS, "step of Algorithm 2"] = 5.7e-8
-    plouffe_step: Annotated[float, WORDS, "term and prime"] = 2.1e-8
+    paper_term: Annotated[float, WORDS, "term of the head"] = 6.6e-8
+    paper_squaring: Annotated[float, WORDS, "squaring of such a term"] = 9.5e-9
+    paper_correction: Annotated[float, WORDS, "term of the correction"] = 3.8e-6
+    paper_step: Annotated[float, WORDS, "step of Algorithm 2"] = 1.8e-8
+    plouffe_step: Annotated[float, WORDS, "term and prime"] = 8.5e-9
 
     # Expansions on our own products.
-    splitting_start: Annotated[float, WORDS, "expansion"] = 0.0005
-    series_limb: Annotated[float, WORDS, "limb of a series' leaves"] = 6.4e-7
-    written_digit: Annotated[float, WORDS, "digit that is written"] = 2.2e-8
+    splitting_start: Annotated[float, WORDS, "expansion"] = 0.0016
+    series_limb: Annotated[float, WORDS, "limb of a series' leaves"] = 4.4e-7
+    written_digit: Annotated[float, WORDS, "digit that is written"] = 1.5e-8
 
     # The reference engines.
     gmp_product: Annotated[float, GMP, "second of GMP_PRODUCT"] = 1.0
-    expansion_start: Annotated[float, GMP, "expansion"] = 0.001
-    expansion_bit: Annotated[float, GMP, "bit of an expansion, beside its long products"] = 4.7e-8
+    expansion_start: Annotated[float, GMP, "expansion"] = 0.0018
+    expansion_bit: Annotated[float, GMP, "bit of an expansion, beside its long products"] = 3.2e-8
 
 
 REFERENCE_TIMES = Times()
 
 # Nanoseconds for each bit of one factor, when GMP multiplies two of 2**9, 2**11, ... bits.
-GMP_PRODUCT = (0.4, 0.7, 1.3, 2.4, 4.4, 6.6, 8.8, 11.2, 13.6, 16.0)
+GMP_PRODUCT = (0.25, 0.4, 0.7, 1.4, 2.6, 3.5, 4.5, 5.5, 7.0, 7.7)
 
-# How many times as long as AVX-512 each kernel takes for the work on lanes. NEON's is a guess.
-KERNEL_SLOWNESS = {"avx512": 1.0, "avx2": 1.6, "neon": 2.5, "scalar": 14.0}
+# How many times as long as AVX2 each kernel takes for the work on lanes. NEON's is a guess.
+KERNEL_SLOWNESS = {"avx512": 0.63, "avx2": 1.0, "neon": 1.6, "scalar": 8.8}
 
 # Leading bits of an exponent that the lanes get without squaring: in base 2, and in others.
 FREE_BINARY_SQUARINGS = 6
@@ -114,6 +118,26 @@ GMP_TRANSFORMS = 2.2  # a product by GMP does the work of this many, where opera
 # The workspace that a product takes, as a multiple of its limbs.
 WHOLE_PRODUCT = 4.6  # in one transform
 CUT_PRODUCT = 6.8  # in pieces, of which one is held as points; this counts the limbs of two pieces
+FOLD_COPIES = 10  # a piece of a ratio times a matrix, over the two's limbs together
+QUOTIENT_COPIES = 10  # a step of a long division, over the limbs of its block
+FEW_COLUMNS = 30  # a middle product with no more columns is a few dot products
+
+
+class TreeSizes(NamedTuple):
+    """Lengths in limbs, for the tree of a recurrence. Those of blocks are powers of two."""
+
+    leaf: int
+    short_tiers: tuple[int, ...]  # blocks that are divided by their common factor limb by limb
+    wrapping_tier: int  # the block that is divided by a product that wraps around
+    wrapping_from: int  # the shortest range in which that pays
+    long_from: int  # the shortest in which one more tier pays, whose product does not wrap
+
+
+SERIES_TREE = TreeSizes(64, (64, 128, 256), 2048, wrapping_from=1 << 17, long_from=1 << 21)
+MATRIX_TREE = TreeSizes(32, (32, 64, 128), 2048, wrapping_from=1 << 16, long_from=1 << 20)
+LONG_TIER = 32  # wrapping blocks in a block of that last tier
+BLOCK_MARGIN = 5  # limbs by which a block stays short of filling its transform
+UNWRAPPED_BITS = 0.2  # for each step: the primes that a division which wraps must leave in
 
 # Theorem 2: the lengths of chunks.
 CHUNK_OVER_STATE = 0.3  # the best length of a chunk's numbers, as a part of N bits
@@ -141,12 +165,13 @@ REPLAY_END_PRODUCTS = 100  # GMP's products for the gcd and the inverse that end
 STRIPPING_PRODUCTS = 80  # GMP's products to take the small primes out of a replayed block
 
 # Expansions on our own products. Lengths are in limbs, unless they say otherwise.
-SERIES_LEAF = 48  # a leaf of a series' tree
 DIGITS_LEAF = 48  # a leaf of the radix conversion
+HELD_POWER = 40  # the conversion holds a power if the room is this many times its span
 SERIES_GUARD = 8  # a series is summed to this many more than its result has
-RANGE_OVER_RESULT = 0.35  # the best length of a range's block, as a part of the result
-SHORTEST_RANGE = 1500
-RANGE_COPIES = 14  # the workspace that builds a block, as a multiple of the block
+BLOCK_OVER_RATIO = 0.6  # the best length of a range's block, over the ratio that it is folded into
+BLOCK_OVER_RESULT = 0.25  # and over the result, while that ratio is still short
+SHORTEST_RANGE = 1 << 15  # threads share the folds of shorter blocks badly
+RANGE_COPIES = 13  # the workspace that builds a block, as a multiple of the block
 SPLITTING_COPIES = 4.6, 16  # the workspace over the result: the least, and the most that helps
 WRITING_COPIES = 3.3  # the least, once only the digits are left to write
 SPLITTING_LIMBS = 6000  # every workspace has this many beside its copies
@@ -155,6 +180,14 @@ SHORTEST_BLOCK = 1 << 15  # digits that the radix conversion writes at once, at 
 LONGEST_BLOCK = 1 << 22  # and at the most
 PIECE = 1 << 16  # digits that a stream hands out at once
 PIECE_COPIES = 2  # copies of a piece while it is written; a stream and its caller hold as many more
+
+# The continued fraction of `madhava`. Lengths are in limbs.
+MATRIX_COPIES = 21  # the workspace that builds a block, as a multiple of one of its entries
+USUALLY_KEPT = 0.6  # the ratio beside a usual block, as a part of the result
+# The workspace over the result: the least; that in which it beats every other extractor; and the
+# most that helps.
+TAIL_COPIES = 2.45, 5, 14
+TAIL_SHARE_COPIES = 3  # and its further copies of the window
 
 # Long windows.
 LONG_SUM_BITS = 4096  # from this many bits on, a sum is kept as a long number
@@ -191,8 +224,8 @@ WRITING_PRODUCTS = 1 / 6  # products for each halving of a window that is writte
 CROWDING = 0.3  # each further thread, up to three, adds this part to an expansion's memory
 
 # The rule of "auto".
-NEIGHBOUR_BITS = 560, 256  # kept around a window: by Gourdon's formula, and by a binary one
-PLANNING = 0.01  # seconds that a call spends on pricing its ways, if its digits are not kept
+NEIGHBOUR_BITS = 128, 256  # kept around a window: in most bases, and by a binary formula
+PLANNING = 0.004  # seconds that a call spends on pricing its ways, if its digits are not kept
 PRICE_OF_KEEPING = 1.25  # a computation may take this many times as long, to leave pages their room
 
 # Bytes of resident size, as measured.

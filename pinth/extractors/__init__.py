@@ -9,6 +9,7 @@ from pinth.extractors.gourdon.lanes import GOURDON
 from pinth.extractors.gourdon.paper import PAPER
 from pinth.extractors.gourdon.tree import TREE
 from pinth.extractors.job import Extractor
+from pinth.extractors.madhava.method import MADHAVA
 from pinth.extractors.plouffe import PLOUFFE
 
 EXTRACTORS: dict[str, Extractor] = {
@@ -19,4 +20,5 @@ EXTRACTORS: dict[str, Extractor] = {
     "bellard": terms.extractor("bellard"),
     "bbp-primes": BBP_PRIMES,
     "plouffe": PLOUFFE,
+    "madhava": MADHAVA,
 }

@@ -81,20 +81,25 @@ class TeamStage(Stage):
         """A copy of the stage for one team, which shares no state or workspace with the others."""
 
     @property
-    @abstractmethod
+    def part_done(self) -> float:
+        """How far the task under way has come, if the stage can tell."""
+        return 0.0
+
+    @property
     def chained(self) -> bool:
         """Whether each task leaves a state from which the neighbouring range can go on.
 
         If not, each task rebuilds what it needs from index 0, so later tasks take longer.
         """
+        return False
 
-    @abstractmethod
     def reaching(self, x: int, at: int | None, times: Times) -> float:
         """The seconds to bring a team's state to index x: from `at`, or from nothing if None."""
+        return 0.0
 
-    @abstractmethod
     def release(self) -> None:
         """Free the state and the workspace that were kept between tasks."""
+        return
 
 
 class Resources(NamedTuple):
@@ -125,6 +130,8 @@ class Job(NamedTuple):
     memory: int  # the bytes by which a process that runs the job grows
     remote: bool = False
     choices: Parameters | None = None  # settings of this run alone, which a checkpoint does not fix
+    indivisible: float = 0.0  # the nominal seconds of a task that cannot be cut, if it has one
+    hampered: bool = False  # its resources suit it so badly that another method may be faster
 
     @property
     def bits(self) -> int:
@@ -163,11 +170,12 @@ class Extractor(NamedTuple):
     build: Callable[[Window, Parameters, Resources], Job]
     # The constant itself times 2**bits, from the same formula, for the units digit.
     value: Callable[[Window, int], Fixed]
-    # The formula that it sums. Methods of one family do not check that formula for each other.
-    family: str
+    # What it sums, in words, from the whole to its parts. Methods that have one of these in common
+    # do not check it for each other.
+    formulas: tuple[str, ...]
     # Whether "auto" may choose it.
     automatic: bool = True
-    # Whether it is by far the fastest extractor wherever it applies and fits.
+    # Whether it is by far the fastest extractor wherever it applies, fits and is not hampered.
     unrivalled: bool = False
     # Whether it could use any amount of memory. If so, it gets the default budget.
     elastic: bool = False

@@ -1,4 +1,4 @@
-"""A logarithm's series, prime by prime: the stage that `bbp-primes` and Gourdon's head share.
+"""A logarithm's series, prime by prime: a stage of `bbp-primes`, `madhava` and Gourdon's head.
 
 It takes a modular power for each prime and not for each term. kernels/logarithms/ does the sums,
 and docs/logarithms.md has the proof.
@@ -17,7 +17,7 @@ from pinth.costs.table import Times
 from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.job import Stage
 from pinth.extractors.powers import term_seconds
-from pinth.formulas import Logarithm
+from pinth.formulas import Alternating, Logarithm
 from pinth.numbers.fixed import Fixed
 
 
@@ -110,3 +110,23 @@ class PrimeShares(Stage):
         return Fixed(
             *logarithm_primes(series, self.base, self.n, lo, hi, self.bits, stop, self._chosen_plan)
         )
+
+
+HARMONIC_HEAD = "the head of an alternating series"
+
+
+def harmonic_head(
+    series: Alternating,
+    base: int,
+    n: int,
+    last: int,
+    bits: int,
+    fraction_plan: FractionPlan | None = None,
+) -> PrimeShares:
+    """The odd primes' shares in a series of degree 1, as far as the denominator `last`.
+
+    Leibniz's series is the imaginary part for x = i, and ln 2 is minus the series for x = -1.
+    """
+    factor = int(series.factor)
+    x = Logarithm(0, 1, 0, factor) if series.step == 2 else Logarithm(-1, 0, 0, -factor)
+    return PrimeShares(((x, last),), base, n, bits, fraction_plan)

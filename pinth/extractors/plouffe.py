@@ -111,4 +111,4 @@ def _value(window: Window, bits: int) -> Fixed:
     )
 
 
-PLOUFFE = Extractor(_check, _design, _build, _value, "plouffe", automatic=False)
+PLOUFFE = Extractor(_check, _design, _build, _value, ("plouffe",), automatic=False)

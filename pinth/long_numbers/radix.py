@@ -30,21 +30,18 @@ def leaf_for(base: int, count: int) -> int:
     return -(-max(count, 1) >> halvings + 6) * 64
 
 
-def conversion_products(
-    base: int, count: int, skip: int, room: int, threads: int
-) -> list[Products]:
-    """The products that write `count` digits, but for the first `skip`, in `room` limbs."""
-    limbs, wanted = (each * log2(base) / 64 for each in (count, count - skip))
+def conversion_products(base: int, count: int, room: int, threads: int) -> list[Products]:
+    """The products that write `count` digits, in `room` limbs."""
+    limbs = count * log2(base) / 64
     odd = 1 - twos_in(base) / log2(base)
     found = []
     size = limbs
     room = int(room - 2.5 * limbs)
     while odd and size > table.DIGITS_LEAF:
-        # One product for each stretch that is wanted, and a square for the level's power.
-        each = products.product(
-            size * (1 + odd) / 2, size * odd / 2, room, max(wanted / size, 1) + 0.2
-        )
-        found.append(each._replace(apart=size * threads <= wanted))
+        # One product for each span, and a square for the level's power. Short powers are held.
+        each = products.middle(size / 2, size * odd / 2, room, limbs / size + 0.3)
+        transforms = 2 if table.HELD_POWER * size <= room else each.transforms
+        found.append(each._replace(transforms=transforms, apart=size * threads <= limbs))
         size /= 2
     return found
 
@@ -73,9 +70,7 @@ def memory(window: Window) -> int:
 
 def seconds(window: Window, threads: int, times: Times) -> float:
     """The time to write a long window."""
-    each = conversion_products(
-        window.base, window.count, 0, _room(window.base, window.count), threads
-    )
+    each = conversion_products(window.base, window.count, _room(window.base, window.count), threads)
     return (
         sum(one.seconds(times, threads) for one in each)
         + times.written_digit * window.count / threads
@@ -102,7 +97,7 @@ def certified(
         )
     )
     fraction.load((least << size >> bits).to_bytes(size // 8, "little"))
-    converter = RadixConverter(fraction, base, count, 0, guard, leaf_for(base, count), count, stop)
+    converter = RadixConverter(fraction, base, count, guard, leaf_for(base, count), count, stop)
     del fraction, least
     text = "".join(iter(lambda: converter.take(count, stop), None))
     return Certified(0, text, number.error.bit_length() - bits)

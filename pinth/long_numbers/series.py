@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from functools import cached_property
-from math import ceil, lgamma, log
+from functools import cached_property, lru_cache
+from math import lgamma, log, log2
+
+from gmpy2 import is_prime, remove
 
 from pinth._core import Flag, LongFraction
 from pinth.costs import products, table
 from pinth.costs.products import Products
 from pinth.formulas import Hypergeometric, Recipe
+from pinth.long_numbers.ranges import BlockPlan, CommonFactor, Range, block_within, longest_block
 
 
 def _limbs(factors: tuple[tuple[int, int], ...], terms: int) -> float:
@@ -27,6 +30,30 @@ def _limbs(factors: tuple[tuple[int, int], ...], terms: int) -> float:
 def gained(series: Hypergeometric, terms: int) -> float:
     """The limbs of precision that so many terms gain: the length of the q over that of the p."""
     return _limbs(series.q, terms) - _limbs(series.p, terms)
+
+
+def _times(factors: tuple[tuple[int, int], ...], prime: int) -> int:
+    """m consecutive values of the factors have the prime this many times as often as m! has.
+
+    A constant that has it once gives it m times, and m! has it under m / (prime - 1) times.
+    """
+    linear = sum(1 for slope, _ in factors if slope % prime)
+    constant = sum(int(remove(offset, prime)[1]) for slope, offset in factors if not slope)
+    return linear + constant * (prime - 1)
+
+
+@lru_cache(maxsize=32)
+def common_factor(series: Hypergeometric) -> CommonFactor:
+    """The factor that a block's A, B and T share, since each of their terms has values of p and q.
+
+    A prime that divides a slope occurs less often than others. A small one that divides a constant
+    may occur more often.
+    """
+    usual = min(sum(1 for slope, _ in factors if slope) for factors in (series.p, series.q))
+    slopes = [slope for slope, _ in (*series.p, *series.q)]
+    primes = filter(is_prime, range(max(*slopes, 7) + 1))
+    times = ((prime, min(_times(series.p, prime), _times(series.q, prime))) for prime in primes)
+    return CommonFactor(usual, tuple(each for each in times if each[1] != usual))
 
 
 @dataclass(eq=False, repr=False)
@@ -49,64 +76,64 @@ class Summing:
             range(64 * wanted), True, 8, key=lambda k: gained(series, 2 * k) >= wanted
         )
 
-    @cached_property
-    def _step(self) -> float:
-        """The limbs that the last term adds to a block."""
-        q = self.recipe.series.q if self.recipe.series else ()
-        return sum(log(slope * self.terms + offset, 2**64) for slope, offset in q) + 1e-3
+    def _block_before(self, series: Hypergeometric, hi: int) -> BlockPlan:
+        """The block that ends at term `hi`."""
+        step_bits = sum(log2(slope * hi + offset) for slope, offset in series.q) + 0.05
+        kept = max(self.limbs - gained(series, hi), 0)
+        longest = longest_block(self.limbs, kept, self.room, table.RANGE_COPIES)
+        return block_within(longest, step_bits, common_factor(series), table.SERIES_TREE)
 
-    @cached_property
-    def _range(self) -> int:
-        """The terms in a range. In a longer one, the last join would cost more than it saves."""
-        best = max(table.RANGE_OVER_RESULT * self.limbs, table.SHORTEST_RANGE)
-        longest = min(best, (self.room - 2 * self.limbs) / table.RANGE_COPIES)
-        # Just under 5, 6, 7 or 8 times a power of two, so that its joins fill their transforms.
-        grain = 1 << max(int(longest).bit_length() - 3, 0)
-        return min(
-            2 * ceil(0.98 * (longest // grain * grain) / self._step / 2),
-            self.terms + self.terms % 2,
-        )
+    def _ranges(self, series: Hypergeometric) -> list[Range]:
+        """The ranges, from the last to the first."""
+        blocks = []
+        hi = self.terms
+        while hi:
+            block = self._block_before(series, hi)
+            lo = max(hi - block.steps, 0)
+            blocks.append((lo, hi, block.tiers))
+            hi = lo
+        # Each range can cost the bound three bits, and a(k) two limbs.
+        most = self.limbs + table.SERIES_GUARD + len(blocks) // 16
+        return [
+            Range(lo, hi, max(most - int(gained(series, lo)), table.SERIES_GUARD), tiers)
+            for lo, hi, tiers in blocks
+        ]
 
     def run(self, fraction: LongFraction, stop: Flag) -> tuple[int, int]:
         """Fill in `fraction`. Returns the whole part, and the log2 of a bound on the error."""
-        ranges = []
-        beyond = 0
-        leaf = 2
-        if series := self.recipe.series:
-            halvings = int(self._range * self._step / table.SERIES_LEAF).bit_length()
-            leaf = 2 * ceil(self._range / 2 ** max(halvings - 1, 0) / 2)
-            ends = range(self.terms, 0, -self._range)
-            # Each range can cost the bound three bits, and a(k) two limbs.
-            most = self.limbs + table.SERIES_GUARD + len(ends) // 16
-            for hi in ends:
-                lo = max(hi - self._range, 0)
-                ranges.append((lo, hi, max(most - int(gained(series, lo)), table.SERIES_GUARD)))
-            # Past number 16, a(k) grows by under 3/2. So each term is under 3/4 of the one before.
-            a0, a1, a2 = series.a
-            tail = 4 * ((a2 * self.terms + a1) * self.terms + a0)
-            beyond = -(1 << 60) if self.only else tail.bit_length()
-        return fraction.compute(self.recipe, ranges, beyond, leaf, self.limbs, stop)
+        if not (series := self.recipe.series):
+            return fraction.compute(self.recipe, [], 0, self.limbs, stop)
+        # Past number 16, a(k) grows by under 3/2. So each term is under 3/4 of the one before.
+        a0, a1, a2 = series.a
+        tail = 4 * ((a2 * self.terms + a1) * self.terms + a0)
+        beyond = -(1 << 60) if self.only else tail.bit_length()
+        return fraction.compute(self.recipe, self._ranges(series), beyond, self.limbs, stop)
+
+    @cached_property
+    def _usual_block(self) -> BlockPlan | None:
+        series = self.recipe.series
+        return self._block_before(series, self.terms // 2 + 1) if series else None
+
+    @property
+    def leaf_limbs(self) -> float:
+        """The limbs of all the leaves together."""
+        block = self._usual_block
+        return self.terms * block.limbs / block.steps if block else 0.0
 
     def products(self) -> list[Products]:
         recipe = self.recipe
         n = self.limbs
         room = self.room
         found = []
-        if recipe.series:
-            ranges = self.terms / self._range
-            size = self._range * self._step
+        if recipe.series and (block := self._usual_block):
+            ranges = max(self.terms / block.steps, 1)
+            size = self.leaf_limbs / ranges
             each = 3 if recipe.series.p else 2
-            joins = products.tree(size, table.SERIES_LEAF, each * ranges, each, self.threads)
-            left = n - gained(recipe.series, self.terms) / 2
-            folds = products.product(
-                max(left, 1), size, room - 3 * left - 3 * size, 3 * max(ranges - 1, 0)
-            )
+            joins = products.tree(size, table.SERIES_TREE.leaf, each * ranges, each, self.threads)
+            kept = max(n - gained(recipe.series, self.terms) / 2, 1)
+            folds = products.folds(kept, size, 3, room, ranges - 1)
             found += [*joins, folds, *products.quotient(n, room)]
         if recipe.under > 1:
             found += products.inverse_root(n, room)
         whole = bool(recipe.series and recipe.under > 1) + recipe.power // 2 + (recipe.power == 3)
         return [*found, products.product(n, n, room - 3 * n, whole)]
-
-    @property
-    def leaf_limbs(self) -> float:
-        return self.terms * self._step

@@ -24,6 +24,7 @@ from pinth.support.wording import either, memory_setting, setting, size_text, ti
 FAR = 100_000  # a short window of pi past this position is extracted
 SHORT_WINDOW = 1_000  # digits
 TOO_SLOW = 100  # times as long as another way: pinth neither takes such a way unasked nor names it
+LONGEST_TASK = 60.0  # seconds that "auto" lets one task take, where work is saved or spread
 _AUTOMATIC = [name for name, extractor in EXTRACTORS.items() if extractor.automatic]
 _UNRIVALLED = [name for name, extractor in EXTRACTORS.items() if extractor.unrivalled]
 
@@ -129,11 +130,18 @@ def best_extraction(request: Request) -> Choice | None:
     if request.method != "auto":
         return _named(request) if request.method in EXTRACTORS else None
     # Each extractor takes a while to plan, so the others are left out where they cannot win.
-    for choice in options_for(request, _UNRIVALLED):
-        if fits(choice):
-            return choice
-    choices = options_for(request, _AUTOMATIC)
+    for method in _UNRIVALLED:
+        for choice in filter(_can_be_divided, options_for(request, [method])):
+            if fits(choice) and choice.job and not choice.job.hampered:
+                return choice
+    choices = list(filter(_can_be_divided, options_for(request, _AUTOMATIC)))
     return best_of(choices) if choices else None
+
+
+def _can_be_divided(choice: Choice) -> bool:
+    """Whether its tasks are short enough for the checkpoint or the executor, if there is one."""
+    is_long = choice.job and choice.job.indivisible > LONGEST_TASK
+    return not (is_long and choice.request.distributed)
 
 
 def can_extract(request: Request) -> bool:

@@ -65,6 +65,10 @@ class _Dispatcher:
         free_threads = (len(self._places) - busy_teams) * self._teams.threads
         return free_threads - (self.pending - busy_teams)
 
+    @property
+    def cost_under_way(self) -> float:
+        return self._teams.cost_under_way
+
     def next_finished(self) -> Outcome | None:
         """A task that has finished, or None if none does within a tick."""
         outcome = _next_outcome(self._pool)
@@ -98,7 +102,7 @@ def run(
         try:
             while True:
                 dispatcher.supply()
-                meter.update(cost_done / whole_cost)
+                meter.update((cost_done + dispatcher.cost_under_way) / whole_cost)
                 if not dispatcher.pending:
                     break
                 if outcome := dispatcher.next_finished():

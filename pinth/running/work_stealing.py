@@ -60,6 +60,15 @@ class WorkStealing:
         """How many teams have one of these tasks."""
         return len(self._pending)
 
+    @property
+    def cost_under_way(self) -> float:
+        """The cost of what the teams have done of their present tasks."""
+        return sum(
+            self._routes[place].stage.part_done * self._cost(task.lo, task.hi)
+            for task, place in self._pending.items()
+            if place in self._routes
+        )
+
     def use(self, places: Sequence[Hashable]) -> None:
         """Set the places of the teams. The route of a team that is gone waits for a free one."""
         if self._unowned or self._pending:

@@ -13,7 +13,7 @@ from pinth._core import (
     Workspace,
     limbs_for_digits,
 )
-from pinth.costs import table
+from pinth.costs import products, table
 from pinth.costs.products import Products
 from pinth.costs.table import Times
 from pinth.errors import CannotServe
@@ -25,7 +25,7 @@ from pinth.problem.window import Window
 
 @dataclass(eq=False, repr=False)
 class Splitting:
-    """The plan for a window's digits. Those before the window are computed, but not written."""
+    """The plan for a window's digits. The constant is computed from the point on."""
 
     window: Window
     summing: Summing
@@ -80,8 +80,10 @@ class Splitting:
     def products(self) -> list[Products]:
         w = self.window
         threads = self.summing.threads
-        writing = radix.conversion_products(w.base, max(w.end, 0), w.shift, self.writing, threads)
-        return [*self.summing.products(), *writing]
+        columns = limbs_for_digits(w.base, w.places, 0)
+        skipping = products.skipping(w.base, w.shift, columns, self.summing.room)
+        writing = radix.conversion_products(w.base, w.places, self.writing, threads)
+        return [*self.summing.products(), *skipping, *writing]
 
     def seconds(self, times: Times, threads: int) -> float:
         if (times, threads) not in self._seconds:
@@ -141,6 +143,9 @@ class Attempt:
         if error > 64 - 64 * limbs:
             raise RuntimeError("the series was summed too coarsely, so no digit is given")
         self.log2_error = error + (fixed.window_bits(base, window.shift) if window.shift else 0)
+        count = end - self._skip
+        if self._skip:  # this adds no more error than there is already
+            fraction.skip(base, self._skip, limbs_for_digits(base, count, guard), stop)
         self._space.shrink(8 * plan.writing)
-        leaf = radix.leaf_for(base, end)
-        return RadixConverter(fraction, base, end, self._skip, guard, leaf, plan.block, stop)
+        leaf = radix.leaf_for(base, count)
+        return RadixConverter(fraction, base, count, guard, leaf, plan.block, stop)

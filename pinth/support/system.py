@@ -13,6 +13,7 @@ import re
 import resource
 import signal
 import stat
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -208,6 +209,12 @@ def read_at(file: IO[bytes], offset: int, size: int) -> bytes:
 
 INTERRUPTED_STATUS = 128 + signal.SIGINT  # a shell's exit statuses for those signals
 BROKEN_PIPE_STATUS = 128 + signal.SIGPIPE
+
+
+def peak_of_children() -> int:
+    """The largest peak resident size, in bytes, of the child processes that have ended."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    return unit * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 
 
 def ctrl_c_timer(seconds: float) -> threading.Timer:

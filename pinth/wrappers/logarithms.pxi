@@ -11,7 +11,7 @@ cdef bint in_range(series, base, n) except -1:
     spare = n * ((base & -base).bit_length() - 1)
     longest, imaginary = series[0][4], bool(series[0][1])
     for a, b, w, weight, X in series:
-        own = twos(a, b, w, X) + (max(X.bit_length(), 5) if w else X.bit_length() * (not b))
+        own = twos(a, b, w, X) + max(X.bit_length(), 5) if w else 0
         if not (
             {a, b} <= {-1, 0, 1} and (a or b) and bool(b) == imaginary and abs(weight) <= 16
             and 0 <= X <= longest < 2**62 and bool(a and b) <= w <= 3 and (base == 2 or not w)

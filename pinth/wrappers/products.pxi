@@ -70,6 +70,18 @@ cdef void add_pairs(c.Workspace *w, void *context) noexcept nogil:
     pairs.result = c.product_sum_of_pairs(w, pairs.terms, pairs.numbers)
 
 
+cdef struct Middle:
+    c.Number a, b
+    size_t first, count
+    c.Number result
+
+
+cdef void take_middle(c.Workspace *w, void *context) noexcept nogil:
+    cdef Middle *m = <Middle *>context
+    m.result = c.sum_zero(w, m.count)
+    c.product_add_to(w, &m.result, -<ptrdiff_t>m.first, m.a, m.b, 1)
+
+
 cdef class Workspace:
     """`size` bytes for long numbers, which a team of that many threads works on.
 
@@ -145,5 +157,20 @@ cdef class Workspace:
                 self.push(&pairs.numbers[i], factor)
             self.run(add_pairs, &pairs, stop)
             return packed(pairs.result)
+        finally:
+            c.workspace_release_low(&self.w, mark)
+
+    def part_of_product(self, bytes a not None, bytes b not None, size_t first, size_t count,
+                        Flag stop not None):
+        """For tests: `count` limbs of a b from limb `first` on. They may be a few units short."""
+        cdef Middle middle
+        cdef char *mark = self.w.low
+        middle.first = first
+        middle.count = count
+        try:
+            self.push(&middle.a, a)
+            self.push(&middle.b, b)
+            self.run(take_middle, &middle, stop)
+            return checked_integer(middle.result)
         finally:
             c.workspace_release_low(&self.w, mark)

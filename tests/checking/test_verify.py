@@ -93,7 +93,7 @@ def test_spot_says_what_it_checked():
     assert (verdict.ok, verdict.start, verdict.count, verdict.read_count) == (True, 869, 32, 900)
     assert "only positions 869 to 900" in str(verdict)
     assert "not checked" in str(verdict)
-    assert verdict.method == "spot (gourdon)"
+    assert verdict.method == "spot (madhava)"
     assert pinth.verify("3." + changed(880), method="spot").first_wrong == 880
     assert pinth.verify("3.14", method="spot").count == 2
 

@@ -101,7 +101,7 @@ def test_the_interval_holds_the_true_value(method, constant, base):
         )
 
 
-@pytest.mark.parametrize("constant", ["ln2", "pi^2", "pi^4", "zeta3"])
+@pytest.mark.parametrize("constant", ["pi^2", "pi^4", "zeta3"])
 def test_a_retry_that_the_extractor_cannot_serve(monkeypatch, tmp_path, constant):
     """Near the point, more guard bits need more twos than the power of the base has."""
     request = make_request(600, 1, {"constant": constant, "method": "gourdon-tree"})

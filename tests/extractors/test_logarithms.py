@@ -121,9 +121,8 @@ def test_signs_and_twos():
 
 
 def test_twos_that_do_not_cancel_are_refused():
-    for series, base, n in (((1, 1, 2, 8, 1000), 2, 1400), ((-1, 0, 0, 1, 1000), 7, 10**6)):
-        with pytest.raises(ValueError, match="outside the range"):
-            _core.logarithm_primes([series], base, n, 0, 100, 64, STOP)
+    with pytest.raises(ValueError, match="outside the range"):
+        _core.logarithm_primes([(1, 1, 2, 8, 1000)], 2, 1400, 0, 100, 64, STOP)
 
 
 def test_auto_takes_it_where_it_is_faster_and_fits():

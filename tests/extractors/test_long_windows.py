@@ -23,7 +23,8 @@ from pinth.running.ledger import Ledger
 from pinth.running.tasks import tasks_of
 
 STOP = _core.Flag()
-METHODS = [("bbp-primes", 16), ("gourdon-tree", 10)]
+IN_LITTLE_MEMORY = [("bbp-primes", 16), ("gourdon-tree", 10)]
+METHODS = [*IN_LITTLE_MEMORY, ("madhava", 10)]
 
 
 @pytest.fixture
@@ -164,7 +165,7 @@ def planned(start, count, **options):
     return choose(request)
 
 
-@pytest.mark.parametrize(("method", "base"), METHODS)
+@pytest.mark.parametrize(("method", "base"), IN_LITTLE_MEMORY)
 def test_the_time_has_no_cliff(method, base):
     counts = [int(10 * 1.6**step) for step in range(26)]
     times = [planned(10**8, count, base=base, method=method).seconds(nominal()) for count in counts]
@@ -172,7 +173,7 @@ def test_the_time_has_no_cliff(method, base):
     assert times[-1] < (50 if base == 16 else 3) * times[0]
 
 
-@pytest.mark.parametrize(("method", "base"), METHODS)
+@pytest.mark.parametrize(("method", "base"), IN_LITTLE_MEMORY)
 def test_a_long_sum_goes_to_few_tasks(method, base):
     job = planned(10**8, 10**6, base=base, method=method).job
     tasks = list(tasks_of(job, Ledger.empty(len(job.stages)), nominal(), False))

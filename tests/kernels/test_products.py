@@ -88,6 +88,68 @@ def test_the_largest_coefficients_of_three_primes_and_the_first_of_four(space, k
     assert mpz.from_bytes(space.sum_of_products([packed(x)] * 6, STOP), "little") == 3 * square
 
 
+@pytest.mark.parametrize("more", [0, 7])
+def test_the_largest_coefficients_of_88_bits_and_the_first_of_84(space, kernel, more):
+    if kernel == "scalar":
+        pytest.skip("it has no transform")
+    limbs = (79 * 88 * 2**10 - 6) // 3 + more
+    x = ones(limbs)
+    found = mpz.from_bytes(space.sum_of_products([packed(x)] * 6, STOP), "little")
+    assert found == 3 * ((x << 64 * limbs) - x)
+
+
+def check_part(space, a, b, first, count):
+    found = space.part_of_product(packed(a), packed(b), first, count, STOP)
+    short = ((a * b >> 64 * first) - found) % (mpz(1) << 64 * count)
+    assert short < 1000
+
+
+@pytest.mark.parametrize("row", [32, 64, 128, 512, 4096])
+def test_middle_products_in_each_shape_when_full_and_just_past(space, row):
+    """Limbs of all ones give the largest columns, and the largest carry that is dropped."""
+    rng = random.Random(row)
+    for length in (rows * row + more for rows in (5, 6, 7, 8) for more in (0, 1)):
+        size = length // 2
+        count = length - size - 1
+        for first in (size - 3, size + 1, size + 70):
+            check_part(space, ones(first + count), ones(size), first, count)
+            check_part(space, drawn(first + count + 9, rng), drawn(size, rng), first, count)
+
+
+def test_the_largest_columns_of_a_middle_product(space, kernel):
+    if kernel == "scalar":
+        pytest.skip("it has no transform")
+    size = _core.THREE_PRIME_OVERLAP
+    found = space.part_of_product(packed(ones(size + 99)), packed(ones(size)), size, 99, STOP)
+    assert ones(99) - 1 - found in range(3)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_any_part_of_any_product_in_any_room(kernel, threads):
+    rng = random.Random(threads)
+    for _ in range(150):
+        sizes = [int(2 ** rng.uniform(0, 12.5)) for _ in range(2)]
+        count = int(2 ** rng.uniform(0, 11))
+        room = 8 * (sum(sizes) + count) + int(2 ** rng.uniform(14, 20))
+        space = _core.Workspace(room, threads, finely=True)
+        a, b = (rng.choice([drawn, sparse])(size, rng) for size in sizes)
+        check_part(space, a, b, rng.randrange(sum(sizes) + 3), count)
+
+
+@pytest.mark.parametrize("count", [5, 500])
+def test_no_flipped_bit_in_a_middle_product_goes_unnoticed(kernel, count):
+    rng, caught = random.Random(count), 0
+    a, b = drawn(1500, rng), drawn(700, rng)
+    for _ in range(200):
+        space = _core.Workspace(1 << 20)
+        space.flip(rng.randint(1, 9), rng.getrandbits(62))
+        try:
+            check_part(space, a, b, 800, count)
+        except RuntimeError:
+            caught += 1
+    assert caught > 30
+
+
 def test_short_products_are_gmps_and_plain_ones_stand_in(space):
     try:
         assert not _core.use_gmp(False)

@@ -88,10 +88,10 @@ pinth.digits(10**12, progress=lambda done: exit())
 
 
 def test_auto_takes_no_absurd_way_for_a_checkpoint(tmp_path):
-    options = {"constant": "ln2", "checkpoint": tmp_path / "c"}
+    options = {"constant": "zeta3", "checkpoint": tmp_path / "c"}
     assert pinth.plan(1000, 10_000, **options).method == "splitting"
     with pytest.warns(RuntimeWarning, match="nothing is saved"):
-        assert pinth.digits(1000, 10_000, **options) == window(1000, 10_000, 10, "ln2")
+        assert pinth.digits(1000, 10_000, **options) == window(1000, 10_000, 10, "zeta3")
     assert pinth.plan(10**6, constant="zeta3", checkpoint=tmp_path / "c").method == "gourdon-tree"
 
 

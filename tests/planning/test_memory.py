@@ -105,6 +105,8 @@ def grown(code, *arguments):
         (1, {"memory": 12 << 20, "method": "splitting", "count": 3 * 10**6, "workers": 7}),
         (10**6, {"memory": 6 << 20, "method": "bbp-primes", "base": 16, "count": 300_000}),
         (10**6, {"memory": 8 << 20, "method": "gourdon-tree", "count": 300_000, "workers": 2}),
+        (10**6, {"memory": 8 << 20, "method": "madhava", "count": 300_000, "workers": 2}),
+        (4 * 10**6, {"memory": 7 << 20, "method": "madhava", "workers": 16}),
     ],
 )
 def test_the_process_grows_no_more_than_planned(start, options):
@@ -156,7 +158,9 @@ def test_a_dask_worker_keeps_its_budget_and_its_pages(monkeypatch):
     assert faulted < 5 * planned
 
 
-@pytest.mark.parametrize("method", ["auto", "gourdon", "gourdon-tree", "splitting", "chudnovsky"])
+@pytest.mark.parametrize(
+    "method", ["auto", "gourdon", "gourdon-tree", "madhava", "splitting", "chudnovsky"]
+)
 @pytest.mark.parametrize("start", [10, 10**7])
 def test_a_small_budget_is_refused_with_the_least_that_would_do(method, start):
     with pytest.raises(MemoryError, match="the budget is 100 KiB") as refusal:

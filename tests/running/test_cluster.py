@@ -95,7 +95,7 @@ def test_each_dask_worker_goes_on_from_its_own_state(client, monkeypatch):
         )
 
     monkeypatch.setattr(client, "submit", spy)
-    assert pinth.digits(10**6, executor=client) == "1309275628"
+    assert pinth.digits(10**6, method="gourdon-tree", executor=client) == "1309275628"
     assert set(tasks) == set(client.nthreads())
     for ranges in tasks.values():
         assert len(ranges) > 2
@@ -406,6 +406,6 @@ def test_a_task_that_dask_gives_up_on(tmp_path, capsys, monkeypatch):
 
         executor = SimpleNamespace(submit=submit, num_workers=1)
         monkeypatch.setattr(pinth, "extract", partial(pinth.extract, executor=executor))
-        assert main(["digits", "1e6", "--checkpoint", str(tmp_path / "c")]) == 2
+        assert main(["1e6", "--method", "gourdon-tree", "--checkpoint", str(tmp_path / "c")]) == 2
     assert re.fullmatch(r"pinth: error: Dask gave up on a task.*\n", capsys.readouterr().err)
     assert any(checkpoint.peek(str(tmp_path / "c")).ledger.done)

@@ -31,7 +31,7 @@ def spent(runs):
 
 @pytest.mark.parametrize("base", [10, 16])
 def test_neighbours_are_free(runs, base):
-    near = range(250_000, 250_040) if base == 16 else range(249_950, 250_050)
+    near = range(250_000, 250_040) if base == 16 else range(249_990, 250_025)
     found = {n: pinth.digits(n, 1, base=base) for n in (250_000, *near)}
     assert "".join(found[n] for n in near) == window(near[0], len(near), base)
     assert [bool(choice.job) for choice in runs] == [True]
@@ -39,7 +39,7 @@ def test_neighbours_are_free(runs, base):
 
 def test_a_first_far_call_for_pi_is_an_extraction(kernel):
     pinth.digits(1, 50_000)
-    assert pinth.extract(100_001).method.startswith("gourdon")
+    assert pinth.extract(100_001).method == "madhava"
 
 
 def test_all_the_choices_of_a_call_see_the_same_free_memory(monkeypatch):

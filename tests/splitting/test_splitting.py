@@ -1,5 +1,6 @@
 """The method "splitting", against MPFR, mpmath and the reference engines."""
 
+import math
 import random
 import re
 import signal
@@ -8,7 +9,7 @@ from functools import partial
 from itertools import pairwise
 
 import pytest
-from gmpy2 import mpz
+from gmpy2 import is_prime, mpz, remove
 from oracles import CONSTANTS, EXPANDED, known, scaled, text, window
 
 import pinth
@@ -16,7 +17,8 @@ from pinth import _core
 from pinth.costs import table
 from pinth.formulas import Hypergeometric, Recipe
 from pinth.long_numbers import radix
-from pinth.long_numbers.series import Summing
+from pinth.long_numbers.ranges import CommonFactor, Range, Tiers
+from pinth.long_numbers.series import Summing, common_factor
 from pinth.numbers import fixed
 from pinth.planning.planner import choose, consider
 from pinth.planning.request import make_request
@@ -71,10 +73,11 @@ def test_seams_in_those_runs(monkeypatch, leaf):
     assert pinth.digits(763, 17_000, method="splitting") == window(763, 17_000)
 
 
-def spelt(value, limbs, base, count, guard, leaf, skip=0, most=10**9, space=None):
-    fraction = _core.LongFraction(space or _core.Workspace(1 << 22))
+def converted(value, limbs, base, count, guard, leaf, skip=0, most=10**9):
+    fraction = _core.LongFraction(_core.Workspace(1 << 22))
     fraction.load(value.to_bytes(8 * limbs, "little"))
-    converter = _core.RadixConverter(fraction, base, count, skip, guard, leaf, most, STOP)
+    fraction.skip(base, skip, _core.limbs_for_digits(base, count - skip, guard), STOP)
+    converter = _core.RadixConverter(fraction, base, count - skip, guard, leaf, most, STOP)
     return "".join(iter(partial(converter.take, 37, STOP), None))
 
 
@@ -93,7 +96,7 @@ def test_runs_of_any_length_give_the_digits_or_ask_for_more(base):
             value = ((3 * digits + 1) << 64 * limbs) // (3 * base**count)
             skip = rng.choice([0, rng.randrange(count)])
             try:
-                found = spelt(
+                found = converted(
                     value, limbs, base, count, guard, rng.randint(1, 70), skip, rng.randint(1, 500)
                 )
                 break
@@ -106,7 +109,7 @@ def test_runs_of_any_length_give_the_digits_or_ask_for_more(base):
 def test_a_fraction_just_under_a_boundary_is_never_written():
     limbs = _core.limbs_for_digits(10, 500, 24)
     with pytest.raises(_core.Uncertain):
-        spelt((1 << 64 * limbs) // 10**200, limbs, 10, 500, 24, 50)
+        converted((1 << 64 * limbs) // 10**200, limbs, 10, 500, 24, 50)
 
 
 @pytest.mark.parametrize("constant", NAMES)
@@ -123,9 +126,59 @@ def test_the_bound_follows_what_was_really_summed():
     """With too few terms or limbs, the kernel says so, whatever was planned."""
     for ranges, beyond in (([(0, 20, 50)], 40), ([(200, 400, 3), (0, 200, 9)], 42)):
         fraction = _core.LongFraction(_core.Workspace(1 << 20))
-        whole, error = fraction.compute(RECORDS["pi"].recipe, ranges, beyond, 6, 40, STOP)
+        planned = [Range(*each, Tiers(6, (), (), CommonFactor(0))) for each in ranges]
+        whole, error = fraction.compute(RECORDS["pi"].recipe, planned, beyond, 40, STOP)
         short = scaled("pi", 64 * 40) - (whole << 64 * 40 | fraction.value())
         assert 1 << error + 64 * 40 - 200 < short < 1 << error + 64 * 40
+
+
+def exact_block(series, lo, hi):
+    A, B, T = 1, 1, 0
+    for k in range(hi - 1, lo - 1, -1):
+        p, q = (math.prod(s * (k + 1) + o for s, o in each) for each in (series.p, series.q))
+        A, B = A * p, B * q
+        T = (
+            sum(a * k**i for i, a in enumerate(series.a)) * B
+            + (-p if series.alternating else p) * T
+        )
+    return A, B, T
+
+
+def test_the_common_factor_of_any_series_divides_its_blocks():
+    rng, bits = random.Random(7), 0
+
+    def factors():
+        slopes = rng.choices([0, 1, 1, 2, 3, 4, 6, 10, 11], k=rng.randint(0, 5))
+        return tuple((slope, rng.choice([1, 2, 3, 5, 9, 32, 216])) for slope in slopes)
+
+    for _ in range(300):
+        series = Hypergeometric(factors(), ((1, 0), *factors()), (5, 3, 1), rng.random() < 0.5)
+        lo, L = rng.randrange(10**6), rng.randrange(1, 70)
+        times, exceptions = common_factor(series)
+        g = math.factorial(L) // math.lcm(*range(1, L + 1))
+        factor = math.prod(
+            p ** (int(remove(g, p)[1]) * dict(exceptions).get(p, times))
+            for p in filter(is_prime, range(L))
+        )
+        assert not any(number % factor for number in exact_block(series, lo, lo + L)), series
+        bits += factor.bit_length()
+    assert bits > 10_000
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("constant", ["pi", "ln2", "zeta3", "catalan"])
+def test_every_kind_of_tier(monkeypatch, kernel, constant, threads):
+    monkeypatch.setattr(table, "SERIES_TREE", table.TreeSizes(8, (8, 16, 32), 256, 1, 1))
+    monkeypatch.setattr(table, "LONG_TIER", 2)
+    monkeypatch.setattr(table, "LIMBS_EACH", 1)
+    assert expansion(19_000, constant=constant, workers=threads) == text(19_000, 10, constant)
+
+
+def test_a_factor_that_is_not_common_is_an_error():
+    ranges = [Range(0, 64, 50, Tiers(8, (32,), (0,), CommonFactor(9)))]
+    fraction = _core.LongFraction(_core.Workspace(1 << 20))
+    with pytest.raises(RuntimeError, match="failed its check"):
+        fraction.compute(RECORDS["pi"].recipe, ranges, 40, 40, STOP)
 
 
 def test_a_new_constant_is_only_data():

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from pinth.problem.constants import CONSTANTS
 
+OUTSIDE = "outside"  # the trial of a command that the user names
+
 
 class Case(NamedTuple):
     label: str
@@ -87,6 +89,20 @@ def _peer(name: str, module: str | None, power: int, threads: int = 1) -> Case:
     return Case(label, "peer", arguments, module, once=power > 7)
 
 
+def _default(power: int, workers: int) -> Case:
+    label = f"auto 10^{power}, {workers} thread{'s' * (workers > 1)}"
+    return _compared(_extract(label, 10**power, once=power > 7, workers=workers))
+
+
+def _with_outside_peer(case: Case) -> list[Case]:
+    """The case, and then the outside command on the same digits and as many threads."""
+    given = case.arguments
+    start, count = (1, given["places"]) if "places" in given else (given["start"], given["count"])
+    arguments = {"start": start, "count": count, "threads": given["workers"]}
+    label = f"outside peer, {case.label.partition(' ')[2]}"
+    return _beside(case, Case(label, OUTSIDE, arguments, once=case.once))
+
+
 def _hex(method: str, power: int, workers: int = 1, once: bool = False) -> Case:
     label = f"{method} hex 10^{power}, {workers} thread{'s' * (workers > 1)}"
     return _extract(label, 10**power, once=once, base=16, method=method, workers=workers)
@@ -102,7 +118,9 @@ _WHILE_BUSY = {"start": 100, "places": 2 * 10**7}
 _VAST = {"start": 10**10, "memory": "8GiB", "after": 20}
 _GOURDON = _extract("gourdon 10^6, 1 thread", 10**6, method="gourdon", workers=1)
 _BUSY = {"start": 10**7, "method": "gourdon-tree", "memory": 16 << 20, "workers": 1}
-_BILLION = {"places": 10**9, "memory": "2.5GiB"}
+_BILLION = {"places": 10**9, "memory": "2.5GiB", "workers": 2}
+_SIXTEEN_ON_THE_TAIL = {"start": 10**8, "method": "madhava", "workers": 16}
+_MADHAVA: dict[str, Any] = {"method": "madhava", "workers": 2}
 _SIXTEEN = {"start": 10**8, "memory": 64 << 20, "workers": 16}
 _TEAMS = {"start": 10**10, "cores": 1024, "threads": 64, "like": 3 * 10**8, "memory": "8GiB"}
 
@@ -114,11 +132,30 @@ GROUPS: dict[str, list[Case]] = {
         _extract("gourdon 10^6, 2 threads, 100 digits", 10**6, 100, method="gourdon", workers=2),
         _compared(_tree(6, 256)),
         _compared(_tree(6, 256, workers=1)),
+        _default(6, workers=2),
         _peer("python-flint", "flint", 6, threads=2),
         _peer("mpmath", "mpmath", 6),
         Case("import pinth, beyond gmpy2", "importing", {}),
         Case("Ctrl-C to prompt, gourdon 10^8", "interrupt", {"start": 10**8, "method": "gourdon"}),
         Case("Ctrl-C to prompt, gourdon-tree 10^10", "interrupt", _VAST, once=True),
+    ],
+    "default": [
+        *(case for power in (6, 7) for workers in (1, 2)
+          for case in _with_outside_peer(_default(power, workers))),
+        *_beside(
+            _extract("splitting 10^7, 2 threads", 10**7, method="splitting", workers=2),
+            _extract("madhava 10^7, 2 threads", 10**7, method="madhava", workers=2),
+        ),
+        _compared(_tree(6, 4)),
+        _compared(_tree(7, 16)),
+    ],
+    "far-default": [
+        *(case for workers in (1, 2) for case in _with_outside_peer(_default(8, workers))),
+        *(
+            _extract(f"madhava 10^8 in {size}", 10**8, once=True, memory=size, **_MADHAVA)
+            for size in ("160MiB", "100MiB")
+        ),
+        _compared(_tree(8, 64, once=True)),
     ],
     "hex": [
         _compared(_hex("auto", 6)),
@@ -183,17 +220,21 @@ GROUPS: dict[str, list[Case]] = {
         _loop("300 scattered among them", 10**9, 10**9 + 10**6, once=True, some=300, base=16),
     ),
     "expansions": [
-        *(_compared(_expand(None, power, workers=2)) for power in (6, 7)),
+        *(case for power in (6, 7)
+          for case in _with_outside_peer(_compared(_expand(None, power, workers=2)))),
         *(_peer("python-flint", "flint", power, threads=2) for power in (6, 7)),
         _peer("mpmath", "mpmath", 6),
         _peer("gmpy2.const_pi", None, 6),
         *(_compared(_expand(None, 6, 2, constant=name)) for name in list(CONSTANTS)[1:]),
     ],
     "long-expansions": [
-        _expand(None, 8, workers=2),
-        _expand(None, 8, workers=2, memory="512MiB"),
+        *_with_outside_peer(_compared(_expand(None, 8, workers=2))),
+        _compared(_expand(None, 8, workers=2, memory="512MiB")),
         Case("find a string at 10^8", "search", {"pattern": "0187751592"}, once=True),
-        Case("10^9 digits to a file in 2.5 GiB", "expand_to_file", _BILLION, once=True),
+    ],
+    "billion": [
+        _compared(Case("10^9 digits to a file in 2.5 GiB", "expand_to_file", _BILLION, once=True)),
+        _compared(_extract("auto 10^9 in 2 GiB", 10**9 - 9, once=True, workers=2, memory="2GiB")),
     ],
     "windows": [
         *(
@@ -267,6 +308,7 @@ GROUPS: dict[str, list[Case]] = {
         _tree(8, 64, once=True),
         _tree(8, 64, once=True, workers=16),
         Case("the same, its critical path", "critical_path", _SIXTEEN, once=True),
+        Case("madhava on 16 threads, likewise", "critical_path", _SIXTEEN_ON_THE_TAIL, once=True),
     ],
     "projection": [
         Case("decimal 10^10, 16 workers of 64 threads", "teams_projection", _TEAMS, once=True),
@@ -279,15 +321,13 @@ GROUPS: dict[str, list[Case]] = {
         ),
     ],
     "far": [
-        *(_compared(_tree(8, size, once=True)) for size in (256, 16)),
-        _compared(_tree(8, 256, once=True, workers=1)),
+        _compared(_tree(8, 16, once=True)),
         _peer("python-flint", "flint", 8, threads=2),
         _hex("auto", 10, workers=2, once=True),
     ],
     "farthest": [
         _hex("auto", 11, workers=2, once=True),
         _extract("auto 10^9 in 128 MiB", 10**9 - 9, once=True, workers=2, memory="128MiB"),
-        _compared(_extract("auto 10^9 in 256 MiB", 10**9 - 9, once=True, workers=2)),
     ],
 }  # fmt: skip
 QUICK = ("decimal", "hex")

@@ -6,10 +6,12 @@ Run as a script by another environment's Python, it measures that environment's 
 from __future__ import annotations
 
 import json
+import os
 import random
 import re
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -56,6 +58,20 @@ def extract(start: int, count: int = 10, **options: Any) -> Result:
 def expand(places: int, **options: Any) -> Result:
     text, result = timed(lambda: pinth.expansion(places, progress=False, **options))
     return result | window(places - 9, text[-10:], constant=options.get("constant", "pi"))
+
+
+def expand_to_file(places: int, memory: str, workers: int) -> Result:
+    from pinth.cli import main
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "digits")
+        options = ["--memory", memory, "--workers", str(workers), "--no-progress"]
+        status, result = timed(lambda: main(["expand", str(places), "-o", str(path), *options]))
+        if status:
+            raise RuntimeError("the command failed")
+        with path.open("rb") as file:
+            file.seek(-11, os.SEEK_END)
+            return result | window(places - 9, file.read(10).decode())
 
 
 def positions(

@@ -22,6 +22,7 @@ from pinth.computing.run import run
 from pinth.costs.speeds import measured, nominal
 from pinth.extractors.gourdon import tree
 from pinth.extractors.job import Job, Stage
+from pinth.extractors.madhava import tail
 from pinth.planning.planner import choose
 from pinth.planning.request import make_request
 from pinth.running.executors import ExecutorSize
@@ -30,7 +31,7 @@ from pinth.running.pools import Threads
 from pinth.running.progress import Meter
 from pinth.running.work_stealing import WorkStealing
 
-_timing = partial(patch.object, tree, "Workspace", partial(Workspace, timed=True))
+_TIMED = partial(Workspace, timed=True)
 
 
 def _clocked(
@@ -54,7 +55,7 @@ def _end(free_at: list[float], tasks: Iterable[float]) -> float:
 
 
 def critical_path(start: int, **options: Any) -> Result:
-    """Of a whole run of `gourdon-tree`. All that the calling thread does is counted as serial."""
+    """That of a whole extraction. All that the calling thread does is counted as serial."""
     teams: dict[Hashable, float] = defaultdict(float)
     used: dict[Hashable, int] = {}
     others = list[float]()
@@ -81,7 +82,11 @@ def critical_path(start: int, **options: Any) -> Result:
     choice = choose(
         make_request(start, 10, {"method": "gourdon-tree", "progress": False, **options})
     )
-    with _timing(), patch.object(by_extraction, "Threads", Clocked):
+    with (
+        patch.object(tree, "Workspace", _TIMED),
+        patch.object(tail, "Workspace", _TIMED),
+        patch.object(by_extraction, "Threads", Clocked),
+    ):
         digits = run(choice, Meter(False, choice.method)).found.digits
     alone = time.thread_time() - began
     if sum(used.values()) != options["workers"]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from pinth._core import kernels
 from pinth.cli.bench import portable
-from pinth.cli.bench.cases import GROUPS, Case
+from pinth.cli.bench.cases import GROUPS, OUTSIDE, Case
 from pinth.support.wording import size_text, time_text
 
 _TRIALS = "pinth.cli.bench.trials"
@@ -91,9 +91,12 @@ class Witnesses:
         return "agree" if any(len(sources) > 1 for sources in given) else ""
 
 
-def _able(group: str, note: Callable[[str], None]) -> Iterator[Case]:
+def _able(group: str, note: Callable[[str], None], peer: str | None) -> Iterator[Case]:
     for case in GROUPS[group]:
-        if case.needs and not find_spec(case.needs):
+        if case.trial == OUTSIDE:
+            if peer:
+                yield case._replace(arguments={**case.arguments, "command": peer})
+        elif case.needs and not find_spec(case.needs):
             note(f"{case.label}: left out, since {case.needs} is not installed")
         elif case.kernel and not kernels().get(case.kernel):
             note(f"{case.label}: left out, since this CPU does not run that kernel")
@@ -107,12 +110,14 @@ def run_group(
     witnesses: Witnesses,
     note: Callable[[str], None],
     against: str | None = None,
+    peer: str | None = None,
 ) -> list[Row]:
     """Cases take turns, so that a slow spell of the machine falls on all of them.
 
     `against` is another environment's Python, whose pinth runs each compared case just after ours.
+    `peer` is a command for the trial "outside".
     """
-    cases = list(_able(group, note))
+    cases = list(_able(group, note, peer))
     runs: dict[str, list[dict[str, Any]]] = {case.label: [] for case in cases}
     yardsticks = []
     waited = float("inf")

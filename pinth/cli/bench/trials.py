@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -18,7 +18,6 @@ import gmpy2
 
 import pinth
 from pinth._core import Flag, Workspace
-from pinth.cli import main
 from pinth.cli.bench.loops import (
     beside_expansion,
     expand_and_read,
@@ -33,6 +32,7 @@ from pinth.cli.bench.portable import (
     Result,
     dask,
     expand,
+    expand_to_file,
     extract,
     kept,
     positions,
@@ -53,6 +53,7 @@ __all__ = [
     "dask",
     "expand",
     "expand_and_read",
+    "expand_to_file",
     "far_then_near",
     "items",
     "kept",
@@ -99,16 +100,18 @@ def product(bits: int, own: bool) -> Result:
     return {"seconds": median(runs)}
 
 
-def expand_to_file(places: int, memory: str) -> Result:
-    with tempfile.TemporaryDirectory() as folder:
-        path = os.path.join(folder, "digits")
-        words = ["expand", str(places), "-o", path, "--memory", memory, "--no-progress"]
-        status, result = timed(lambda: main(words))
-        if status:
-            raise RuntimeError("the command failed")
-        with open(path, "rb") as file:
-            file.seek(-11, os.SEEK_END)
-            return result | window(places - 9, file.read(10).decode())
+def outside(command: str, start: int, count: int, threads: int) -> Result:
+    """A command that takes those three numbers, and prints the last ten of the digits of pi.
+
+    It may print its own seconds after them, to leave out its start. Its memory is that of the
+    whole process.
+    """
+    words = [*shlex.split(command), str(start), str(count), str(threads)]
+    printed, result = timed(lambda: subprocess.check_output(words, text=True).split())
+    if len(printed) > 1:
+        result["seconds"] = float(printed[1])
+    result["growth"] = system.peak_of_children()
+    return result | window(start + count - 10, printed[0])
 
 
 def peer(peer: str, start: int, threads: int) -> Result:

@@ -160,7 +160,7 @@ BBP_PRIMES = Extractor(
     _design,
     _build,
     _value,
-    family="a sum of logarithms",
+    formulas=("a sum of logarithms",),
     unrivalled=True,
     long_products=LongProducts.FOR_LONG_WINDOWS,
     partners=("bellard", "bbp"),

@@ -153,5 +153,5 @@ def extractor(method: str) -> Extractor:
         partial(_design, method),
         partial(_build, method),
         partial(_value, method),
-        family=method,
+        formulas=(method,),
     )

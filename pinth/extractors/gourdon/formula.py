@@ -24,12 +24,12 @@ from pinth.errors import CannotServe
 from pinth.extractors.fraction_sums import FractionPlan
 from pinth.extractors.gourdon.head import Head, choose_merging
 from pinth.extractors.job import Job, Parameters, Resources, Stage, bits_for
-from pinth.extractors.logarithms import PrimeShares
-from pinth.formulas import Alternating, Logarithm
+from pinth.extractors.logarithms import HARMONIC_HEAD, harmonic_head
+from pinth.formulas import Alternating
 from pinth.numbers.fixed import Fixed, fraction_bits, total, twos_in
 from pinth.problem.window import LAST_POSITION, Window
 
-FAMILY = "Gourdon's formula"
+FORMULAS = "Gourdon's formula", HARMONIC_HEAD
 
 
 def series_of(window: Window) -> Alternating:
@@ -143,15 +143,12 @@ class Formula:
         self, parameters: Parameters, terms_past: int, fraction_plan: FractionPlan | None = None
     ) -> Stage:
         """The head, as far as that many terms past number M N."""
-        (step, degree, factor) = self.series
         last = self.modulus(terms_past - 1)
-        if "D" in parameters or degree > 1:
+        if "D" in parameters or self.series.degree > 1:
             return Head(
                 self.series, self.base, self.n, last, parameters["D"], self.bits, fraction_plan
             )
-        # Leibniz's series is the imaginary part for x = i, and ln 2 minus the series for x = -1.
-        x = Logarithm(0, 1, 0, int(factor)) if step == 2 else Logarithm(-1, 0, 0, -int(factor))
-        return PrimeShares(((x, last),), self.base, self.n, self.bits, fraction_plan)
+        return harmonic_head(self.series, self.base, self.n, last, self.bits, fraction_plan)
 
     def corrected(self, share: tuple[int, int]) -> Fixed:
         """A share of the correction, as it counts in the sum.

@@ -110,5 +110,5 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
 
 
 GOURDON = Extractor(
-    _check, partial(shared.best_job, build=_build), _build, shared.value, shared.FAMILY
+    _check, partial(shared.best_job, build=_build), _build, shared.value, shared.FORMULAS
 )

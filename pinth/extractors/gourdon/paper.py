@@ -76,4 +76,4 @@ def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:
     return word_job(parameters, stages, formula.truncation, resources)
 
 
-PAPER = Extractor(_check, _design, _build, shared.value, shared.FAMILY, automatic=False)
+PAPER = Extractor(_check, _design, _build, shared.value, shared.FORMULAS, automatic=False)

@@ -275,7 +275,7 @@ TREE = Extractor(
     partial(shared.best_job, build=_build, sieves=2),
     _build,
     shared.value,
-    shared.FAMILY,
+    shared.FORMULAS,
     elastic=True,
     long_products=LongProducts.ALWAYS,
 )

@@ -1,19 +1,13 @@
 #include "correction/short_block.h"
 
 #include "numbers/limbs.h"
+#include "trees/common_factor.h"
 
-/* L! / lcm(1 .. L) divides a block of L steps. A and B are products of L consecutive numbers, so
- * multiples of L!. Each term of T is a product of j consecutive numbers and L - j others, so a
- * multiple of j! (L - j)! = L! / binom(L, j); and binom(L, j) divides lcm(1 .. L). */
+/* L! / lcm(1 .. L) divides a block of L steps, by common_factor.h. A and B are products of L
+ * consecutive numbers, and each term of T is a product of j consecutive numbers and L - j others.
+ */
 static OddModulus common[16];
 static int common_count, common_twos;
-
-u64 short_block_common_power(u64 L, u64 p) {
-    u64 times = 0;
-    for (u64 q = p; q <= L; q *= p)
-        times += L / q - 1;
-    return times;
-}
 
 void short_block_prepare(void) {
     u64 word = 1;
@@ -24,7 +18,7 @@ void short_block_prepare(void) {
             d++;
         if (d < p)
             continue;
-        int times = (int)short_block_common_power(BLOCK_STEPS, p);
+        int times = (int)common_factor_power(BLOCK_STEPS, p);
         if (p == 2)
             common_twos = times;
         else

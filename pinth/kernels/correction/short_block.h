@@ -12,9 +12,6 @@ void short_block_prepare(void);
  * is divided by L! / lcm(1 .. L), with L = BLOCK_STEPS. */
 void short_block_build(ShortBlock *, u64 N, u64 lo, u64 hi);
 
-/* The power of the prime p in L! / lcm(1 .. L). */
-u64 short_block_common_power(u64 L, u64 p);
-
 /* The sums of u[i] / p[i] and v[i] / p[i], as A / B and T / B, for u, v < p < 2^62. A block holds
  * MOST_FRACTIONS of them. */
 enum { MOST_FRACTIONS = 96 };

@@ -5,17 +5,19 @@ static Real kept(Workspace *w, char *mark, Real x) {
     return x;
 }
 
-static Real sum_to_the(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
+static Real sum_to_the(Workspace *w, const Recipe *r, Ratio t, size_t limbs) {
     if (!r->sum)
         return real_of(w, 1, 0);
+    Real x = {t.x, 0};
+    Real y = {t.y, 0};
     if (r->over > 1) {
-        t.y = real_product(w, t.y, real_of(w, r->over, 0), limbs);
-        numbers_compact(w, t.mark, (Number *[]){&t.x.m, &t.y.m}, 2);
+        y = real_product(w, y, real_of(w, r->over, 0), limbs);
+        numbers_compact(w, t.mark, (Number *[]){&x.m, &y.m}, 2);
     }
-    return real_quotient(w, t.mark, r->sum > 0 ? t.x : t.y, r->sum > 0 ? t.y : t.x, limbs);
+    return real_quotient(w, t.mark, r->sum > 0 ? x : y, r->sum > 0 ? y : x, limbs);
 }
 
-static Real value_of(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
+static Real value_of(Workspace *w, const Recipe *r, Ratio t, size_t limbs) {
     Real z = sum_to_the(w, r, t, limbs);
     if (r->under > 1)
         z = kept(w, t.mark, real_product(w, z, real_inverse_root(w, r->under, limbs), limbs));
@@ -34,9 +36,11 @@ static Real value_of(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
 /* Beside the series' own, the value has five relative errors of R^-work before its power, and two
  * more within. So with a power of up to 4 it is off by under 32 times the largest, while that is
  * small. Taking that away, and the limbs that are dropped, leaves it short by under 2^error. */
-Expansion constant_from_tail(Workspace *w, const Recipe *r, Tail t, size_t limbs) {
+Expansion constant_from_tail(Workspace *w, const Recipe *r, Tail tail, size_t limbs) {
+    const Ratio t = tail.ratio;
     const size_t work = limbs + 1;
-    ptrdiff_t relative = r->sum ? t.error - (real_bits(t.x) - real_bits(t.y) - 1) : PTRDIFF_MIN;
+    const ptrdiff_t least_bits = number_bits(t.x) - number_bits(t.y) - 1;
+    ptrdiff_t relative = r->sum ? tail.error - least_bits : PTRDIFF_MIN;
     if (relative < -64 * (ptrdiff_t)work)
         relative = -64 * (ptrdiff_t)work;
     const Real z = value_of(w, r, t, work);

@@ -3,6 +3,7 @@
 #define PINTH_EXPANSION_CONSTANT_H
 
 #include "expansion/series.h"
+#include "numbers/real.h"
 
 /* The constant is ((times S^sum / sqrt(under) + plus) / 2^twos)^power, where S is the series' sum
  * over `over`. `sum` is 1, -1, or 0 for no series; power is 1 to 4, and twos under 64. */

@@ -6,8 +6,6 @@
  * are then the true ones, unless what they leave starts with b ones. */
 #include "expansion/radix.h"
 
-#include <string.h>
-
 static size_t limbs_with(u64 log2, u64 count, u64 guard) {
     return (size_t)(((u128)count * log2 >> 56) + max_size(guard, 64) + 81) / 64 + 1;
 }
@@ -33,18 +31,34 @@ static u64 power_residue(u64 base, u64 e) {
     return result;
 }
 
-/* The twos of the base go into whole limbs, which need no product. */
-static Number first_power(Workspace *w, RadixConversion *d) {
-    const u64 twos = (u64)__builtin_ctzll(d->base);
-    const u64 odd = d->base >> twos;
-    d->moved = twos * d->leaf / 64;
-    Number x = {workspace_take_limbs(w, limbs_with(d->log2, d->leaf, 0)), 1, 0};
-    x.limbs[0] = (u64)1 << twos * d->leaf % 64;
-    for (u64 left = d->leaf, some; left; left -= some)
-        x.size =
-            limbs_scale(x.limbs, x.size, power_of(odd, some = min_size(left, (size_t)d->width)));
-    x.residue = residue_moved(power_residue(d->base, d->leaf), -(ptrdiff_t)d->moved);
-    return x;
+/* Set the power of a level, which is the top piece of the low stack, aside on the high one. It is
+ * held if several spans will use it, and if it takes a small part of the room. */
+static void keep_power(Workspace *w, RadixConversion *d, int level, Number power) {
+    enum { PART_OF_ROOM = 16 };
+
+    power = number_set_aside(w, power);
+    const size_t half = limbs_with(d->log2, d->leaf << level, d->guard);
+    Shape shape = product_middle_shape(w, half, power.size);
+    const size_t bytes = convolution_points_bytes(shape, shape.primes);
+    if (level + 2 > level_of(d, d->count) || PART_OF_ROOM * bytes > workspace_room(w))
+        shape = (Shape){0};
+    d->shapes[level] = shape;
+    d->powers[level] = operand_held(w, shape, power);
+}
+
+/* A power is no longer than the half that it makes, so its square fits the shape that it is held
+ * in. That product leaves it ready for the threads to share. */
+static void make_powers(Workspace *w, RadixConversion *d) {
+    char *const mark = w->low;
+    const Real first = real_power(w, d->base, d->leaf);
+    d->moved = (size_t)first.e;
+    keep_power(w, d, 0, first.m);
+    workspace_release_low(w, mark);
+    for (int level = 1; level <= level_of(d, d->count); level++) {
+        Operand *last = d->powers + level - 1;
+        keep_power(w, d, level, product_of_operands(w, d->shapes[level - 1], last, last));
+        workspace_release_low(w, mark);
+    }
 }
 
 void radix_start(Workspace *w, RadixConversion *d, Sum fraction) {
@@ -57,16 +71,8 @@ void radix_start(Workspace *w, RadixConversion *d, Sum fraction) {
         d->radix *= d->base;
     d->waiting[0] = (Span){fraction, 0, count};
     d->depth = 1;
-    char *const mark = w->low;
-    for (int i = 0; count > d->leaf && i <= level_of(d, count); i++) {
-        Operand last = operand_once(d->powers[i - !!i]);
-        const Number power =
-            i ? product_of_operands(w, (Shape){0}, &last, &last) : first_power(w, d);
-        d->powers[i] = power;
-        d->powers[i].limbs = workspace_take_high(w, 8 * power.size);
-        sweep_move(w, d->powers[i].limbs, power.limbs, power.size);
-        workspace_release_low(w, mark);
-    }
+    if (count > d->leaf)
+        make_powers(w, d);
 }
 
 static u64 left_count(const RadixConversion *d, Span s) {
@@ -87,7 +93,8 @@ static Span right_of(Workspace *w, const RadixConversion *d, Span s) {
     Sum fraction = sum_zero(w, limbs_with(d->log2, count, d->guard));
     const ptrdiff_t at =
         (ptrdiff_t)(fraction.size + (d->moved << level)) - (ptrdiff_t)s.fraction.size;
-    product_add_to(w, &fraction, at, sum_trimmed(s.fraction), d->powers[level], 1);
+    product_add_middle(w, d->shapes[level], &fraction, at, sum_trimmed(s.fraction),
+                       d->powers[level]);
     return (Span){fraction, s.first + before, count};
 }
 
@@ -138,7 +145,7 @@ static void write_leaf(Workspace *w, Writing *writing) {
     const RadixConversion *d = writing->digits;
     const Span s = writing->span;
     char *const mark = w->low;
-    char *const text = workspace_take_low(w, s.count);
+    char *const text = writing->text + (s.first - writing->origin);
     const Sum x = sum_from(w, s.fraction, s.fraction.size);
     writing->head = x.limbs[x.size - 1];
     Modulus radix = modulus_of(d->radix);
@@ -157,9 +164,6 @@ static void write_leaf(Workspace *w, Writing *writing) {
     if (starts_with_ones(x, min_size(max_size(d->guard, 64), d->guard + after)))
         workspace_fail(w, UNCERTAIN);
     writing->rest = x.limbs[x.size - 1];
-    const u64 unwanted = d->skip > s.first ? d->skip - s.first : 0;
-    memcpy(writing->text + (s.first + unwanted - writing->origin), text + unwanted,
-           s.count - unwanted);
     workspace_release_low(w, mark);
 }
 
@@ -185,22 +189,17 @@ static void write_span(Workspace *w, void *context) {
     Writing left = *writing;
     Writing right = *writing;
     right.span = right_of(w, d, s);
-    if (right.span.first <= d->skip) {
-        write_span(w, &right);
-        left.head = right.head;
+    left.span = left_of(w, d, s);
+    const int first = (int)(((u64)w->threads * left.span.count + s.count / 2) / s.count);
+    const size_t bytes = 8 * COPIES * s.fraction.size + (size_t)w->threads * SCRATCH;
+    const int is_long = s.count > 8 * d->leaf || w->finely;
+    if (first < w->threads && bytes <= workspace_room(w) && is_long) {
+        team_fork_join(w, write_span, (void *[]){&left, &right}, first, w->threads - first);
     } else {
-        left.span = left_of(w, d, s);
-        const int first = (int)(((u64)w->threads * left.span.count + s.count / 2) / s.count);
-        const size_t bytes = 8 * COPIES * s.fraction.size + (size_t)w->threads * SCRATCH;
-        if (first < w->threads && bytes <= workspace_room(w) &&
-            (s.count > 8 * d->leaf || w->finely))
-            team_fork_join(w, write_span, (void *[]){&left, &right}, first, w->threads - first);
-        else {
-            write_span(w, &left);
-            write_span(w, &right);
-        }
-        check_seam(w, left.rest, right.head);
+        write_span(w, &left);
+        write_span(w, &right);
     }
+    check_seam(w, left.rest, right.head);
     writing->head = left.head;
     writing->rest = right.rest;
     workspace_release_low(w, mark);
@@ -208,30 +207,26 @@ static void write_span(Workspace *w, void *context) {
 
 /* Replace the next waiting span with its halves. The left one goes on top, to be the next. */
 static void halve_the_next(Workspace *w, RadixConversion *d) {
-    const Span s = d->waiting[--d->depth];
-    Span *right = d->waiting + d->depth++;
-    Span *left = right + 1;
+    Span *right = d->waiting + d->depth - 1;
+    Span *left = d->waiting + d->depth++;
+    const Span s = *right;
     *right = right_of(w, d, s);
-    const int wanted = right->first > d->skip;
-    if (wanted) {
-        *left = left_of(w, d, s);
-        d->depth++;
-        left->fraction = sum_from(w, left->fraction, left->fraction.size);
-    }
+    *left = left_of(w, d, s);
+    left->fraction = sum_from(w, left->fraction, left->fraction.size);
     numbers_compact(w, (char *)s.fraction.limbs, (Number *[]){&right->fraction, &left->fraction},
-                    1 + wanted);
+                    2);
 }
 
 u64 radix_next(Workspace *w, RadixConversion *d, char *text, u64 most) {
     while (d->waiting[d->depth - 1].count > max_size(most, d->leaf))
         halve_the_next(w, d);
     const Span s = d->waiting[--d->depth];
-    Writing writing = {d, s, text, max_size(s.first, d->skip)};
+    Writing writing = {d, s, text, s.first};
     write_span(w, &writing);
     if (d->begun)
         check_seam(w, d->rest, writing.head);
     d->begun = 1;
     d->rest = writing.rest;
     workspace_release_low(w, (char *)s.fraction.limbs);
-    return s.first + s.count - writing.origin;
+    return s.count;
 }

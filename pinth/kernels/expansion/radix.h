@@ -6,7 +6,7 @@
 #ifndef PINTH_EXPANSION_RADIX_H
 #define PINTH_EXPANSION_RADIX_H
 
-#include "numbers/product.h"
+#include "numbers/real.h"
 
 enum { MOST_LEVELS = 64 };
 
@@ -18,19 +18,20 @@ typedef struct {
 } Span;
 
 typedef struct {
-    /* The caller sets these five. The true number is over the first fraction by under 2^-(guard +
-     * 1) of its last digit. The first `skip` digits are not wanted. */
-    u64 base, count, leaf, guard, skip;
+    /* The caller sets these four. Modulo 1, the true number is over the first fraction by under
+     * 2^-(guard + 1) of its last digit. */
+    u64 base, count, leaf, guard;
 
     u64 radix;    /* the largest power of the base in a word */
     int width;    /* the digits in that power */
     u64 log2;     /* of the base, times 2^56 and rounded up */
     size_t moved; /* the whole limbs in the twos of base^leaf, which need no product */
-    Number powers[MOST_LEVELS]; /* base^(leaf 2^i) over R^(moved 2^i), on the high stack */
-    Span waiting[MOST_LEVELS];  /* on the low stack; the last is the next */
-    int depth;                  /* how many are waiting */
-    int begun;                  /* some digits have been written */
-    u64 rest;                   /* the top limb of the fraction that follows the digits so far */
+    Operand powers[MOST_LEVELS]; /* base^(leaf 2^i) over R^(moved 2^i), on the high stack */
+    Shape shapes[MOST_LEVELS];   /* of the powers that are held */
+    Span waiting[MOST_LEVELS];   /* on the low stack; the last is the next */
+    int depth;                   /* how many are waiting */
+    int begun;                   /* some digits have been written */
+    u64 rest;                    /* the top limb of the fraction that follows the digits so far */
 } RadixConversion;
 
 /* The limbs that a fraction needs for that many digits. */

@@ -2,12 +2,6 @@
 
 #include "trees/block.h"
 
-typedef struct {
-    const Series *series;
-    u64 lo, hi, leaf;
-    size_t limbs; /* that a leaf's numbers can have */
-} Range;
-
 /* The value at k, as a product of as few words as will do. Returns how many. */
 static int words_at(const Factors *f, u64 k, u64 *words) {
     int count = 0;
@@ -23,10 +17,8 @@ static int words_at(const Factors *f, u64 k, u64 *words) {
 }
 
 static void scale(Number *x, const u64 *words, int count) {
-    for (int i = 0; i < count; i++) {
-        x->size = limbs_scale(x->limbs, x->size, words[i]);
-        x->residue = residue_times(x->residue, words[i]);
-    }
+    for (int i = 0; i < count; i++)
+        number_scale(x, words[i]);
 }
 
 /* T = a B +- T. It is positive, so it does not matter that it wraps on the way. */
@@ -49,18 +41,30 @@ static void add_term(Number *T, u128 a, Number B, int alternating) {
     T->size = limbs_significant(T->limbs, size);
 }
 
+static size_t bits_at(const Factors *f, u64 k) {
+    size_t bits = 0;
+    for (int i = 0; i < f->count; i++)
+        bits += (size_t)bit_length((u64)(f->slope[i] * (int64_t)k + f->offset[i]));
+    return bits;
+}
+
+/* The bits that a term up to number k adds to A or B, at the most. */
+static size_t step_bits(const Series *s, u64 k) {
+    return max_size(bits_at(&s->p, k), bits_at(&s->q, k));
+}
+
 /* A leaf takes its terms from the last to the first. Its residues are worked out word by word
  * beside its limbs, so the running check covers the leaves' products too. */
-static void make_leaf(Workspace *w, void *context, u64 index, u64 end, void *node) {
-    const Range *r = context;
-    const Series *s = r->series;
+static void make_leaf(Workspace *w, void *series, u64 lo, u64 hi, void *node) {
+    const Series *s = series;
     char *const mark = w->low;
-    workspace_poll(w);
-    Block x = {{workspace_take_limbs(w, r->limbs), 1, 1},
-               {workspace_take_limbs(w, r->limbs), 1, 1}};
-    x.T.limbs = workspace_take_limbs(w, r->limbs);
+    /* T is under hi - lo times a(hi) times the larger of A and B, and add_term needs 3 limbs more.
+     */
+    const size_t limbs = (hi - lo) * step_bits(s, hi) / 64 + 8;
+    Block x = {{workspace_take_limbs(w, limbs), 1, 1}, {workspace_take_limbs(w, limbs), 1, 1}};
+    x.T.limbs = workspace_take_limbs(w, limbs);
     x.A.limbs[0] = x.B.limbs[0] = 1;
-    for (u64 k = min_size(r->lo + end * r->leaf, r->hi); k-- > r->lo + index * r->leaf;) {
+    for (u64 k = hi; k-- > lo;) {
         u64 p[MOST_FACTORS], q[MOST_FACTORS];
         const int count = words_at(&s->p, k + 1, p);
         scale(&x.A, p, count);
@@ -72,53 +76,29 @@ static void make_leaf(Workspace *w, void *context, u64 index, u64 end, void *nod
     *(Block *)node = x;
 }
 
-static size_t bits_at(const Factors *f, u64 k) {
-    size_t bits = 0;
-    for (int i = 0; i < f->count; i++)
-        bits += (size_t)bit_length((u64)(f->slope[i] * (int64_t)k + f->offset[i]));
-    return bits;
+Tail series_tail_beyond(Workspace *w, ptrdiff_t bits) {
+    return (Tail){ratio_zero(w), bits};
 }
 
-static Block block_between(Workspace *w, const Series *s, u64 lo, u64 hi, u64 leaf) {
-    enum { COPIES = 16 /* of a block's length, for its top join */, SCRATCH = 32 << 10 };
-
-    /* T is under `leaf` times a(hi) times the larger of A and B, and add_term needs 3 limbs more.
-     */
-    const size_t bits = leaf * max_size(bits_at(&s->p, hi), bits_at(&s->q, hi));
-    Range range = {s, lo, hi, leaf, bits / 64 + 8};
-    const Tree tree = {
+/* The old error is multiplied by A / B. A ratio is under 2^(1 + the difference of the two's bits),
+ * and one more bit covers the ratio as it was before the cut. */
+void series_extend_tail(Workspace *w, Tail *t, const Series *s, const Tiers *tiers, u64 lo, u64 hi,
+                        size_t limbs) {
+    const Recurrence recurrence = {
         .numbers = NUMBERS_IN(Block),
-        .make_leaves = make_leaf,
+        .make_leaf = make_leaf,
         .join = block_join,
-        .context = &range,
-        .room_per_thread = SCRATCH,
-        .room_per_leaf = COPIES * bits / 8 + 1,
+        .context = (void *)s,
+        .step_bits = step_bits(s, hi),
+        .copies = 14,
     };
     Block block;
-    tree_build(w, &tree, 0, ceil_div(hi - lo, leaf), &block);
-    return block;
-}
-
-Tail series_tail_beyond(Workspace *w, ptrdiff_t bits) {
-    char *const mark = w->low;
-    return (Tail){real_of(w, 0, 0), real_of(w, 1, 0), bits, mark};
-}
-
-/* The old error is multiplied by A / B. x and y are each short by under R^-limbs, which moves their
- * ratio by under twice that. A ratio is under 2^(1 + the difference of the two's bits). */
-void series_extend_tail(Workspace *w, Tail *t, const Series *s, u64 lo, u64 hi, u64 leaf,
-                        size_t limbs) {
-    const Block block = block_between(w, s, lo, hi, leaf);
-    Real B = {block.B, 0};
-    const Real A = {block.A, 0};
-    const Real T = {block.T, 0};
-    const ptrdiff_t carried = t->error + real_bits(A) - real_bits(B) + 1;
-    number_check(w, A.m);
-    number_check(w, B.m);
-    t->x = real_sum(w, 2, (Real[]){T, t->y, A, t->x}, limbs);
-    numbers_compact(w, t->mark, (Number *[]){&t->x.m, &t->y.m, &B.m}, 3);
-    t->y = real_product(w, B, t->y, limbs);
-    numbers_compact(w, t->mark, (Number *[]){&t->x.m, &t->y.m}, 2);
-    const ptrdiff_t own = real_bits(t->x) - real_bits(t->y) + 2 - 64 * (ptrdiff_t)limbs;
+    recurrence_block(w, &recurrence, tiers, lo, hi, &block);
+    const ptrdiff_t carried = t->error + number_bits(block.A) - number_bits(block.B) + 1;
+    number_check(w, block.A);
+    number_check(w, block.B);
+    ratio_apply(w, &t->ratio, (Matrix){.a = block.A, .b = block.T, .d = block.B}, limbs);
+    const ptrdiff_t ratio_bits = number_bits(t->ratio.x) - number_bits(t->ratio.y) + 2;
+    const ptrdiff_t own = (ratio_bits > 1 ? ratio_bits : 1) - 64 * (ptrdiff_t)limbs;
     t->error = (carried > own ? carried : own) + 1;
 }

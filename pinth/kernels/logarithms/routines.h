@@ -1,9 +1,9 @@
 /* A logarithm's series, prime by prime: its inner loops, as each kernel provides them.
  *
  * L(x, X) is the sum of x^m / m over m <= X, for x = (a + b i) / 2^w. We want base^n times a sum of
- * such series, modulo 1, where base^n cancels every power of two. That leaves one share for each
- * odd prime, and so takes a modular power for each prime and not for each term. docs/logarithms.md
- * has the proof. */
+ * such series, modulo 1. That is a share for each prime, and so takes a modular power for each
+ * prime and not for each term. Only the odd primes are summed here: 2 has no share if base^n
+ * cancels every power of two. docs/logarithms.md has the proof. */
 #ifndef PINTH_LOGARITHMS_ROUTINES_H
 #define PINTH_LOGARITHMS_ROUTINES_H
 

@@ -6,11 +6,10 @@
 #include "primes/sieve.h"
 #include "trees/fraction_sum.h"
 
-/* The series are all imaginary or all real, and the first has the largest X. base^n must cancel
- * their twos; where w is not 0, with 2^5 to spare. No series may have over 64 twos in
- * term number 37 X / (the first X). Each of the `terms` fractions goes to one of the
- * two sets of columns, and is off by under a unit there; or else to `fractions`, if that is not
- * null. */
+/* The series are all imaginary or all real, and the first has the largest X. Where w is not 0,
+ * base^n must cancel their twos, with 2^5 to spare. No series may have over 64 twos in term number
+ * 37 X / (the first X). Each of the `terms` fractions goes to one of the two sets of columns, and
+ * is off by under a unit there; or else to `fractions`, if that is not null. */
 typedef struct {
     Logarithm series[MOST_SERIES];
     int count;

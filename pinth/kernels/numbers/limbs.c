@@ -64,6 +64,7 @@ int limbs_use_gmp(const char *path) {
         .mul_1 = library_symbol(path, "__gmpn_mul_1"),
         .addmul_1 = library_symbol(path, "__gmpn_addmul_1"),
         .mul = library_symbol(path, "__gmpn_mul"),
+        .gcdext = library_symbol(path, "__gmpn_gcdext"),
     };
     if (found.add_n && found.sub_n && found.mul_1 && found.addmul_1 && found.mul)
         mpn = found;

@@ -62,6 +62,12 @@ Number number_read_piece(Workspace *w, PieceReader *r, size_t at, size_t count) 
     return piece;
 }
 
+Number number_set_aside(Workspace *w, Number x) {
+    u64 *const limbs = workspace_take_high(w, 8 * x.size);
+    sweep_move(w, limbs, x.limbs, x.size);
+    return (Number){limbs, x.size, x.residue};
+}
+
 Sum sum_widened(Workspace *w, Number x, size_t size) {
     workspace_retake(w, x.limbs, 8 * size);
     sweep_clear(w, x.limbs + x.size, size - x.size);

@@ -40,6 +40,17 @@ Number number_high(Workspace *, Number x, size_t count);
 /* a + b, on the low stack. */
 Number number_add(Workspace *, Number a, Number b);
 
+/* x = x word, in place, for a word that is not zero. x must have room for one more limb. */
+static inline void number_scale(Number *x, u64 word) {
+    x->size = limbs_scale(x->limbs, x->size, word);
+    x->residue = residue_times(x->residue, word);
+}
+
+/* The bits of x. */
+static inline ptrdiff_t number_bits(Number x) {
+    return x.size ? 64 * ((ptrdiff_t)x.size - 1) + bit_length(x.limbs[x.size - 1]) : 0;
+}
+
 /* How often 2 divides x > 0. */
 u64 number_twos(Number x);
 
@@ -62,6 +73,9 @@ Number number_read_piece(Workspace *, PieceReader *, size_t at, size_t count);
 enum { MOST_COMPACTED = 14 };
 
 void numbers_compact(Workspace *, char *mark, Number *const *numbers, int count);
+
+/* A copy of x on the high stack. */
+Number number_set_aside(Workspace *, Number x);
 
 /* Zero, or a copy of x, as a sum of `size` limbs on the low stack. */
 Sum sum_zero(Workspace *, size_t size);

@@ -20,7 +20,8 @@ Number product_sum_of_pairs(Workspace *, int terms, const Number *numbers);
 void product_with_each(Workspace *, Number *numbers, int count, Number common);
 
 /* sum += sign a b R^at, for a sign of 1 or -1. For at < 0, what is added is short of that by less
- * than a unit for each pair of pieces, and so by under 2^64 units. */
+ * than two units for each pair of pieces, and so by under 2^61 units. Where only the middle of a b
+ * reaches the sum, little more than that is computed. */
 void product_add_to(Workspace *, Sum *sum, ptrdiff_t at, Number a, Number b, int sign);
 
 /* x = x F, in the place of x. */
@@ -37,11 +38,6 @@ Shape product_shape(Workspace *, size_t limbs, size_t shorter, int terms);
  * many `results` of that length. Otherwise it is the shape of length 0. */
 Shape product_shape_to_hold(Workspace *, size_t limbs, size_t shorter, int operands, int results);
 
-/* An operand of one product. */
-static inline Operand operand_once(Number x) {
-    return (Operand){x, NULL, 0};
-}
-
 /* An operand of several products. Room for its points is taken on the high stack. */
 Operand operand_held(Workspace *, Shape, Number);
 
@@ -50,6 +46,10 @@ static inline void operand_replace(Operand *operand, Number x) {
     operand->number = x;
     operand->ready = 0;
 }
+
+/* Up to MOST_SUMS sums, which have up to MOST_OPERANDS different factors. If there is room, each
+ * factor is transformed once, held or not. The results have gaps between them. */
+void product_sums(Workspace *, Shape, int count, const ProductSum *, Number *results);
 
 /* factors[0] factors[1] + factors[2] factors[3] + ... */
 Number product_sum(Workspace *, Shape, int terms, Operand *const *factors);
@@ -73,13 +73,22 @@ static inline Number product_combination(Workspace *w, Shape shape, Operand *f, 
     return product_sum(w, shape, 2, (Operand *[]){f, &first, g, &second});
 }
 
-/* These two are for callers who choose the lengths of pieces. GMP's needs are like the transform's.
- */
+/* The shape in which to hold an operand of `size` limbs for product_add_middle, where the sums have
+ * up to `sum_size` limbs. */
+Shape product_middle_shape(Workspace *, size_t sum_size, size_t size);
+
+/* sum += a b R^at, as product_add_to, for at < 0. It uses the points of b if they are ready,
+ * and several threads may do so at once. */
+void product_add_middle(Workspace *, Shape, Sum *sum, ptrdiff_t at, Number a, Operand b);
+
+/* These are for callers who choose the lengths of pieces. GMP's needs are like the transform's. */
 
 /* The bytes of a held operand or of a product, where the factors have that many limbs. */
 size_t product_bytes(size_t first, size_t second);
 
-/* The time of one transform for a product of that many limbs, in an arbitrary unit. */
+/* The time of one transform for a product of that many limbs or that shape, in an arbitrary unit.
+ */
 u128 product_transform_time(const Workspace *, size_t limbs);
+u128 product_shape_time(const Workspace *, Shape);
 
 #endif

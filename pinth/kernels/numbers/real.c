@@ -6,8 +6,8 @@ Real real_cut(Workspace *w, Real x, size_t limbs) {
     return (Real){number_high(w, x.m, dropped), x.e + (ptrdiff_t)dropped};
 }
 
-/* sum += sign a b, where the sum's unit is R^low. Cutting each factor costs under a unit, and the
- * pieces of product_add_to under one each. So what is added is short by under R / 4 units. */
+/* sum += sign a b, where the sum's unit is R^low. Cutting each factor costs under a unit, and
+ * product_add_to under R / 8 units. So what is added is short by under R / 4 units. */
 static void add_reals(Workspace *w, Sum *sum, ptrdiff_t low, Real a, Real b, int sign) {
     const ptrdiff_t limbs = real_top(a) + real_top(b) - low;
     if (limbs <= 0)
@@ -115,14 +115,86 @@ static Real reciprocal_to(Workspace *w, Real y, size_t limbs) {
     return corrected(w, mark, r, r, residual(w, real_of(w, 1, 0), y, r, limbs), limbs);
 }
 
-/* The last step is taken for the quotient itself, after Karp and Markstein. The reciprocal and the
- * product with it each have a limb to spare. */
+/* A reciprocal to that many limbs that is never too large. It is found to two more, with a top limb
+ * of at least 1, and then made smaller by over R^-(limbs + 2) and at most R^-(limbs + 1) of itself.
+ */
+static Real reciprocal_from_below(Workspace *w, Real y, size_t limbs) {
+    char *const mark = w->low;
+    Real r = reciprocal_to(w, y, limbs + 2);
+    sum_add_at(w, &r.m, (ptrdiff_t)(r.m.size - limbs - 2), real_of(w, 1, 0).m, -1);
+    r.m = sum_trimmed(r.m);
+    numbers_compact(w, mark, (Number *[]){&r.m}, 1);
+    return r;
+}
+
+/* x with exactly `size` limbs, and `spare` zeros above them. It ends up on top of the low stack,
+ * where only y may be left below it past `mark`. */
+static Sum dividend(Workspace *w, char *mark, Number x, Number *y, size_t size, size_t spare) {
+    x = number_high(w, x, x.size > size ? x.size - size : 0);
+    if ((char *)x.limbs < mark || x.limbs < y->limbs)
+        x = sum_from(w, x, x.size);
+    numbers_compact(w, mark, (Number *[]){&x, y}, (char *)y->limbs < mark ? 1 : 2);
+    const size_t zeros = size - x.size;
+    const Sum wide = sum_widened(w, x, size + spare);
+    sweep_move(w, wide.limbs + zeros, x.limbs, x.size);
+    sweep_clear(w, wide.limbs, zeros);
+    return (Sum){wide.limbs, size, residue_moved(x.residue, (ptrdiff_t)zeros)};
+}
+
+/* Long division, whose digits are blocks of limbs. With two blocks it is Karp and Markstein's last
+ * step of Newton's method. More blocks are a little slower, and need less room.
+ *
+ * Scale y to lie from 1 / R to 1, and x to be a whole number of L + 4 limbs: the first remainder.
+ * A step takes a remainder of s limbs to one of s' = s - block. Its digit is the remainder times
+ * the reciprocal, in units of R^(s' - 1). That is never too large, and it is short by under R / 4
+ * such units for the product and by under one for the reciprocal, which has block + 2 limbs. What
+ * is subtracted is short by under R / 4. So the new remainder is from 0 to R^s', and only one more
+ * limb of it is computed, to check that. The quotient grows downward into the limbs that it has
+ * left.
+ *
+ * The quotient is at least R^(L + 3). The last digit costs it under R units, cutting x under R, and
+ * each of the under 2^60 subtractions under R^2 / 4. So it is right to L limbs. */
 Real real_quotient(Workspace *w, char *mark, Real x, Real y, size_t limbs) {
-    Real r = reciprocal_to(w, y, half_of(limbs) + 1);
-    Real q = real_product(w, x, r, half_of(limbs) + 1);
-    Residual rest = residual(w, x, y, q, limbs);
-    numbers_compact(w, mark, (Number *[]){&r.m, &q.m, &rest.size.m}, 3);
-    return corrected(w, mark, q, r, rest, limbs);
+    enum {
+        GAP = 2, /* limb i of the quotient is in the place of limb i + GAP of the remainder */
+        BLOCK_COPIES = 10, /* the room for a step, as a multiple of a block */
+    };
+
+    const size_t size = limbs + 4;
+    const ptrdiff_t exponent = real_top(x) - (ptrdiff_t)size - real_top(y);
+    Sum rest = dividend(w, mark, x.m, &y.m, size, GAP + 1);
+    y.e = -(ptrdiff_t)y.m.size;
+    const size_t roomy = max_size(workspace_room(w) / 8 / BLOCK_COPIES, 1);
+    const size_t block = ceil_div(size - 1, max_size(ceil_div(size, roomy), 2));
+    const Real r = reciprocal_from_below(w, y, block + 2);
+    char *const step_mark = w->low;
+    Sum quotient = {rest.limbs + size + 1 + GAP};
+    for (size_t s = size; s > 1;) {
+        const size_t next = s > block ? s - block : 1;
+        const ptrdiff_t unit = (ptrdiff_t)next - 1;
+        Sum digit = sum_zero(w, s - next + 2);
+        if (sum_trimmed(rest).size)
+            add_reals(w, &digit, unit, (Real){sum_trimmed(rest), 0}, r, 1);
+        else
+            number_check(w, rest);
+        if (next > 1) {
+            rest.residue = number_low(w, rest, next + 1).residue;
+            rest.size = next + 1;
+            add_reals(w, &rest, 0, (Real){sum_trimmed(digit), unit}, y, -1);
+            if (rest.limbs[--rest.size])
+                workspace_fail(w, WRONG_PRODUCT);
+        }
+        const size_t grown = size + 1 - (size_t)unit - quotient.size;
+        quotient = (Sum){quotient.limbs - grown, quotient.size + grown,
+                         residue_moved(quotient.residue, (ptrdiff_t)grown)};
+        sweep_clear(w, quotient.limbs, grown);
+        sum_add_at(w, &quotient, 0, sum_trimmed(digit), 1);
+        workspace_release_low(w, step_mark);
+        s = next;
+    }
+    Real result = {sum_trimmed(quotient), exponent};
+    numbers_compact(w, mark, (Number *[]){&result.m}, 1);
+    return result;
 }
 
 /* The quotient is within half a unit, and cutting it costs under one more. */
@@ -144,9 +216,42 @@ Real real_inverse_root(Workspace *w, u64 d, size_t limbs) {
         return (Real){largest_with(w, (Number){&d, 1, 0}, 2, 8), -4};
     Real r = real_inverse_root(w, d, half_of(limbs));
     const size_t exactly = r.m.size + 1;
-    const Real y = real_product(w, r, real_of(w, d, 0), exactly);
-    Residual rest = residual(w, real_of(w, 1, 0), y, r, limbs);
+    const Real square = {product_of(w, r.m, r.m), 2 * r.e};
+    Residual rest = residual(w, real_of(w, 1, 0), square, real_of(w, d, 0), limbs);
     numbers_compact(w, mark, (Number *[]){&r.m, &rest.size.m}, 2);
     const Real half = real_product(w, r, real_of(w, (u64)1 << 63, -1), exactly);
     return corrected(w, mark, r, half, rest, limbs);
+}
+
+/* x = x word, for the top piece of the low stack. */
+static void scale_on_top(Workspace *w, Number *x, u64 word) {
+    workspace_retake(w, x->limbs, 8 * (x->size + 1));
+    number_scale(x, word);
+}
+
+Real real_power(Workspace *w, u64 base, u64 n) {
+    char *const mark = w->low;
+    const int twos = __builtin_ctzll(base);
+    const u64 odd = base >> twos;
+    Number x = real_of(w, 1, 0).m;
+    for (int bit = odd > 1 ? bit_length(n) : 0; bit--;) {
+        x = product_of(w, x, x);
+        numbers_compact(w, mark, (Number *[]){&x}, 1);
+        if (n >> bit & 1)
+            scale_on_top(w, &x, odd);
+    }
+    scale_on_top(w, &x, (u64)1 << (u64)twos * n % 64);
+    return (Real){x, (ptrdiff_t)((u64)twos * n / 64)};
+}
+
+Sum real_fraction_after(Workspace *w, char *mark, Real x, u64 base, u64 n, size_t limbs) {
+    /* The twos of base^n make whole numbers of the upper limbs of x. */
+    const ptrdiff_t below = -x.e - (ptrdiff_t)((u64)__builtin_ctzll(base) * n / 64);
+    x.m = number_low(w, x.m, below > 0 ? (size_t)below : 0);
+    numbers_compact(w, mark, (Number *[]){&x.m}, 1);
+    const Real power = real_power(w, base, n);
+    Sum fraction = sum_zero(w, limbs);
+    add_reals(w, &fraction, -(ptrdiff_t)limbs, x, power, 1);
+    numbers_compact(w, mark, (Number *[]){&fraction}, 1);
+    return fraction;
 }

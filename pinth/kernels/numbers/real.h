@@ -19,7 +19,7 @@ static inline ptrdiff_t real_top(Real x) {
 
 /* The same with 2 in place of R. */
 static inline ptrdiff_t real_bits(Real x) {
-    return 64 * (real_top(x) - 1) + bit_length(x.m.limbs[x.m.size - 1]);
+    return 64 * x.e + number_bits(x.m);
 }
 
 /* word R^e, on the stack. */
@@ -38,8 +38,9 @@ static inline Real real_product(Workspace *w, Real a, Real b, size_t limbs) {
     return real_sum(w, 1, (Real[]){a, b}, limbs);
 }
 
-/* x / y, to that many limbs. The two are all that lies on the low stack past `mark`, and the result
- * takes their place. */
+/* x / y, to that many limbs. The result takes the place of all that lies on the low stack past
+ * `mark`, which may include x and y. If x is there and above y, the work is in place, and needs
+ * little room. */
 Real real_quotient(Workspace *, char *mark, Real x, Real y, size_t limbs);
 
 /* total += U / Q, within 2 units of the total's last limb, for U / Q under 2^63. The total is a
@@ -48,5 +49,13 @@ void real_add_quotient(Workspace *, char *mark, Sum *total, Number U, Number Q);
 
 /* 1 / sqrt(d) for d > 0, on the stack. */
 Real real_inverse_root(Workspace *, u64 d, size_t limbs);
+
+/* base^n exactly, on the stack. The whole limbs that its twos make are in the exponent. */
+Real real_power(Workspace *, u64 base, u64 n);
+
+/* The fraction that follows n digits of x in that base: base^n x modulo 1, in `limbs` limbs. It is
+ * short by under R / 4 units of the last limb, modulo 1. x is all that lies on the low stack past
+ * `mark`, and the result takes its place. */
+Sum real_fraction_after(Workspace *, char *mark, Real x, u64 base, u64 n, size_t limbs);
 
 #endif

@@ -20,6 +20,11 @@ u64 residue_times(u64 a, u64 b) {
     return mul_mod(a, b, &check);
 }
 
+u64 residue_combination(u64 a, u64 x, u64 b, u64 y) {
+    u64 quotient;
+    return modulus_divide((u128)a * x + (u128)b * y, &check, &quotient);
+}
+
 u64 residue_moved(u64 a, ptrdiff_t limbs) {
     return mul_mod(a, weight[(limbs % CHECK_PERIOD + CHECK_PERIOD) % CHECK_PERIOD], &check);
 }
@@ -49,7 +54,7 @@ static u64 residue_of_run(const Kernel *kernel, const u64 *limbs, size_t size) {
     return modulus_divide((u128)top << 64 | (u64)total, &check, &quotient);
 }
 
-static u64 residue_on_one_thread(const Kernel *kernel, const u64 *limbs, size_t size) {
+u64 residue_on_one_thread(const Kernel *kernel, const u64 *limbs, size_t size) {
     u64 residue = 0;
     for (size_t at = 0; at < size; at += RUN_LIMBS) {
         const size_t count = min_size(size - at, RUN_LIMBS);

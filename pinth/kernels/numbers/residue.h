@@ -15,8 +15,14 @@ void residue_prepare(void);
 /* The residue of the number that has these limbs. The team shares the work. */
 u64 residue_of(Workspace *, u64 *limbs, size_t size);
 
+/* The same, for a part of a parallel loop. */
+u64 residue_on_one_thread(const Kernel *, const u64 *limbs, size_t size);
+
 /* a b, for a residue a and any word b. */
 u64 residue_times(u64 a, u64 b);
+
+/* a x + b y, for residues a and b, and words with x + y < 2^64. */
+u64 residue_combination(u64 a, u64 x, u64 b, u64 y);
 
 /* a 2^bits */
 u64 residue_shifted(u64 a, u64 bits);

@@ -46,13 +46,16 @@ void sweep_move(Workspace *w, u64 *to, const u64 *from, size_t size) {
         return;
     /* Parts that run at once must not overlap. So the limbs go in waves, each as long as the
      * distance between the two ranges. */
-    const size_t wave = to < from ? min_size((size_t)(from - to), size) : size;
+    const size_t wave = min_size((size_t)(to < from ? from - to : to - from), size);
     if (team_parts(w, wave, LEAST_SWEEP_PART) == 1) {
         memmove(to, from, 8 * size);
         return;
     }
-    for (size_t at = 0; at < size; at += wave)
-        sweep(w, COPY, to + at, from + at, min_size(wave, size - at), NULL);
+    for (size_t done = 0; done < size; done += wave) {
+        const size_t count = min_size(wave, size - done);
+        const size_t at = to < from ? done : size - done - count;
+        sweep(w, COPY, to + at, from + at, count, NULL);
+    }
 }
 
 void sweep_clear(Workspace *w, u64 *limbs, size_t size) {

@@ -9,7 +9,7 @@
 
 enum { LEAST_SWEEP_PART = 8000 /* limbs that are worth a thread: a few microseconds of work */ };
 
-/* Copy limbs. The two ranges may overlap if `to` is the lower. */
+/* Copy limbs. The two ranges may overlap. */
 void sweep_move(Workspace *, u64 *to, const u64 *from, size_t size);
 
 void sweep_clear(Workspace *, u64 *limbs, size_t size);

@@ -16,7 +16,7 @@ void *memory_map(size_t size) {
     if (at == MAP_FAILED)
         return NULL;
 #ifdef MADV_HUGEPAGE /* the whole size is in the budget, so huge pages add nothing to it */
-    madvise(at, size, size >= 8 << 20 ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+    madvise(at, size, size >= 4 << 20 ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 #endif
     return at;
 }

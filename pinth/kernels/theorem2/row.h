@@ -4,18 +4,20 @@
 
 #include "correction/routines.h"
 #include "trees/block.h"
+#include "trees/common_factor.h"
 
 enum { LEAF_BLOCKS = 16, LEAF_STEPS = LEAF_BLOCKS * BLOCK_STEPS };
 
 _Static_assert((int)LEAF_BLOCKS <= RUN_BLOCKS, "a leaf's blocks are one run");
 
-/* The steps lo < j <= hi, for hi <= N < 2^47. A full leaf's block is divided by odd 2^twos. */
+/* The steps lo < j <= hi, for hi <= N < 2^47. */
 typedef struct {
-    u64 N, lo, hi, twos;
-    Number odd, inverse;
+    u64 N, lo, hi;
+    Divisor
+        common; /* the common factor of a full leaf, over those that its short blocks have lost */
 } RowSteps;
 
-/* `odd` and its inverse go on the low stack. */
+/* The divisor goes on the low stack. */
 RowSteps row_steps_for(Workspace *, u64 N, u64 lo, u64 hi);
 
 static inline u64 row_leaves(const RowSteps *s) {

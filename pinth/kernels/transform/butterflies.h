@@ -9,8 +9,10 @@
  * up to 4.8, and leaves m(x) = 0.5 + 0.104 x.
  *
  * Forward, radix 4 takes 4.2 to 0.5 + 3 m(4.2) < 3.32. Radix 2 follows only that or the rows, and
- * takes 3.32 to 3.32 + m(3.32) < 4.2. A value is reduced before it meets another, so their product
- * is at most 0.5 + 3 (0.5 4.2) / 16 < 0.9; a sum of such products is reduced.
+ * takes 3.32 to 3.32 + m(3.32) < 4.2. The pass that twists multiplies all four inputs, and
+ * leaves 4 m(4.2) < 3.8 for the radix 4 that follows it. A value is reduced before it meets
+ * another, so their product is at most 0.5 + 3 (0.5 4.2) / 16 < 0.9; a sum of such products is
+ * reduced.
  *
  * Back, every value is at most 0.9: a sum of four is 3.6, and m(3.6) < 0.9. */
 #ifndef PINTH_TRANSFORM_BUTTERFLIES_H
@@ -35,9 +37,8 @@ INLINE vec least(vec x, Prime m) {
     return reduce(x, m.p, m.inverse);
 }
 
-/* Each works on `count` butterflies, a step of all at a time, to hide latency. Element e of
- * butterfly v is x[e count + v]. For block j, radix 2 takes w[j], and radix 4 the first three
- * powers of w[2j]. The way back takes their inverses, and multiplies by the radix. */
+/* For block j, radix 2 takes w[j], and radix 4 the first three powers of w[2j]. The way back takes
+ * their inverses, and multiplies by the radix. */
 
 INLINE void split2(vec *x, vec w, Prime m) {
     const vec product = times(x[1], w, m);
@@ -51,49 +52,41 @@ INLINE void merge2(vec *x, vec w, Prime m) {
     x[1] = times(difference, w, m);
 }
 
-INLINE void split4(vec *x, const vec (*w)[3], int count, Prime m) {
-    vec *a = x;
-    vec *b = x + count;
-    vec *c = x + 2 * count;
-    vec *d = x + 3 * count;
-    EACH(v, count) {
-        b[v] = times(b[v], w[v][0], m);
-        d[v] = times(d[v], w[v][2], m);
-    }
-    EACH(v, count) {
-        c[v] = times(c[v], w[v][1], m);
-        a[v] = least(a[v], m);
-    }
-    EACH(v, count) {
-        const vec turned = times(b[v] - d[v], m.i, m);
-        const vec odd = b[v] + d[v];
-        const vec sum = a[v] + c[v];
-        const vec difference = a[v] - c[v];
-        a[v] = sum + odd;
-        b[v] = sum - odd;
-        c[v] = difference + turned;
-        d[v] = difference - turned;
+/* A butterfly of radix 4 has two products in a row, and a core cannot look far enough ahead to hide
+ * that. So it is cut into two halves, and a loop begins the next butterfly before it ends this one.
+ *
+ * w[e] is the twiddle of x[e]. Only if `twists` does x[0] have one. */
+
+INLINE void begin4(vec *x, const vec *w, int back, Prime m) {
+    if (back) {
+        const vec difference = x[3] - x[2];
+        x[2] += x[3];
+        x[3] = times(difference, m.i, m);
+    } else {
+        x[1] = times(x[1], w[1], m);
+        x[3] = times(x[3], w[3], m);
     }
 }
 
-INLINE void merge4(vec *x, const vec (*w)[3], int count, Prime m) {
-    vec *a = x;
-    vec *b = x + count;
-    vec *c = x + 2 * count;
-    vec *d = x + 3 * count;
-    vec turned[2];
-    EACH(v, count)
-        turned[v] = times(d[v] - c[v], m.i, m);
-    EACH(v, count) {
-        const vec sum = a[v] + b[v];
-        const vec odd = c[v] + d[v];
-        b[v] = a[v] - b[v];
-        a[v] = least(sum + odd, m);
-        c[v] = times(sum - odd, w[v][1], m);
-    }
-    EACH(v, count) {
-        d[v] = times(b[v] - turned[v], w[v][2], m);
-        b[v] = times(b[v] + turned[v], w[v][0], m);
+INLINE void end4(vec *x, const vec *w, int twists, int back, Prime m) {
+    if (back) {
+        const vec sum = x[0] + x[1];
+        const vec difference = x[0] - x[1];
+        x[0] = twists ? times(sum + x[2], w[0], m) : least(sum + x[2], m);
+        x[2] = times(sum - x[2], w[2], m);
+        x[1] = times(difference + x[3], w[1], m);
+        x[3] = times(difference - x[3], w[3], m);
+    } else {
+        const vec turned = times(x[1] - x[3], m.i, m);
+        const vec odd = x[1] + x[3];
+        const vec c = times(x[2], w[2], m);
+        const vec a = twists ? times(x[0], w[0], m) : least(x[0], m);
+        const vec sum = a + c;
+        const vec difference = a - c;
+        x[0] = sum + odd;
+        x[1] = sum - odd;
+        x[2] = difference + turned;
+        x[3] = difference - turned;
     }
 }
 

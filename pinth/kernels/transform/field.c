@@ -4,14 +4,23 @@ static double balanced(const Field *f, u64 x) {
     return (double)(x > f->modulus.m / 2 ? (int64_t)(x - f->modulus.m) : (int64_t)x);
 }
 
-double field_twiddle(const Field *f, size_t j, int e, int back) {
+static u64 twiddle(const Field *f, size_t j, int back) {
     u64 w = 1;
     for (; j; j &= j - 1)
         w = mul_mod(w, f->root[back][__builtin_ctzll(j)], &f->modulus);
-    u64 power = w;
-    while (--e)
-        power = mul_mod(power, w, &f->modulus);
-    return balanced(f, power);
+    return w;
+}
+
+double field_twiddle(const Field *f, size_t j, int e, int back) {
+    return balanced(f, pow_mod(twiddle(f, j, back), (u64)e, &f->modulus));
+}
+
+void field_twiddle_powers(const Field *f, size_t j, int back, double *powers) {
+    const u64 w = twiddle(f, j, back);
+    const u64 square = mul_mod(w, w, &f->modulus);
+    powers[0] = balanced(f, w);
+    powers[1] = balanced(f, square);
+    powers[2] = balanced(f, mul_mod(square, w, &f->modulus));
 }
 
 static void lay_out(Field *f, int back, size_t width) {
@@ -37,9 +46,9 @@ static void lay_out(Field *f, int back, size_t width) {
     }
     /* A tile's number is under LONGEST over its points, so the other leaps are never used. */
     for (int b = 0; TILE_VECTORS * width << b < LONGEST; b++) {
-        for (int e = 0; e < 3; e++)
-            t->leap[b][12 + e] = field_twiddle(f, (size_t)2 * TILE_VECTORS << b, e + 1, back);
-        t->leap[b][15] = field_twiddle(f, pairs * TILE_VECTORS << b, 1, back);
+        t->leap[b][TWIST] = 1;
+        for (int e = 1; e < (int)width; e++)
+            t->leap[b][TWIST + e] = field_twiddle(f, width / 2 * TILE_VECTORS << b, e, back);
     }
 }
 

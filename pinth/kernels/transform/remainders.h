@@ -10,22 +10,22 @@
 
 #include "transform/butterflies.h"
 
-enum { STRIP = 64 /* coefficients at a time; it divides every length */ };
-
-/* The digits of two vectors of coefficients. */
-INLINE void garner(vec (*x)[2], int primes, const Field *fields, Shape shape, const double *points,
-                   size_t stride) {
+/* The digits of a strip of coefficients. Each has a loop of its own, since all three in one would
+ * be a longer chain than a core can look past. */
+INLINE void garner(double (*x)[STRIP], int primes, const Field *fields, Shape shape,
+                   const double *points, size_t stride) {
     const vec centre = SPREAD((double)(field_prime(primes - 1) / 100 * 49));
-    EACH(j, primes)
-        EACH(v, 2) {
-            const Field *f = fields + j;
-            const Prime m = prime_of(f);
-            const vec own = SPREAD(f->own[__builtin_ctzll(8 * shape.row)]);
-            vec sum = times(load(points + j * stride + v * WIDTH), own, m);
+    EACH(j, primes) {
+        const Field *f = fields + j;
+        const Prime m = prime_of(f);
+        const vec own = SPREAD(f->own[__builtin_ctzll(8 * shape.row)]);
+        for (size_t i = 0; i < STRIP; i += WIDTH) {
+            vec sum = times(load(points + j * stride + i), own, m);
             EACH(k, j)
-                sum += times(x[k][v], SPREAD(f->earlier[k]), m);
-            x[j][v] = j < primes - 1 ? sum : least(sum - centre, m) + centre;
+                sum += times(load(x[k] + i), SPREAD(f->earlier[k]), m);
+            store(x[j] + i, j < primes - 1 ? sum : least(sum - centre, m) + centre);
         }
+    }
 }
 
 INLINE ivec load_words(const int64_t *from) {
@@ -79,15 +79,13 @@ INLINE i128 recombine3(const Field *fields, Shape shape, const double *points, s
     for (size_t at = 0; at < count; at += STRIP) {
         if (at % POLLED == 0 && flag_is_up(stop))
             return 0;
-        for (size_t i = 0; i < STRIP; i += 2 * WIDTH) {
-            vec x[3][2];
-            garner(x, 3, fields, shape, points + at + i, stride);
-            EACH(v, 2) {
-                ivec own[4];
-                columns_of(own, x[0][v], x[1][v], x[2][v]);
-                EACH(c, 4)
-                    store_words(column[c] + WIDTH + i + v * WIDTH, own[c]);
-            }
+        _Alignas(64) double x[3][STRIP];
+        garner(x, 3, fields, shape, points + at, stride);
+        for (size_t i = 0; i < STRIP; i += WIDTH) {
+            ivec own[4];
+            columns_of(own, load(x[0] + i), load(x[1] + i), load(x[2] + i));
+            EACH(c, 4)
+                store_words(column[c] + WIDTH + i, own[c]);
         }
         for (size_t i = WIDTH; i < WIDTH + STRIP; i += WIDTH) {
             const ivec low = load_words(column[0] + i) + load_words(column[2] + i - 1);
@@ -119,8 +117,12 @@ INLINE i128 recombine3(const Field *fields, Shape shape, const double *points, s
            spill[WIDTH - 1];
 }
 
-/* Four primes, which only the longest products need. The digits' weights are high 2^64 + low, with
- * a signed low. The coefficients are under 2^160, so the carry stays under 2^117. */
+/* Four primes, which only the longest products need. A coefficient gives a whole word and `extra`
+ * bits, and a strip of them fills whole limbs.
+ *
+ * The digits' weights are high 2^64 + low, with a signed low. The last one's high is split again,
+ * into top 2^extra + middle. With digits under 2^51, top under 2^69 and the last digit under 2^50,
+ * the carry stays under 2^120 in size. */
 INLINE i128 recombine4(const Field *fields, Shape shape, const double *points, size_t stride,
                        u64 *limbs, size_t count, const int *stop) {
     const u128 both = (u128)field_prime(0) * field_prime(1);
@@ -130,23 +132,38 @@ INLINE i128 recombine4(const Field *fields, Shape shape, const double *points, s
     const int64_t low3 = (int64_t)spill;
     const int64_t high2 = (int64_t)(both >> 64) + (low2 < 0);
     const i128 high3 = (i128)((both >> 64) * field_prime(2) + (spill >> 64)) + (low3 < 0);
+    const int extra = shape.bits - 64;
+    const u64 extra_mask = ((u64)1 << extra) - 1;
+    const int64_t middle3 = (int64_t)((u64)high3 & extra_mask);
+    const i128 top3 = high3 >> extra;
     i128 carry = 0;
     for (size_t at = 0; at < count; at += STRIP) {
         if (at % POLLED == 0 && flag_is_up(stop))
             return 0;
         int64_t digit[4][STRIP];
-        for (size_t i = 0; i < STRIP; i += 2 * WIDTH) {
-            vec x[4][2];
-            garner(x, 4, fields, shape, points + at + i, stride);
+        _Alignas(64) double x[4][STRIP];
+        garner(x, 4, fields, shape, points + at, stride);
+        for (size_t i = 0; i < STRIP; i += WIDTH)
             EACH(j, 4)
-                EACH(v, 2)
-                    store_words(digit[j] + i + v * WIDTH, unbiased(x[j][v] + MAGIC));
-        }
+                store_words(digit[j] + i, unbiased(load(x[j] + i) + MAGIC));
+        u64 waiting = 0; /* bits that do not fill a limb yet */
+        int filled = 0;  /* how many */
         for (size_t i = 0; i < STRIP; i++) {
             carry += (i128)digit[1][i] * first + digit[0][i] + (i128)digit[2][i] * low2 +
                      (i128)digit[3][i] * low3;
-            limbs[at + i] = (u64)carry;
-            carry = (carry >> 64) + (i128)digit[2][i] * high2 + digit[3][i] * high3;
+            const u64 word = (u64)carry;
+            carry = (carry >> 64) + (i128)digit[2][i] * high2 + (i128)digit[3][i] * middle3;
+            const u64 rest = (u64)carry & extra_mask;
+            carry = (carry >> (extra & 63)) + digit[3][i] * top3;
+
+            *limbs++ = waiting | word << filled;
+            waiting = word >> 1 >> (63 - filled) | rest << filled;
+            filled += extra;
+            if (filled >= 64) {
+                filled -= 64;
+                *limbs++ = waiting;
+                waiting = rest >> (extra - filled);
+            }
         }
     }
     return carry;

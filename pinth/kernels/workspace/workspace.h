@@ -76,6 +76,11 @@ static inline int fault_is_due(long *countdown) {
     return !__atomic_sub_fetch(countdown, 1, __ATOMIC_RELAXED);
 }
 
+/* For tests: whether this product is to be made wrong. */
+static inline int workspace_spoils_product(Workspace *w) {
+    return w->faults && fault_is_due(&w->faults->product);
+}
+
 /* The bytes that are free. */
 static inline size_t workspace_room(const Workspace *w) {
     return (size_t)(w->high - w->low);

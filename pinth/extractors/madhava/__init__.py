@@ -1,0 +1,1 @@
+"""`madhava`: a head that is summed modulo 1, and a tail that is a continued fraction."""
