@@ -9,7 +9,7 @@ KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
 CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo build test quick lint package bench calibrate sanitize races lowest cross clean
+.PHONY: demo build test quick lint package bench calibrate sanitize races lowest cross wide clean
 
 demo: build
 	@$(VENV)/bin/pinth digits 1e6 --count 1
@@ -109,6 +109,12 @@ cross:
 	@mkdir -p build
 	$(OTHER)-linux-gnu-gcc -O3 -static $(CHECK) -o build/check-$(OTHER)
 	qemu-$(OTHER) -cpu max build/check-$(OTHER)
+
+# The vector routines at the width of AVX-512, on a CPU that has only AVX2. qemu has no AVX-512.
+wide:
+	@mkdir -p build
+	gcc -O2 -Wno-psabi -Itests/kernels/eight_lanes $(CHECK) -o build/check-wide
+	build/check-wide
 
 clean:
 	rm -rf $(VENV) build dist pinth.egg-info pinth/*.so

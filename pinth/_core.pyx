@@ -213,13 +213,14 @@ cdef u64 lay_out(c.Terms *terms, bytes signs, u64 lo) except? 0:
 
 
 def power_sum(bytes signs not None, u64 lo, u64 hi, u64 scale, unsigned degree,
-              u64 base, u64 exponent, u64 drop, size_t bits, Flag stop not None, fraction_plan=None):
+              u64 base, u64 exponent, u64 drop, size_t bits, Flag stop not None,
+              fraction_plan=None):
     """The sum of sign(x) base^e / (scale x^degree) over 1 <= lo <= x < hi.
 
     sign(x) is signs[x % len(signs)], as a signed byte: 1, -1, or 0 to leave x out. The first term
     has e = exponent, and each later one `drop` less; none may be negative. The twos of each
-    modulus must divide its base^e. With `fraction_plan`, the terms go to a FractionSum with that plan, and
-    `drop` must be 0.
+    modulus must divide its base^e. With `fraction_plan`, the terms go to a FractionSum with that
+    plan, and `drop` must be 0.
     """
     if lo >= hi:
         return 0, 0
@@ -307,7 +308,8 @@ cdef class EasyPrimeBatch:
         scratch = None
         self.run_memory = own(malloc(c.block_run_bytes(c.RUN_BLOCKS)))
         self.block_memory = own(malloc(c.RUN_BLOCKS * sizeof(c.ShortBlock)))
-        self.run, self.blocks = <c.BlockRun *>self.run_memory.at, <c.ShortBlock *>self.block_memory.at
+        self.run = <c.BlockRun *>self.run_memory.at
+        self.blocks = <c.ShortBlock *>self.block_memory.at
         self.run.blocks = self.blocks
 
     cdef int sum_from(self, u64 origin, u64 steps) except -1 nogil:

@@ -64,7 +64,11 @@ cdef extern from "numbers/product.h" nogil:
     ctypedef struct Faults:
         long product, flip
         u64 where
+    ctypedef struct OtherWork:
+        int (*run)(void *context) noexcept nogil
+        void *context
     ctypedef struct Workspace:
+        OtherWork other_work
         char *start
         char *end
         char *low
@@ -84,7 +88,7 @@ cdef extern from "numbers/product.h" nogil:
     void workspace_shrink(Workspace *w, size_t size)
     void workspace_release_low(Workspace *w, char *mark)
     int team_run(Workspace *w, const int *stop, void (*work)(Workspace *, void *) noexcept nogil,
-                void *context)
+                 void *context)
     Number number_from_bytes(Workspace *w, const unsigned char *bytes, size_t size)
     void number_to_bytes(unsigned char *bytes, Number x)
     Number product_sum_of_pairs(Workspace *w, int terms, const Number *numbers)
@@ -97,7 +101,8 @@ cdef extern from "trees/fraction_sum.h" nogil:
         Number total
         u64 error
         int status
-    void fraction_sum_open(FractionSum *fractions, Workspace *w, size_t words, size_t batch, const int *stop)
+    void fraction_sum_open(FractionSum *fractions, Workspace *w, size_t words, size_t batch,
+                           const int *stop)
     int fraction_sum_close(FractionSum *fractions)
 
 cdef extern from "powers/power_sum.h" nogil:
@@ -154,7 +159,8 @@ cdef extern from "correction/prefix.h" nogil:
     u64 prefix_start(const Kernel *kernel, EasyPrime *easy, size_t count, u64 N, u64 origin)
     void prefix_apply(const Kernel *kernel, EasyPrime *easy, size_t count, u64 origin,
                       BlockRun *run, u64 first, size_t blocks)
-    void prefix_apply_all(const Kernel *kernel, EasyPrime *easy, size_t count, BlockRun *run, size_t blocks)
+    void prefix_apply_all(const Kernel *kernel, EasyPrime *easy, size_t count, BlockRun *run,
+                          size_t blocks)
 
 cdef extern from "correction/central.h" nogil:
     void central_sort_into_routes(EasyPrime *easy, size_t count, u64 N, u64 turn, size_t *ends)

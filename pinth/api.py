@@ -84,7 +84,7 @@ def digits(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> s
         constant: "pi", "tau", "ln2", "pi^2", "pi^3", "pi^4", "zeta3", "catalan", "e", "sqrt2",
             "phi", or a BBPFormula.
         method: "auto" takes the fastest way that fits the memory, and keeps what it finds for later
-            calls. These methods compute the window alone: "gourdon", "gourdon-tree",
+            calls. These methods compute the window alone: "madhava", "gourdon", "gourdon-tree",
             "gourdon-paper", "bbp", "bellard", "bbp-primes" and "plouffe". These compute every digit
             before it too: "splitting", "chudnovsky", "agm", "sine" and "machin".
         memory: how far the process may grow, in bytes or like "64MiB". It is 256 MiB unless given.

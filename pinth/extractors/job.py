@@ -71,6 +71,11 @@ class TeamStage(Stage):
     process is one team.
     """
 
+    # Whether its memory leaves room for the other stages, so that their tasks may fill the time in
+    # which the team's threads would wait. If so, the pool sets `other_work` to run one such task.
+    fills_waits = False
+    other_work: Callable[[], bool] | None = None
+
     @property
     @abstractmethod
     def threads(self) -> int:

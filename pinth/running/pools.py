@@ -6,11 +6,11 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol
 
 from pinth._core import Flag, release_memory
-from pinth.extractors.job import Stage
+from pinth.extractors.job import Stage, TeamStage
 from pinth.support.floats import plain_floats
 from pinth.support.threads import without_locals
 
@@ -43,6 +43,13 @@ class Pool(Protocol):
     def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
         """Start stage.run(lo, hi). If the pool can choose where a task runs, it takes `place`."""
 
+    def lend(self, stage: TeamStage | None) -> bool:
+        """Leave the waiting tasks to that stage's team where it is idle, or with None end that.
+
+        Returns whether the pool does so.
+        """
+        return False
+
     def check(self) -> None:
         """Raise an error if no task will ever finish."""
 
@@ -50,7 +57,7 @@ class Pool(Protocol):
         """Give up the tasks that have not finished."""
 
 
-class Threads:
+class Threads(Pool):
     """pinth's own threads. Calls start in the order given, and one flag stops them all."""
 
     remote = False
@@ -60,6 +67,7 @@ class Threads:
         self.finished: SimpleQueue[Outcome] = SimpleQueue()
         self._waiting: SimpleQueue[tuple[object, Callable[[], object]] | None] = SimpleQueue()
         self._workers = workers
+        self._lent = 0  # of the workers, so many are the helper threads of a team
         self._began = time.monotonic()
         self._threads: list[threading.Thread] = []
 
@@ -70,15 +78,29 @@ class Threads:
         return range(max(self._workers // team, 1))
 
     def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
-        most = place + 1 if isinstance(place, int) else self._workers  # a team has its own helpers
+        # A team has its own helpers.
+        most = place + 1 if isinstance(place, int) else self._workers - self._lent
         self.call(key, lambda: stage.run(lo, hi, self.stop), most)
 
     def call(self, key: object, work: Callable[[], object], most: int = 1) -> None:
         """Queue the work, and start another thread if there are fewer than `most`."""
         self._waiting.put((key, work))
         if len(self._threads) < most:
-            self._threads.append(threading.Thread(target=self._serve, name="pinth"))
-            self._threads[-1].start()
+            self._start_thread()
+
+    def _start_thread(self) -> None:
+        self._threads.append(threading.Thread(target=self._serve, name="pinth"))
+        self._threads[-1].start()
+
+    def lend(self, stage: TeamStage | None) -> bool:
+        if stage:
+            stage.other_work = self._serve_one
+            self._lent = stage.threads - 1
+            return True
+        for _ in range(min(self._lent, self._waiting.qsize())):
+            self._start_thread()
+        self._lent = 0
+        return False
 
     def check(self) -> None:
         pass
@@ -86,6 +108,19 @@ class Threads:
     def _serve(self) -> None:
         for key, work in iter(self._waiting.get, None):
             self.finished.put(Outcome(key, self._run(work)))
+
+    def _serve_one(self) -> bool:
+        """Run one of the waiting calls on this thread. Returns False if there is none."""
+        try:
+            waiting = self._waiting.get_nowait()
+        except Empty:
+            return False
+        if waiting is None:  # that ends one of our own threads
+            self._waiting.put(None)
+            return False
+        key, work = waiting
+        self.finished.put(Outcome(key, self._run(work)))
+        return True
 
     def _run(self, work: Callable[[], object]) -> Callable[[], object]:
         try:
@@ -109,7 +144,7 @@ class Threads:
             release_memory()
 
 
-class Borrowed:
+class Borrowed(Pool):
     """The threads of the caller's ThreadPoolExecutor. Like our own, they share the budget."""
 
     remote = False

@@ -15,7 +15,7 @@ from typing import Any
 from pinth.extractors.job import Stage
 from pinth.numbers.fixed import Fixed
 from pinth.running.executors import NO_WORKERS, dask_client, is_standard, processes, task_count
-from pinth.running.pools import Outcome
+from pinth.running.pools import Outcome, Pool
 from pinth.running.worker import run_task, stop_tasks
 from pinth.support.version import __version__
 from pinth.support.wording import log
@@ -36,7 +36,7 @@ def run_remote(build: tuple[str, int], *task: Any) -> Fixed | None:
     return run_task(*task)
 
 
-class Remote:
+class Remote(Pool):
     """A pool on the caller's executor. pinth only submits tasks to it, and cancels its own."""
 
     remote = True

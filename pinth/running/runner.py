@@ -38,6 +38,7 @@ class _Dispatcher:
         self._capacity = 0
         self._places: Sequence[Hashable] = ()
         self._sized_at = -inf
+        self._is_lending = False  # a team's idle threads take tasks for one thread
         self.pending = 0  # the tasks that were submitted, and have not finished
 
     def supply(self) -> None:
@@ -48,9 +49,11 @@ class _Dispatcher:
             self._sized_at = time.monotonic()
             self._teams.use(self._places)
         for task, stage, place in self._teams.tasks():
+            self._is_lending = stage.fills_waits and self._pool.lend(stage)
             self._pool.submit(task, stage, task.lo, task.hi, place)
             self.pending += 1
         if not self._teams.busy:
+            self._is_lending = self._pool.lend(None)
             self._teams.close()  # the other stages need their memory
         for task in islice(self._tasks, max(self._room(), 0)):
             self._pool.submit(task, self._job.stages[task.stage], task.lo, task.hi)
@@ -59,7 +62,7 @@ class _Dispatcher:
     def _room(self) -> int:
         """How many more tasks for one thread the pool should get."""
         busy_teams = self._teams.busy
-        if not busy_teams:
+        if not busy_teams or self._is_lending:
             return self._capacity - self.pending
         # Nothing may wait in the queue, so that a team's next task finds its threads free.
         free_threads = (len(self._places) - busy_teams) * self._teams.threads

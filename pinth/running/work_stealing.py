@@ -18,7 +18,7 @@ from pinth.costs.table import Times
 from pinth.extractors.job import Job, TeamStage
 from pinth.running.ledger import Ledger, Task
 
-_LONGEST_TASK = 30.0  # seconds: what a kill may cost, unless one grain takes longer
+_LONGEST_TASK = 20.0  # seconds: what a kill may cost, unless one grain takes longer
 _CUTS = 4  # places in a grain where a route may be divided
 
 _Spans: TypeAlias = deque[tuple[int, int]]  # each from its start to its end

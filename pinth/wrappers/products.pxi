@@ -82,6 +82,10 @@ cdef void take_middle(c.Workspace *w, void *context) noexcept nogil:
     c.product_add_to(w, &m.result, -<ptrdiff_t>m.first, m.a, m.b, 1)
 
 
+cdef int run_other_work(void *work) noexcept with gil:
+    return bool((<object>work)())
+
+
 cdef class Workspace:
     """`size` bytes for long numbers, which a team of that many threads works on.
 
@@ -91,6 +95,7 @@ cdef class Workspace:
 
     cdef c.Workspace w
     cdef c.Faults faults
+    cdef object other_work
     cdef readonly u64 effort  # the limbs of its longer products so far
 
     def __cinit__(self, size_t size, int threads=1, *, bint finely=False, bint timed=False):
@@ -121,6 +126,11 @@ cdef class Workspace:
     def shrink(self, size_t size):
         """Give back what is past that many bytes, and not in use."""
         c.workspace_shrink(&self.w, size)
+
+    def fill_waits(self, other_work not None):
+        """Let a helper thread call `other_work()` in place of sleeping, until it gives False."""
+        self.other_work = other_work
+        self.w.other_work = c.OtherWork(run_other_work, <void *>other_work)
 
     def spoil(self, long countdown):
         """For tests: make one product wrong, that many from now."""

@@ -8,7 +8,7 @@ def float_mode():
 def call_in_mode(u64 mode, call):
     """The result of call(), run in that floating-point mode.
 
-    No bytecode runs between the call's end and the return to the old mode, so Ctrl-C cannot skip it.
+    No bytecode runs between the call's end and the old mode's return, so Ctrl-C cannot skip that.
     """
     cdef u64 before = c.floats_get_mode()
     c.floats_set_mode(mode)

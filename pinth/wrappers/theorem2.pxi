@@ -55,7 +55,8 @@ def block_node(Workspace space not None, u64 N, u64 lo, u64 hi, Flag stop not No
 
 
 def chunk_node(Workspace space not None, correction, u64 scale, unsigned degree, u64 lo, u64 hi,
-               size_t leaf_room, bint lifted, size_t bits, Flag stop not None, bint as_fractions=False):
+               size_t leaf_room, bint lifted, size_t bits, Flag stop not None,
+               bint as_fractions=False):
     """All six numbers, for moduli scale m_k^degree.
 
     Halves are built at once where there is `leaf_room` for each leaf. U and V are

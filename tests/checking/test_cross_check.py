@@ -20,7 +20,7 @@ def test_the_default_methods_are_independent(base, constant):
     assert not checked.note
 
 
-@pytest.mark.parametrize(("constant", "parameter"), [("pi", "K"), ("catalan", "M")])
+@pytest.mark.parametrize(("constant", "parameter"), [("pi", "K"), ("pi^2", "M")])
 def test_a_lone_method_runs_again_shifted(monkeypatch, constant, parameter):
     runs, extract = [], by_extraction.extract
 
@@ -29,11 +29,11 @@ def test_a_lone_method_runs_again_shifted(monkeypatch, constant, parameter):
         return extract(choice, *arguments)
 
     monkeypatch.setattr(by_extraction, "extract", spy)
-    checked = pinth.cross_check(100_000, constant=constant, memory="2.2MiB", workers=1)
+    checked = pinth.cross_check(400_000, constant=constant, memory="2.4MiB", workers=1)
     assert checked
-    assert list(checked.results.values()) == [window(100_000, 10, 10, constant)] * 2
+    assert list(checked.results.values()) == [window(400_000, 10, 10, constant)] * 2
     assert "was affordable" in checked.note
-    assert "shifted to position 99,993" in str(checked)
+    assert "shifted to position 399,993" in str(checked)
     (first, M), (second, other_M) = runs
     assert first != second
     assert other_M != M

@@ -1,4 +1,4 @@
-"""Long windows: shares that are as_fractions up as fractions, against expansions."""
+"""Long windows: shares that are added up as fractions, against expansions."""
 
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -128,8 +128,11 @@ def test_replay(monkeypatch):
 
 @pytest.mark.parametrize(("method", "base"), METHODS)
 def test_a_stop_and_a_resume_in_the_other_way(monkeypatch, tmp_path, method, base):
+    finished, plus = [], Ledger.plus
+    monkeypatch.setattr(Ledger, "plus", lambda *task: finished.append(task) or plus(*task))
+
     def stop(done):
-        if done > 0.2:
+        if done > 0.2 and finished:
             raise KeyboardInterrupt
 
     call = partial(

@@ -15,6 +15,7 @@ from oracles import scaled, window
 import pinth
 from pinth import _core
 from pinth.costs import table
+from pinth.extractors.logarithms import PrimeShares
 from pinth.extractors.madhava import tail
 from pinth.extractors.madhava.formula import Formula
 from pinth.long_numbers.ranges import CommonFactor, Range, Tiers
@@ -198,6 +199,19 @@ def test_progress_rises_within_the_tail_and_ctrl_c_stops_it():
     assert seen == sorted(seen)
     assert seen[-1] < 0.5
     assert set(threading.enumerate()) <= before
+
+
+def test_the_head_fills_the_waits_of_the_team(monkeypatch):
+    """A helper thread is not one of Python's, so it is not named as the pool's are."""
+    names, run = [], PrimeShares.run
+
+    def spy(*arguments):
+        names.append(threading.current_thread().name)
+        return run(*arguments)
+
+    monkeypatch.setattr(PrimeShares, "run", spy)
+    assert digits(10**6, workers=8) == "1309275628"
+    assert names[0] != "pinth"
 
 
 def test_a_cross_check_knows_what_it_shares():

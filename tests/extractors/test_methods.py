@@ -104,7 +104,8 @@ def test_references_agree_with_mpmath(constant):
 def test_where_extraction_cannot_serve(constant, start, base, cause):
     with pytest.raises(ValueError, match=f"{cause}.*These can: .*chudnovsky"):
         pinth.digits(start, base=base, constant=constant, method="gourdon-tree")
-    assert pinth.plan(start, base=base, constant=constant).method == "splitting"
+    others = {"splitting", "madhava"} if constant == "ln2" else {"splitting"}
+    assert pinth.plan(start, base=base, constant=constant).method in others
 
 
 def test_auto_expands_in_an_odd_base():

@@ -1,7 +1,9 @@
-/* Long products against schoolbook ones, and whole chunks against the scalar kernel's. */
+/* Long products against schoolbook ones, and whole chunks and tails against the scalar kernel's. */
 #include <string.h>
 
 #include "check.h"
+#include "madhava/tail.h"
+#include "numbers/middle.h"
 #include "theorem2/chunk.h"
 #include "theorem2/state.h"
 
@@ -48,12 +50,38 @@ static void check_ones(Workspace *w, size_t size) {
     workspace_release_low(w, mark);
 }
 
+/* `count` columns of a product, against their sum row by row. */
+static void check_middle(Workspace *w, size_t count, size_t size, int kind) {
+    char *const mark = w->low;
+    const Number a = made(w, 3 * size + count, kind);
+    Operand b = {made(w, size, kind)};
+    const size_t first = size + draw() % size;
+    const Number got = middle_product(w, middle_shape(count, size), a, &b, first, count);
+    u64 *want = workspace_take_limbs(w, count + 2);
+    memset(want, 0, 8 * (count + 2));
+    for (size_t j = 0; j < size; j++) {
+        u128 carry = 0;
+        for (size_t t = 0; t < count + 2; t++) {
+            const u64 limb = t < count ? a.limbs[first + t - j] : 0;
+            carry += (u128)limb * b.number.limbs[j] + want[t];
+            want[t] = (u64)carry;
+            carry >>= 64;
+        }
+    }
+    const size_t length = limbs_significant(want, count + 2);
+    expect(got.size == length && !memcmp(got.limbs, want, 8 * length), w->kernel, "middle", count);
+    workspace_release_low(w, mark);
+}
+
 static void all_shapes(Workspace *w, void *context) {
     (void)context;
     for (size_t size = 1; size < 330; size += 1 + 9 * BRIEF)
         check_one(w, size + size % 3, size, size % 3);
+    check_middle(w, FEW_COLUMNS, 500, ONES);
     if (!w->kernel->width)
         return;
+    for (size_t size = 200; size < (BRIEF ? 900 : 5000); size += size / 3)
+        check_middle(w, size + size % 7, size, size % 3);
     for (size_t row = 64; row <= 8192; row *= BRIEF ? 64 : 2)
         for (size_t length = 5 * row; length <= 8 * row; length += row)
             for (size_t more = 0; more < 2; more++) {
@@ -96,6 +124,38 @@ static u64 shares(const Kernel *kernel, unsigned degree, u64 N, u64 steps, int t
     return sum + (u64)known;
 }
 
+typedef struct {
+    int has_tiers;
+    u64 pieces; /* ranges into which the steps are cut */
+    u64 word;   /* the result: the leading word of the share */
+} TailRun;
+
+static void run_tail(Workspace *w, void *context) {
+    TailRun *const run = context;
+    const u64 x = 1000001;
+    const u64 steps = 12000;
+    const size_t limbs = 2500;
+    const Tiers tiers = {7, run->has_tiers ? 3 : 0, {20, 60, 1200}, {0}, {1}};
+    Ratio t = ratio_zero(w);
+    for (u64 piece = run->pieces; piece > 0; piece--) {
+        const u64 lo = 1 + steps * (piece - 1) / run->pieces;
+        madhava_extend_tail(w, &t, x, &tiers, lo, 1 + steps * piece / run->pieces, limbs);
+    }
+    const Sum share = madhava_share(w, t, x, (MadhavaWindow){2, 10, 45000, limbs, 3});
+    run->word = share.limbs[2];
+}
+
+/* The leading word of a share of the tail of the method "madhava". */
+static u64 tail_word(const Kernel *kernel, TailRun run, int threads) {
+    Workspace w;
+    int status = workspace_open(&w, 1 << 23, threads, kernel);
+    w.finely = threads > 2;
+    status = status || team_run(&w, &never, run_tail, &run);
+    expect(!status && run.word, kernel, "a tail's check", (u64)threads);
+    workspace_close(&w);
+    return run.word;
+}
+
 void check_products(const Kernel *kernel) {
     for (int threads = 1; threads <= 3; threads += 2) {
         Workspace w;
@@ -105,6 +165,11 @@ void check_products(const Kernel *kernel) {
         workspace_close(&w);
     }
     static const int teams[] = {1, 2, 3, 7, 16};
+    const u64 plain_word = tail_word(&pinth_scalar, (TailRun){.pieces = 1}, 1);
+    for (const int *threads = teams; threads < teams + 5; threads++) {
+        const u64 word = tail_word(kernel, (TailRun){.has_tiers = 1, .pieces = 3}, *threads);
+        expect(word == plain_word, kernel, "the tail's share", (u64)*threads);
+    }
     for (unsigned degree = 1; degree <= 3; degree += 2) {
         const u64 N = (degree == 1 ? 100000 : 8000) / (1 + 3 * BRIEF);
         const u64 plain = shares(&pinth_scalar, degree, N, N / 7, 1);

@@ -21,7 +21,7 @@ from pinth.computing import by_extraction
 from pinth.computing.run import run
 from pinth.costs.speeds import measured, nominal
 from pinth.extractors.gourdon import tree
-from pinth.extractors.job import Job, Stage
+from pinth.extractors.job import Job, Stage, TeamStage
 from pinth.extractors.madhava import tail
 from pinth.planning.planner import choose
 from pinth.planning.request import make_request
@@ -77,6 +77,9 @@ def critical_path(start: int, **options: Any) -> Result:
                 return result
 
             self.call(key, clocked, self._workers)
+
+        def lend(self, stage: TeamStage | None) -> bool:
+            return False  # the clocks cannot tell which waits another task would fill
 
     began = time.thread_time()
     choice = choose(

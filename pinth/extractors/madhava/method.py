@@ -11,6 +11,7 @@ from pinth.extractors.job import (
     LongProducts,
     Parameters,
     Resources,
+    Stage,
     fraction_plan_for,
     shared_memory,
     word_memory,
@@ -25,13 +26,17 @@ _RATIOS = [1.5**power for power in range(16)]
 _USUAL = 6
 
 
-def _team_for(limbs: int, spare: int, resources: Resources) -> int:
-    """The tail's threads. Their stacks take at most a quarter of the `spare` bytes."""
-    in_process = (
-        min(resources.sharing, resources.workers) if resources.remote else resources.workers
-    )
+def _team_for(limbs: int, spare: int, threads: int) -> int:
+    """How many threads the tail takes. Their stacks get at most a quarter of `spare` bytes."""
     useful = min(limbs // table.LIMBS_EACH, spare // (4 * table.HELPER_MEMORY), MOST_THREADS)
-    return max(min(in_process, useful), 1)
+    return max(min(threads, useful), 1)
+
+
+def _head(formula: Formula, resources: Resources) -> Stage:
+    """The head. For a long window, its sums of fractions get as much of the memory as helps."""
+    terms = formula.series, formula.base, formula.n, formula.last_denominator, formula.bits
+    in_words = harmonic_head(*terms)
+    return harmonic_head(*terms, fraction_plan_for(formula.bits, [in_words], resources))
 
 
 def _job(formula: Formula, resources: Resources) -> Job:
@@ -42,40 +47,33 @@ def _job(formula: Formula, resources: Resources) -> Job:
         int(copies * limbs) + table.TAIL_SHARE_COPIES * bits // 64 + table.SPLITTING_LIMBS
         for copies in table.TAIL_COPIES
     )
-    budget = resources.memory * resources.sharing
+    budget = resources.memory * resources.sharing  # of one process
     common = max(shared_memory(bits), table.SHARED_MEMORY + table.TREE_MEMORY)
     if 64 * limbs > table.ADVISED_FROM and not resources.remote:
         common += table.ADVICE_MEMORY
-
-    terms = formula.series, formula.base, formula.n, formula.last_denominator, bits
-    in_words = [harmonic_head(*terms)]
-    smallest = fraction_plan_for(bits, in_words, Resources(1, 0))
-    least_for_head = word_memory(bits, [harmonic_head(*terms, smallest)])
-    workers = resources.threads_within(least_for_head + table.HELPER_MEMORY, common)
+    head = _head(formula, Resources(1, 0))
+    each_thread = word_memory(bits, [head])
+    workers = resources.threads_within(each_thread + table.HELPER_MEMORY, common)
+    threads = min(resources.sharing, workers) if resources.remote else workers
     beside_tail = word_memory(bits, [])
-    team = _team_for(
-        limbs, budget - common - beside_tail - 8 * least, resources._replace(workers=workers)
-    )
-    common += team * table.HELPER_MEMORY
+    spare = budget - common - beside_tail - 8 * least
+    team = _team_for(limbs, spare, threads)
+    stacks = team * table.HELPER_MEMORY
 
-    # The head is summed after the tail and in its memory, unless its threads could form a second
-    # team. Those start at once, and each gets the least that it needs.
-    threads_here = resources.sharing if resources.remote else workers
-    at_once = threads_here >= 2 * team
+    # The head is summed beside the tail if that takes little from it. It always is if there are
+    # threads for a second team, since those start at once. Otherwise it follows the tail.
+    is_cheap = not head.fraction_plan and 4 * threads * each_thread <= spare
+    at_once = threads >= 2 * team or (threads > 1 and is_cheap)
     if at_once:
-        head = harmonic_head(*terms, smallest)
-        beside_tail += threads_here * least_for_head
+        beside_tail += threads * each_thread
     else:
-        left = (
-            resources.memory * resources.sharing - team * table.HELPER_MEMORY
-        ) // resources.sharing
-        for_head = resources._replace(workers=workers, memory=left)
-        head = harmonic_head(*terms, fraction_plan_for(bits, in_words, for_head))
-    fitting = (budget - common - beside_tail) // 8
+        for_head = (budget - stacks) // resources.sharing
+        head = _head(formula, resources._replace(workers=workers, memory=for_head))
+    fitting = (budget - common - stacks - beside_tail) // 8
     room = max(min(fitting, ample + team * table.SPLITTING_LIMBS), least)
-    process = common + max(beside_tail + 8 * room, threads_here * word_memory(bits, [head]))
+    process = common + stacks + max(beside_tail + 8 * room, threads * word_memory(bits, [head]))
 
-    tail = Tail(formula, room, team)
+    tail = Tail(formula, room, team, fills_waits=at_once)
     return Job(
         parameters={"bits": bits, "K": formula.K},
         stages=[head, tail],

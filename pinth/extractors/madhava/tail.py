@@ -28,6 +28,7 @@ class Tail(TeamStage):
     formula: Formula
     room: int  # the limbs of its workspace
     team: int
+    fills_waits: bool = False
     _seconds: dict[tuple[Times, int], float] = field(default_factory=dict)
     _space: Workspace | None = None  # from the start of its run until it is released
 
@@ -87,6 +88,8 @@ class Tail(TeamStage):
         f = self.formula
         ranges = self.ranges()
         self._space = Workspace(8 * self.room, self.team)
+        if self.other_work:
+            self._space.fill_waits(self.other_work)
         share = madhava_tail(
             self._space, f.x, ranges, f.weight, f.base, f.n, limbs_of(f), self._words, stop
         )

@@ -33,7 +33,9 @@ INLINE void limb_residues(double *to, const u64 *limbs, size_t count, Prime m) {
 INLINE void wide_residues(double *to, const u64 *limbs, size_t count, size_t bits, Prime m) {
     const char *bytes = (const char *)limbs;
     for (size_t at = 0; at < count; at += WIDTH, bytes += WIDTH * bits / 8) {
-        uvec low, high, shift;
+        uvec low = {0};
+        uvec high = {0};
+        uvec shift = {0};
         EACH(i, WIDTH) {
             u64 words[2];
             memcpy(words, bytes + i * bits / 8, 8);

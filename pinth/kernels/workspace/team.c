@@ -38,6 +38,7 @@ struct Team {
     int started;           /* helpers */
     int most_helpers;
     int is_over;
+    OtherWork other_work;
     Thread helpers[MOST_THREADS];
 };
 
@@ -110,6 +111,21 @@ static void sleep_for_event(Team *team, int is_helper) {
     team->asleep -= is_helper;
 }
 
+/* Do a piece of the other work, without the lock. Returns whether the helper has a reason not to
+ * sleep: there was such a piece, or an event came meanwhile. */
+static int do_other_work(Team *team) {
+    const OtherWork other = team->other_work;
+    const unsigned seen = team->events;
+    if (!other.run)
+        return 0;
+    count_available(team, -1);
+    unlock(team);
+    const int found_some = other.run(other.context);
+    lock(team);
+    count_available(team, 1);
+    return found_some || team->events != seen;
+}
+
 static void *run_helper(void *team);
 
 static void start_helper(Team *team) {
@@ -175,7 +191,7 @@ static void serve(Team *team, const Loop *own) {
         } else if (should_spin) {
             const int had_event = spin_for_event(team, is_helper);
             should_spin = had_event && may_join;
-        } else {
+        } else if (!is_helper || !do_other_work(team)) {
             sleep_for_event(team, is_helper);
         }
     }
@@ -331,8 +347,8 @@ void team_fork_join(Workspace *w, Work *work, void *contexts[2], int first, int 
         workspace_fail(w, a->status > b->status ? a->status : b->status);
 }
 
-static void open_team(Team *team, int helpers) {
-    *team = (Team){.most_helpers = helpers};
+static void open_team(Team *team, const Workspace *w) {
+    *team = (Team){.most_helpers = w->threads - 1, .other_work = w->other_work};
     mutex_open(&team->lock);
     condition_open(&team->loop_opened);
     condition_open(&team->guests_left);
@@ -355,7 +371,7 @@ int team_run(Workspace *w, const int *stop, Work *work, void *context) {
     const u64 mode = floats_enter_plain();
     const u64 began = w->timed ? clock_of_thread() : 0;
     Team team;
-    open_team(&team, w->threads - 1);
+    open_team(&team, w);
     w->stop = stop;
     w->team = w->threads > 1 ? &team : NULL;
 

@@ -34,6 +34,13 @@ typedef struct {
     u64 where;    /* selects that bit */
 } Faults;
 
+/* Work from outside the computation, for a helper thread that would otherwise sleep. `run` does one
+ * piece of it, and returns 0 if there was none. It may be null. */
+typedef struct {
+    int (*run)(void *context);
+    void *context;
+} OtherWork;
+
 typedef struct {
     char *start, *end; /* of the mapping */
     char *low, *high;  /* the tops of the two stacks; the room between them is free */
@@ -44,8 +51,9 @@ typedef struct {
     Team *team;          /* null on one thread */
     int threads;         /* that may work on it */
     int most_used;       /* the most threads that one call has had */
-    u64 *effort;         /* if not null, counts the limbs of the longer products, for progress */
-    int timed;           /* for the benchmark: keep the clocks */
+    OtherWork other_work;
+    u64 *effort; /* if not null, counts the limbs of the longer products, for progress */
+    int timed;   /* for the benchmark: keep the clocks */
     Clocks clocks;
     int finely; /* for tests: share out even the shortest work */
     Faults *faults;
