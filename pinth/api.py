@@ -17,7 +17,7 @@ from pinth.planning.request import (
 )
 from pinth.problem.constants import PI
 from pinth.results import Extraction, Plan
-from pinth.running.progress import Meter, Progress
+from pinth.running.progress import Progress
 from pinth.solving.answer import compute
 from pinth.solving.from_the_point import choose_expansion, with_the_point
 from pinth.solving.reports import extraction_for, plan_for
@@ -176,6 +176,4 @@ def expansion(
     """
     options = {"base": base, "constant": constant, "memory": memory, "workers": workers}
     choice = choose_expansion(places, method, {**options, "progress": progress})
-    with Meter(choice.request.progress, choice.method) as meter:
-        computed = run.run(choice, meter)
-    return "".join(with_the_point(choice, [computed]))
+    return "".join(with_the_point(choice, run.pieces(choice)))
