@@ -9,7 +9,8 @@ KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])
 CORE := setup.py pyproject.toml $(CYTHON) $(KERNELS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: demo build test quick lint package bench calibrate sanitize races lowest cross wide clean
+.PHONY: demo build test quick lint package bench calibrate sanitize races lowest cross wide \
+	windows pythons wheels clean
 
 demo: build
 	@$(VENV)/bin/pinth digits 1e6 --count 1
@@ -21,6 +22,7 @@ $(RUN):
 
 $(VENV)/.built: $(CORE) | $(RUN)
 	@echo "Building pinth in $(VENV)" >&2
+	@rm -f pinth/*.so
 	@$(PIP) --editable . >&2
 	@touch $@
 
@@ -34,7 +36,8 @@ test: build $(VENV)/.with-test
 
 # The public functions, the kernels and the main methods, in under half a minute.
 QUICK := pinth tests/test_api.py tests/test_docstrings.py tests/test_modular.py tests/test_search.py \
-	tests/test_sequence.py tests/kernels/test_products.py tests/extractors/test_methods.py
+	tests/test_sequence.py tests/kernels/test_products.py tests/kernels/test_choice.py \
+	tests/extractors/test_methods.py
 quick: build $(VENV)/.with-test
 	$(RUN) -m $(PYTEST) $(QUICK) $(ARGS)
 
@@ -46,6 +49,7 @@ lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(VENV)/bin/lint-imports --no-cache
 	$(RUN) tools/check_includes.py
 	$(RUN) -m mypy
+	$(RUN) -m mypy --platform win32
 	$(RUN) -m mypy.stubtest --mypy-config-file pyproject.toml --allowlist tools/stubtest-allowlist.txt pinth._core
 
 # The wheel is built from the sdist, installed alone, and run from outside the checkout.
@@ -102,13 +106,31 @@ lowest:
 	cd $(LOWEST) && $(UV_INSTALL) --no-build-isolation --no-deps --editable .
 	cd $(LOWEST) && .venv/bin/python -m $(PYTEST) $(ARGS)
 
-# The kernels of the other architecture, under qemu. On Debian it needs qemu-user, and
-# gcc-aarch64-linux-gnu with libc6-dev-arm64-cross (or gcc-x86-64-linux-gnu with libc6-dev-amd64-cross).
-OTHER := $(if $(filter x86_64,$(shell uname -m)),aarch64,x86_64)
-cross:
-	@mkdir -p build
-	$(OTHER)-linux-gnu-gcc -O3 -static $(CHECK) -o build/check-$(OTHER)
-	qemu-$(OTHER) -cpu max build/check-$(OTHER)
+# The next four run on x86-64 Linux. They need micromamba, and the Debian packages that
+# docs/architecture.md lists.
+CROSS_TOOLS := $(VENV)/.with-build $(VENV)/.with-wheels
+
+# Every wheel that can be built here, in wheelhouse/. It also checks the workflow that builds the rest.
+wheels: $(CROSS_TOOLS)
+	$(RUN) tools/wheels.py
+	$(RUN) tools/environments.py actionlint
+
+# The tests in a Windows Python, under wine.
+windows: $(CROSS_TOOLS)
+	$(RUN) tools/environments.py windows $(ARGS)
+
+# The tests on the oldest and the newest CPython, and on a free-threaded one.
+pythons: $(CROSS_TOOLS)
+	$(RUN) tools/environments.py oldest $(ARGS)
+	$(RUN) tools/environments.py newest $(ARGS)
+	$(RUN) tools/environments.py free-threaded $(ARGS)
+
+# Links the extension for macOS. On AArch64 Linux under qemu, runs the C checks and the quick tests.
+cross: $(CROSS_TOOLS)
+	$(RUN) tools/wheels.py macos-arm64 macos-x86_64
+	aarch64-linux-gnu-gcc -O3 -static $(CHECK) -o build/check-aarch64
+	qemu-aarch64 -cpu max build/check-aarch64
+	$(RUN) tools/environments.py aarch64 $(or $(ARGS),$(QUICK))
 
 # The vector routines at the width of AVX-512, on a CPU that has only AVX2. qemu has no AVX-512.
 wide:
@@ -117,4 +139,4 @@ wide:
 	build/check-wide
 
 clean:
-	rm -rf $(VENV) build dist pinth.egg-info pinth/*.so
+	rm -rf $(VENV) build dist wheelhouse pinth.egg-info pinth/*.so

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-# cython: binding=False
+# cython: binding=False, freethreading_compatible=True
 """Word arithmetic and the term loops, without the GIL.
 
 Each sum comes back as (value, error): the true sum, times 2**bits, is within error of value

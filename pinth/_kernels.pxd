@@ -22,11 +22,12 @@ cdef extern from "system/floats.h" nogil:
     void floats_set_mode(u64 mode)
 
 cdef extern from "system/memory.h" nogil:
+    size_t memory_available()
     void memory_trim_heap()
     void memory_trim_arena()
 
-cdef extern from "system/signals.h" nogil:
-    int signal_handler_address(int number, size_t *address)
+cdef extern from "system/threads.h" nogil:
+    size_t thread_stack_size()
 
 cdef extern from "targets/dispatch.h" nogil:
     const u64 LANE_LIMIT
@@ -81,7 +82,8 @@ cdef extern from "numbers/product.h" nogil:
         u64 *limbs
         size_t size
         u64 residue
-    int limbs_use_gmp(const char *path)
+    void limbs_use_gmp(const char *path)
+    bint limbs_have_gmp()
     void residue_prepare()
     int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel)
     void workspace_close(Workspace *w)

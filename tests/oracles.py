@@ -47,7 +47,7 @@ def text(places, base=10, constant="pi"):
 
 def known(last):
     """(constant, base, start, digits) of the published windows that start by position `last`."""
-    rows = (line.split() for line in (DATA / "known-digits.txt").read_text().splitlines())
+    rows = (line.split() for line in (DATA / "known-digits.txt").read_text("utf-8").splitlines())
     rows = [(r[0], int(r[1]), int(r[2]), r[3]) for r in rows if r and r[0] != "#"]
     return [row for row in rows if row[2] <= last]
 

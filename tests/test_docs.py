@@ -1,8 +1,8 @@
 """Every example in the README and docs/ runs, and every link leads somewhere."""
 
 import doctest
-import os
 import re
+import shlex
 import socket
 import subprocess
 import sys
@@ -20,11 +20,25 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 @pytest.fixture(autouse=True)
 def elsewhere(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+def words_of(command):
+    """A command of this Python's, as a POSIX shell would split it."""
+    return [sys.executable, "-m", *shlex.split(command, comments=True)]
+
+
+def run(line):
+    """The output of a command, which may read what `echo` gives it."""
+    echo, _, command = line.rpartition(" | ")
+    given = " ".join(shlex.split(echo)[1:])
+    done = subprocess.run(words_of(command), input=given, capture_output=True, text=True)
+    return done.stdout + done.stderr
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL
+    )
 
 
 @pages
@@ -35,14 +49,13 @@ def test_examples(page):
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session).failed
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
-            done = subprocess.run(command, shell=True, capture_output=True, text=True)
-            output = done.stdout + done.stderr
+            output = run(command)
             assert doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS), output
 
 
 @pages
 def test_links_and_kinds_of_block(page):
-    text = page.read_text()
+    text = page.read_text("utf-8")
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     # "sh" is for make and pip, which CI runs, and for the cluster, which the next test starts.
@@ -56,7 +69,7 @@ def test_starting_a_cluster():
         port = str(probe.getsockname()[1])
     (block,) = blocks(ROOT / "docs" / "long-runs.md", "sh")
     block = block.replace("HOST", "127.0.0.1").replace("8786", port).replace("1e10", "5000")
-    *servers, client = (line.partition("#")[0].split() for line in block.splitlines())
+    *servers, client = map(words_of, block.splitlines())
     with ExitStack() as stack:
         for command in servers:
             local = ["--dashboard-address", "127.0.0.1:0"]

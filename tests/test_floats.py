@@ -6,58 +6,81 @@ import math
 import platform
 import signal
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import gmpy2
 import pytest
 from oracles import CONSTANTS, EXPANDED, window
+from systems import WINDOWS
 
 import pinth
 from pinth import _core
 from pinth.planning.planner import options_for
 from pinth.planning.request import make_request
 
-if sys.platform != "linux" or platform.machine() not in ("x86_64", "aarch64"):
+if sys.platform not in ("linux", "win32"):
     pytest.skip("fenv_t is not known here", allow_module_level=True)
 
-LIBM = ctypes.CDLL(ctypes.util.find_library("m"))
-X86 = platform.machine() == "x86_64"
-# Each mode's argument to fesetround, and further bits of the vector unit's control register.
-MODES = {
-    "nearest": (0, 0),
-    "down": (0x400 if X86 else 0x800000, 0),
-    "up": (0x800 if X86 else 0x400000, 0),
-    "to zero": (0xC00 if X86 else 0xC00000, 0),
-    "flushing": (0, 0x8040 if X86 else 1 << 24),
-    "down, in the vector unit alone": (0, 0x2000 if X86 else 0x800000),
-}
-CONTROL = 7 if X86 else 0
 STOP = _core.Flag()
 
+if WINDOWS:
+    control_word = ctypes.CDLL("ucrtbase")._controlfp
+    MASK = 0x3000300  # for rounding and denormals
+    MODES = {"nearest": 0, "down": 0x100, "up": 0x200, "to zero": 0x300, "flushing": 1 << 24}
 
-def environment():
-    LIBM.fegetenv(words := (ctypes.c_uint32 * 16)())
-    return words
+    def controls():
+        return control_word(0, 0)
 
+    def enter(name):
+        """Returns the way back."""
+        usual = controls()
+        control_word(MODES[name], MASK)
+        return lambda: control_word(usual, MASK)
 
-def controls():
-    return LIBM.fegetround(), environment()[CONTROL] & ~0x3F
+else:
+    LIBM = ctypes.CDLL(ctypes.util.find_library("m"))
+    X86 = platform.machine() == "x86_64"
+    # Each mode's argument to fesetround, and further bits of the vector unit's control register.
+    MODES = {
+        "nearest": (0, 0),
+        "down": (0x400 if X86 else 0x800000, 0),
+        "up": (0x800 if X86 else 0x400000, 0),
+        "to zero": (0xC00 if X86 else 0xC00000, 0),
+        "flushing": (0, 0x8040 if X86 else 1 << 24),
+        "down, in the vector unit alone": (0, 0x2000 if X86 else 0x800000),
+    }
+    CONTROL = 7 if X86 else 0
+
+    def environment():
+        LIBM.fegetenv(words := (ctypes.c_uint32 * 16)())
+        return words
+
+    def controls():
+        return LIBM.fegetround(), environment()[CONTROL] & ~0x3F
+
+    def enter(name):
+        """Returns the way back."""
+        usual, (rounding, bits) = environment(), MODES[name]
+        assert LIBM.fesetround(rounding) == 0
+        (changed := environment())[CONTROL] |= bits
+        LIBM.fesetenv(changed)
+        return lambda: LIBM.fesetenv(usual)
 
 
 @contextmanager
 def in_mode(name):
-    usual, (rounding, bits) = environment(), MODES[name]
-    assert LIBM.fesetround(rounding) == 0
-    (changed := environment())[CONTROL] |= bits
-    LIBM.fesetenv(changed)
+    leave = enter(name)
     try:
         before = controls()
         yield before
         assert controls() == before
     finally:
-        LIBM.fesetenv(usual)
+        leave()
+
+
+def test_a_program_starts_in_the_plain_mode():
+    assert _core.float_mode() == 0
 
 
 @pytest.fixture(params=MODES)
@@ -153,7 +176,7 @@ def test_the_references_and_the_checks(mode):
 
 
 def test_the_callers_threads_keep_their_mode(mode):
-    with in_mode(mode) as theirs, ThreadPoolExecutor(1) as pool:
+    with in_mode(mode) as theirs, ThreadPoolExecutor(1, "", enter, (mode,)) as pool:
         assert pool.submit(controls).result() == theirs
         found = pinth.digits(30_000, method="gourdon-tree", executor=pool)
         assert pool.submit(controls).result() == theirs
@@ -166,7 +189,7 @@ def test_an_error_or_ctrl_c_leaves_the_mode(mode, method):
 
     def interrupt(done):
         seen.add(controls())
-        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
 
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

@@ -11,6 +11,7 @@ from jupyter_client.manager import start_new_kernel
 from matplotlib.figure import Figure
 from nbclient import NotebookClient
 from oracles import window
+from systems import WINDOWS
 
 import pinth
 from pinth import plot
@@ -47,7 +48,8 @@ def test_tables():
 
 
 def test_a_files_name_stays_text(tmp_path):
-    name = '<img src=x onerror=alert(1)>&amp;$x$".txt'
+    # Windows allows none of <>" in a name.
+    name = "&lt;img&amp;$x$'.txt" if WINDOWS else '<img src=x onerror=alert(1)>&amp;$x$".txt'
     (path := tmp_path / name).write_text("3.15")
     html = pinth.verify_file(path)._repr_html_()
     assert "<img" not in html

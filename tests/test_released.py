@@ -10,7 +10,10 @@ from oracles import DATA, window
 
 import pinth
 
-RELEASES = {path.stem: json.loads(path.read_text()) for path in (DATA / "released").iterdir()}
+RELEASES = {
+    path.stem: json.loads(path.read_text(encoding="utf-8"))
+    for path in (DATA / "released").iterdir()
+}
 
 
 @pytest.fixture(params=RELEASES)

@@ -32,7 +32,6 @@ PORTABLE = {
     "arm_neon.h",
     "immintrin.h",
     "sanitizer/asan_interface.h",
-    "setjmp.h",
     "stddef.h",
     "stdint.h",
     "stdlib.h",

@@ -17,7 +17,7 @@ from typing import Any
 import gmpy2
 
 import pinth
-from pinth._core import kernel, kernels, use_gmp
+from pinth._core import kernel, kernels, uses_gmp
 from pinth.cli.bench import suite
 from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.output import replacing, say
@@ -148,7 +148,7 @@ def info(args: Namespace) -> int:
         "memory": system.free_memory(),
         "python": platform.python_version(),
         "gmpy2": f"{gmpy2.version()} ({gmpy2.mp_version()})",
-        "products": "gmp" if use_gmp() else "plain",
+        "products": "gmp" if uses_gmp() else "plain",
     }
     told = facts | {"kernels": ", ".join(facts["kernels"]), "memory": size_text(facts["memory"])}
     if facts["products"] == "plain":

@@ -17,7 +17,7 @@ from pinth.reference import ERROR, Engine
 from pinth.running.progress import Meter
 from pinth.running.runner import run_whole
 from pinth.splitting.plan import Attempt, Splitting
-from pinth.support.threads import Crew
+from pinth.support.threads import Crew, on_a_large_stack
 
 T = TypeVar("T")
 
@@ -27,7 +27,9 @@ _SMALL = 20_000  # positions up to here take less time than threads would save
 def _run(
     window: Window, work: Callable[[Flag], T], progress: Callable[[], float], meter: Meter
 ) -> T:
-    return work(Flag()) if window.end <= _SMALL else run_whole(work, progress, meter)
+    if window.end <= _SMALL:
+        return on_a_large_stack(work)(Flag())
+    return run_whole(work, progress, meter)
 
 
 def window_of(window: Window, engine: Engine, guard: int, crew: Crew) -> Certified:

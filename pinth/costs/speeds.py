@@ -15,6 +15,7 @@ from pinth._core import Flag, kernel, paper_head, power_sum
 from pinth.costs import table
 from pinth.costs.table import REFERENCE_TIMES, Times
 from pinth.support.floats import plain_floats
+from pinth.support.threads import on_a_large_stack
 
 _MEASURING = 0.15  # seconds
 _MOST_WAITING = 1.5  # of a probe's wall time over its own time on a core
@@ -46,6 +47,7 @@ def measured() -> Times:
 
 
 @cache
+@on_a_large_stack
 def _measure(name: str) -> Times:
     stop = Flag()
     terms = int(200_000 / table.KERNEL_SLOWNESS[name])

@@ -13,7 +13,7 @@ from gmpy2 import mpz
 from pinth._core import Uncertain
 from pinth.errors import UncertainError
 from pinth.support.floats import plain_floats
-from pinth.support.threads import Crew
+from pinth.support.threads import Crew, on_a_large_stack
 
 T = TypeVar("T")
 
@@ -78,6 +78,7 @@ class Certified(NamedTuple):
     log2_error: int
 
 
+@on_a_large_stack
 def settled(number: Fixed, bits: int, base: int, count: int, crew: Crew | None = None) -> Certified:
     """The first `count` digits after the point. Raises Uncertain if the interval disagrees."""
     twos = twos_in(base)

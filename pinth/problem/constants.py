@@ -17,7 +17,7 @@ from pinth.problem import recipes
 from pinth.reference import BY_SERIES, ENGINES, ERROR, Engine, _machin, _others
 from pinth.support.arguments import one_of
 from pinth.support.floats import plain_floats
-from pinth.support.threads import Crew
+from pinth.support.threads import Crew, on_a_large_stack
 from pinth.support.wording import either, option
 
 
@@ -156,6 +156,7 @@ def _name(formula: BBPFormula) -> str:
 
 @lru_cache(maxsize=64)
 @plain_floats
+@on_a_large_stack
 def _from_formula(formula: BBPFormula) -> Constant:
     # The formula's own numbers can explain a run of equal bits about as long as they are.
     parts = formula.progressions()

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from itertools import chain
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 from pinth.errors import DigitFileError
 from pinth.reading.claim import Hints
@@ -113,7 +113,7 @@ def _streams(blocks: Iterator[bytes], name: str, allowance: _Allowance) -> Itera
         data = unpacker.unused_data
 
 
-def _only_member(blocks: Iterator[bytes], file: BinaryIO | None) -> Iterator[bytes]:
+def _only_member(blocks: Iterator[bytes], file: IO[bytes] | None) -> Iterator[bytes]:
     """A zip archive's directory is at its end, so one that cannot seek goes to a temporary file."""
     with ExitStack() as stack:
         if file is None:

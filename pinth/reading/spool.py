@@ -1,13 +1,13 @@
 """Keeps digits: in memory up to a share of the budget, and the rest in a temporary file."""
 
 import errno
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from pinth.support import system
 from pinth.support.wording import size_text
 
 
@@ -37,7 +37,9 @@ class Stored:
     def __getitem__(self, span: slice) -> str:
         wanted = range(self._at, self._at + self._length)[span]
         with _on_disk():
-            if len(data := system.read_at(self._file, wanted.start, len(wanted))) < len(wanted):
+            self._file.seek(wanted.start)
+            data = self._file.read(len(wanted))
+            if len(data) < len(wanted):
                 raise OSError(errno.EIO, "it has been cut short")
         return data.decode("ascii")
 
@@ -58,9 +60,10 @@ class Spool:
             return text
         with _on_disk():
             self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+            at = self._file.seek(0, os.SEEK_END)
             with open(self._file.fileno(), "wb", closefd=False) as buffered:  # it writes all
                 buffered.write(text.encode("ascii", "replace"))
-        return Stored(self._file, self._file.tell() - len(text), len(text))
+        return Stored(self._file, at, len(text))
 
     def expect(self, size: int) -> None:
         """Fail now if the disk has no room for so many more characters."""

@@ -18,7 +18,7 @@ from pinth.reference import _agm, _chudnovsky, _machin, _sine
 from pinth.reference._demands import require
 from pinth.support.arguments import integer, shown
 from pinth.support.floats import plain_floats
-from pinth.support.threads import Crew
+from pinth.support.threads import Crew, on_a_large_stack
 
 __all__ = ["ERROR", "agm", "chudnovsky", "machin", "refine", "sine"]
 
@@ -39,6 +39,7 @@ ENGINES: dict[str, tuple[Engine, Demand]] = {
 
 
 @plain_floats
+@on_a_large_stack
 def _run(name: str, bits: SupportsIndex) -> mpz:
     engine, demand = ENGINES[name]
     bits = integer("bits", bits)
@@ -131,4 +132,4 @@ def refine(alpha: SupportsIndex, bits: SupportsIndex) -> mpz:
         raise TypeError(f"alpha must be an integer, the number times 2**bits; not {shown(alpha)}")
     start = mpz(integer("alpha", alpha, None))
     require(ENGINES["sine"][1], bits + 3 * max(start.bit_length() - bits, 0))
-    return start + plain_floats(_sine.sin)(start, bits, Crew())
+    return start + plain_floats(on_a_large_stack(_sine.sin))(start, bits, Crew())

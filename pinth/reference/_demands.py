@@ -5,7 +5,7 @@ from math import log2, sqrt
 from pinth.costs import table
 from pinth.costs.speeds import product
 from pinth.costs.table import Demand, Times
-from pinth.support.system import free_memory
+from pinth.support.system import GMP_BITS, free_memory
 from pinth.support.wording import either, size_text
 
 
@@ -30,12 +30,12 @@ def size(demand: Demand, bits: int, threads: int) -> int:
 
 
 def most_bits(demand: Demand) -> int:
-    """An mpz has at most 2**37 bits, and splitting makes numbers longer than its result.
+    """An mpz has under GMP_BITS bits, and splitting makes numbers longer than its result.
 
     At the peak the longest is there with its factors and GMP's scratch, so it is under a quarter of
     the memory. A user's formula has 288 degree / drop of memory, and products of 72 at most.
     """
-    return int(min(1 << 34, (1 << 37) / (demand.memory / 4)))
+    return int(GMP_BITS / max(8, demand.memory / 4))
 
 
 def require(demand: Demand, bits: int) -> None:

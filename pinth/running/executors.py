@@ -12,8 +12,8 @@ from pinth.extractors.gourdon.state import drop_kept_states
 from pinth.support import system
 from pinth.support.wording import log
 
-# Dask pauses a worker at 80% of its limit, and kills it at 95%.
-_USABLE = 0.75
+_DEFAULT_PAUSE = 0.8  # the part of its memory limit at which Dask pauses a worker
+_USABLE = 15 / 16  # of that part
 _PATIENCE = 10  # seconds for workers to say what they hold
 NO_WORKERS = "the Dask cluster has no workers; waiting for one"
 
@@ -67,14 +67,36 @@ def wait_for_workers(executor: Any) -> None:
                 future.cancel()
 
 
-def _held(dask_worker: Any) -> int:
-    """Runs in a worker: its resident size, once what earlier runs have left there is freed."""
+class _Use(NamedTuple):
+    """A worker's resident size, and the part of its limit at which it pauses, if it ever does."""
+
+    held: int
+    pause: float | None
+
+
+def _use(dask_worker: Any) -> tuple[int, float | None]:
+    """Runs in a worker: its `_Use`, once what earlier runs have left there is freed."""
     from pinth.running.worker import _running  # heavy: it brings pickle
 
     if not _running:  # or else a state may be of a run that goes on
         drop_kept_states()
         release_memory()
-    return int(dask_worker.monitor.get_process_memory())
+    pause = dask_worker.memory_manager.memory_pause_fraction
+    return int(dask_worker.monitor.get_process_memory()), pause
+
+
+def _worker_records(client: Any) -> dict[str, Any]:
+    """The scheduler's record of each worker.
+
+    `client.scheduler_info` may return a record that the client's own timer has just replaced with
+    one of only a few workers. So this takes the scheduler's answer itself.
+    """
+    from inspect import signature
+
+    # Before it had that argument, the scheduler always listed them all.
+    is_limited = "n_workers" in signature(client.scheduler_info).parameters
+    everyone = {"n_workers": -1} if is_limited else {}
+    return dict(client.sync(client.scheduler.identity, **everyone)["workers"])
 
 
 def _room(client: Any) -> int | None:
@@ -82,19 +104,26 @@ def _room(client: Any) -> int | None:
 
     It is at least 1, since the planner would take 0 for no limit.
     """
-    try:
-        workers = client.scheduler_info(n_workers=-1)["workers"]
-    except TypeError:  # before that argument, it gave them all
-        workers = client.scheduler_info()["workers"]
-    limited = {address: each for address, each in workers.items() if each.get("memory_limit")}
+    import dask
+
+    records = _worker_records(client)
+    limited = {address: each for address, each in records.items() if each.get("memory_limit")}
     if not limited:
         return None
-    # The last heartbeat stands for a worker that is slow to answer, or has another pinth.
-    held = {address: each.get("metrics", {}).get("memory", 0) for address, each in limited.items()}
+    answers = {}
     with suppress(Exception):
-        held |= client.run(_held, on_error="ignore", callback_timeout=_PATIENCE)
-    rooms = (_USABLE * each["memory_limit"] - held[address] for address, each in limited.items())
-    return max(int(min(rooms)), 1)
+        answers = client.run(_use, on_error="ignore", callback_timeout=_PATIENCE)
+
+    def room_of(address: str) -> float:
+        # The last heartbeat and our own settings stand for a worker that is slow to answer, or has
+        # another pinth.
+        record = limited[address]
+        heartbeat = record.get("metrics", {}).get("memory", 0)
+        own_pause = dask.config.get("distributed.worker.memory.pause")
+        use = _Use(*answers.get(address, (heartbeat, own_pause)))
+        return float(_USABLE * (use.pause or _DEFAULT_PAUSE) * record["memory_limit"] - use.held)
+
+    return max(int(min(map(room_of, limited))), 1)
 
 
 def task_count(executor: Any) -> int:

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple, Protocol
 
 from pinth._core import Flag, release_memory
 from pinth.extractors.job import Stage, TeamStage
+from pinth.support import system
 from pinth.support.floats import plain_floats
-from pinth.support.threads import without_locals
+from pinth.support.threads import new_thread, on_a_large_stack, try_to_start, without_locals
 
 _WORTH_TRIMMING = 0.2  # seconds of work; in a large process, trimming the heap takes a while
 
@@ -49,6 +50,13 @@ class Pool(Protocol):
         Returns whether the pool does so.
         """
         return False
+
+    def next_finished(self, seconds: float) -> Outcome | None:
+        """A call that has finished, or None if none does within that time."""
+        try:
+            return self.finished.get(timeout=seconds)
+        except Empty:
+            return None
 
     def check(self) -> None:
         """Raise an error if no task will ever finish."""
@@ -89,8 +97,15 @@ class Threads(Pool):
             self._start_thread()
 
     def _start_thread(self) -> None:
-        self._threads.append(threading.Thread(target=self._serve, name="pinth"))
-        self._threads[-1].start()
+        self._threads.append(new_thread(self._serve))
+        if not try_to_start(self._threads[-1]):
+            self._threads.pop()
+
+    def next_finished(self, seconds: float) -> Outcome | None:
+        """If no thread could start, the caller's own runs the next call, however long that is."""
+        if not self._threads:
+            system.stopping_on_ctrl_c(self.stop, on_a_large_stack(self._serve_one))
+        return super().next_finished(seconds)
 
     def lend(self, stage: TeamStage | None) -> bool:
         if stage:
@@ -164,7 +179,9 @@ class Borrowed(Pool):
         return range(max(self._workers // team, 1))
 
     def submit(self, key: object, stage: Stage, lo: int, hi: int, place: Hashable = None) -> None:
-        future = self._executor.submit(plain_floats(stage.run), lo, hi, self._stop)
+        future = self._executor.submit(
+            plain_floats(on_a_large_stack(stage.run)), lo, hi, self._stop
+        )
         self._pending[key] = future
         outcome = Outcome(key, partial(self._result, key))
         future.add_done_callback(lambda _: self.finished.put(outcome))

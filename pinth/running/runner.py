@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import queue
 import time
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import closing
@@ -74,7 +73,7 @@ class _Dispatcher:
 
     def next_finished(self) -> Outcome | None:
         """A task that has finished, or None if none does within a tick."""
-        outcome = _next_outcome(self._pool)
+        outcome = self._pool.next_finished(_TICK)
         if outcome:
             self.pending -= 1
             self._teams.finished(outcome.key)
@@ -134,14 +133,7 @@ def run_whole(work: Callable[[Flag], T], progress: Callable[[], float], meter: M
         # In CPython 3.12 and 3.13, Ctrl-C at the jump back of a `while condition` would leave this
         # block without closing the pool.
         while True:
-            if outcome := _next_outcome(pool):
+            if outcome := pool.next_finished(_TICK):
                 result: T = outcome.result()
                 return result
             meter.update(progress())
-
-
-def _next_outcome(pool: Pool) -> Outcome | None:
-    try:
-        return pool.finished.get(timeout=_TICK)
-    except queue.Empty:
-        return None

@@ -6,11 +6,13 @@ import os
 import pickle
 import threading
 from collections import deque
+from functools import partial
 
 from pinth._core import Flag, Stopped
 from pinth.extractors.job import Stage
 from pinth.numbers.fixed import Fixed
 from pinth.support.floats import plain_floats
+from pinth.support.threads import new_thread, on_a_large_stack, try_to_start
 
 _WATCH_EVERY = 0.1  # seconds
 
@@ -19,6 +21,7 @@ _given_up: deque[str] = deque(maxlen=64)  # a queued task may start before its c
 
 
 @plain_floats
+@on_a_large_stack
 def run_task(
     run: str, packed: bytes, lo: int, hi: int, alive_file: str | None = None
 ) -> Fixed | None:
@@ -40,7 +43,7 @@ def run_task(
         if run in _given_up or (alive_file and not os.path.exists(alive_file)):
             return None
         if alive_file:
-            threading.Thread(target=watch, args=(alive_file,), name="pinth").start()
+            try_to_start(new_thread(partial(watch, alive_file)))
         return stage.run(lo, hi, stop)
     except Stopped:
         return None

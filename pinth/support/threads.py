@@ -1,20 +1,92 @@
-"""What a long gmpy2 computation needs from its caller: threads, a stop flag, a progress count."""
+"""Starts Python's threads, and shares a long gmpy2 computation among them.
+
+Threads are optional. Where none can start, the work is done by those that there are.
+"""
 
 from __future__ import annotations
 
 import threading
 import traceback
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
-from typing import TypeVar
+from contextlib import AbstractContextManager
+from functools import partial, wraps
+from typing import ParamSpec, TypeVar
 
 import gmpy2
 
-from pinth._core import Flag, Stopped, release_arena, release_memory
+from pinth._core import Flag, Stopped, release_arena, release_memory, stack_size
+from pinth.support import system
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 _MOST_ARENAS = 64
+# GMP and the kernels keep some hundred kilobytes on the stack.
+_LEAST_STACK = 900 << 10
+_OWN_STACK = 4 << 20
+
+_setting_stacks = threading.RLock()
+system.hold_across_fork(_setting_stacks)
+
+
+def new_thread(work: Callable[[], object]) -> threading.Thread:
+    return threading.Thread(target=work, name="pinth")
+
+
+def try_to_start(thread: threading.Thread) -> bool:
+    """Start it with a stack that is large enough, and return whether the system allowed that.
+
+    Python has one size of stack for all new threads, which the program may have made small.
+    """
+    with _setting_stacks:
+        programs_size = threading.stack_size(_OWN_STACK)
+        try:
+            thread.start()
+        except RuntimeError:
+            return False
+        finally:
+            threading.stack_size(programs_size)
+    return True
+
+
+class _Stack(threading.local):
+    is_small: bool
+
+    def __init__(self) -> None:
+        is_main = threading.current_thread() is threading.main_thread()
+        self.is_small = not is_main and 0 < stack_size() < _LEAST_STACK
+
+
+_stack = _Stack()
+
+
+def on_a_large_stack(function: Callable[P, T]) -> Callable[P, T]:
+    """The function, for long arithmetic on a thread that may be the program's own.
+
+    If that thread has a small stack, it waits while another makes the call.
+    """
+
+    @wraps(function)
+    def guarded(*arguments: P.args, **options: P.kwargs) -> T:
+        if not _stack.is_small:
+            return function(*arguments, **options)
+        from concurrent.futures import Future  # heavy, and seldom needed
+
+        outcome: Future[T] = Future()
+
+        def call() -> None:
+            try:
+                outcome.set_result(function(*arguments, **options))
+            except BaseException as error:
+                outcome.set_exception(without_locals(error))
+
+        thread = new_thread(call)
+        if not try_to_start(thread):
+            raise MemoryError("this thread's stack is too small, and no other thread can start")
+        thread.join()
+        return outcome.result()
+
+    return guarded
 
 
 def gil_released(release: bool = True) -> AbstractContextManager[object]:
@@ -42,11 +114,8 @@ def release_heaps(threads: int) -> None:
     """
 
     def nest(left: int) -> None:
-        if left:
-            thread = threading.Thread(target=serve, args=(left - 1,), name="pinth")
-            with suppress(RuntimeError):  # no more threads can start
-                thread.start()
-                thread.join()
+        if left and try_to_start(thread := new_thread(partial(serve, left - 1))):
+            thread.join()
 
     def serve(left: int) -> None:
         release_arena()
@@ -56,6 +125,18 @@ def release_heaps(threads: int) -> None:
     release_memory()
 
 
+class _Tally:
+    """A sum that any thread may add to."""
+
+    def __init__(self) -> None:
+        self.total = 0.0
+        self._lock = threading.Lock()
+
+    def add(self, amount: float) -> None:
+        with self._lock:
+            self.total += amount
+
+
 class Crew:
     """`workers` threads for a part of a computation, which is `share` of the whole."""
 
@@ -63,16 +144,16 @@ class Crew:
         self.workers = workers
         self.share = 1.0
         self.stop = stop or Flag()
-        self._done = [0.0]  # shared with all the parts
+        self._tally = _Tally()  # shared with all the parts
 
     @property
     def progress(self) -> float:
-        return self._done[0]
+        return self._tally.total
 
     def part(self, fraction: float, workers: int | None = None) -> Crew:
         part = Crew(workers or self.workers, self.stop)
         part.share = self.share * fraction
-        part._done = self._done
+        part._tally = self._tally
         return part
 
     def halves(self, fraction: float) -> tuple[Crew, Crew]:
@@ -82,7 +163,7 @@ class Crew:
 
     def did(self, fraction: float = 1.0) -> None:
         """Count that much of this part as done, and stop here if asked to."""
-        self._done[0] += self.share * fraction
+        self._tally.add(self.share * fraction)
         self.stop.check()
 
     def together(self, *calls: Callable[[], T]) -> list[T]:
@@ -106,12 +187,8 @@ class Crew:
                 failures.append(without_locals(failure))
                 self.stop.set()
 
-        helpers = [
-            threading.Thread(target=work, name="pinth")
-            for _ in range(min(self.workers, len(calls)) - 1)
-        ]
-        for helper in helpers:
-            helper.start()
+        wanted = (new_thread(work) for _ in range(min(self.workers, len(calls)) - 1))
+        helpers = list(filter(try_to_start, wanted))
         work()
         for helper in helpers:
             helper.join()

@@ -7,10 +7,15 @@ c.residue_prepare()
 
 
 def use_gmp(bint wanted=True):
-    """Take short products from gmpy2's GMP, or else plain ones. Returns whether they are GMP's."""
+    """Take short products from gmpy2's GMP, or for tests plain ones. No work may be under way."""
     path = getattr(sys.modules.get("gmpy2.gmpy2", gmpy2), "__file__", None)
     cdef bytes name = os.fsencode(path or "")
-    return bool(c.limbs_use_gmp(<const char *>name if wanted and name else NULL))
+    c.limbs_use_gmp(<const char *>name if wanted and name else NULL)
+
+
+def uses_gmp():
+    """Whether short products are GMP's."""
+    return c.limbs_have_gmp()
 
 
 use_gmp()

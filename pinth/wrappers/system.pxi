@@ -30,9 +30,51 @@ def release_arena():
         c.memory_trim_arena()
 
 
+def available_memory():
+    """The bytes that the system could give now, or 0 where only files tell that."""
+    return c.memory_available()
+
+
+def stack_size():
+    """The bytes of the calling thread's stack, or 0 if the system does not tell."""
+    return c.thread_stack_size()
+
+
+ctypedef void (*SignalHandler)(int) noexcept nogil
+
+cdef extern from "Python.h":
+    SignalHandler PyOS_getsig(int number)
+    SignalHandler PyOS_setsig(int number, SignalHandler handler)
+
+
 def signal_handler(int number):
     """The address of the handler that the system has for a signal: 0 for the default."""
-    cdef size_t address = 0
-    if not c.signal_handler_address(number, &address):
-        raise ValueError("there is no such signal")
-    return address
+    return <size_t>PyOS_getsig(number)
+
+
+# Only the main thread sets these two.
+cdef int *flag_for_signal
+cdef SignalHandler earlier_handler
+
+
+cdef void raise_flag_first(int number) noexcept nogil:
+    c.flag_raise(flag_for_signal)
+    earlier_handler(number)
+
+
+def call_stopping_on(int number, Flag stop not None, call):
+    """The result of call(). Meanwhile that signal raises the flag, before its own handler runs.
+
+    Python runs its handlers only between bytecodes, so a loop in C on the main thread would not
+    hear of the signal otherwise. The caller is the main thread, and the signal has a handler.
+    """
+    global flag_for_signal, earlier_handler
+    if PyOS_getsig(number) == raise_flag_first:
+        return call()
+    flag_for_signal = &stop.up
+    earlier_handler = PyOS_getsig(number)
+    PyOS_setsig(number, raise_flag_first)
+    try:
+        return call()
+    finally:
+        PyOS_setsig(number, earlier_handler)

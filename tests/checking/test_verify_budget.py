@@ -7,21 +7,19 @@ import os
 import re
 import shutil
 import struct
-import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 from oracles import python, text, window
+from systems import needs_linux
 
 import pinth
 from pinth.checking import judging
 from pinth.reading import spool
 from pinth.solving import streams
 from pinth.support import system
-
-linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc or /dev")
 
 COUNT, SEAM = 280_000, judging._STEP
 D = window(1, COUNT + 300)
@@ -220,7 +218,7 @@ def test_a_disk_without_room_is_named_early(monkeypatch):
     assert (error.value.errno, file.tell() < 3 * 10**6) == (errno.ENOSPC, True)
 
 
-@linux
+@needs_linux("/dev/full")
 def test_a_disk_that_fills(monkeypatch):
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda buffering: io.FileIO("/dev/full", "r+"))
     with pytest.raises(OSError, match=r"temporary file: No space.*TMPDIR"):
@@ -231,14 +229,12 @@ GROWTH = """
 import sys, pinth
 from pinth.support import system
 pinth.verify("3.14159")
-open("/proc/self/clear_refs", "w").write("5")
-before = system.status("VmHWM")
+before = system.start_peak()
 verdict = pinth.verify_file(sys.argv[1], memory=sys.argv[2], constant="sqrt2")
-print(system.status("VmHWM") - before, verdict.first_wrong, verdict.wrong_count)
+print(system.peak_resident() - before, verdict.first_wrong, verdict.wrong_count)
 """
 
 
-@linux
 @pytest.mark.resident
 def test_the_process_grows_within_the_budget(tmp_path):
     """The expansion alone fills most of it."""

@@ -1,14 +1,13 @@
 import io
 import json
 import os
-import signal
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 
 import pytest
-from oracles import DATA, text, window
+from oracles import DATA, python, text, window
+from systems import ENDING, needs_posix, status_after
 
 import pinth
 from pinth import _core
@@ -102,10 +101,11 @@ def test_info_says_whose_short_products_are_in_use(run, monkeypatch, tmp_path):
     try:
         with monkeypatch.context() as patch:
             patch.setattr(sys.modules["gmpy2.gmpy2"], "__file__", str(tmp_path / "gone.so"))
+            _core.use_gmp()
             assert json.loads(run("info", "--json")[1])["products"] == "plain"
             assert "products plain, which are slower" in run("info")[1]
     finally:
-        assert _core.use_gmp()
+        _core.use_gmp()
 
 
 @pytest.mark.parametrize(
@@ -153,10 +153,13 @@ def test_a_failed_expansion_leaves_the_old_file(run, tmp_path, monkeypatch):
 
 
 EXPANDING = """
-import sys
+import signal, sys, threading
 from pinth.cli import main
 from pinth.computing import run
+def obey():
+    signal.raise_signal(int(sys.stdin.buffer.raw.read(3)))
 def pieces(choice, real=run.pieces):
+    threading.Thread(target=obey, daemon=True).start()
     print(flush=True)
     yield from real(choice)
 run.pieces = pieces
@@ -166,9 +169,9 @@ main(["expand", "1e8", "-o", sys.argv[1], "--workers", "1"])
 
 @contextmanager
 def expanding_into(path):
-    """Another process, once it has opened its draft."""
+    """Another process, once it has opened its draft. It raises the signal that it reads."""
     command = [sys.executable, "-c", EXPANDING, str(path)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         try:
             process.stdout.readline()
             yield process
@@ -176,13 +179,13 @@ def expanding_into(path):
             process.kill()
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", ENDING)
 def test_a_signal_that_ends_an_expansion_removes_its_draft(tmp_path, number):
     (path := tmp_path / "pi.txt").write_text("precious")
     with expanding_into(path) as process:
         assert len(os.listdir(tmp_path)) == 2
-        process.send_signal(number)
-        assert process.wait() == -number
+        process.communicate(b"%3d" % number)
+        assert process.returncode == status_after(number)
     assert (path.read_text(), os.listdir(tmp_path)) == ("precious", ["pi.txt"])
 
 
@@ -201,6 +204,7 @@ def test_verify_from_standard_input(run, monkeypatch):
     assert "position 10 (line 2)" in out
 
 
+@needs_posix("control characters in the names of files")
 def test_users_text_stays_text_on_a_terminal(run, tmp_path):
     (path := tmp_path / "\x1b]0;owned\x07.txt").write_text("3.14")
     (stray := tmp_path / "stray").write_text("3.1415926535\x1b[2J8979323846")
@@ -211,18 +215,44 @@ def test_users_text_stays_text_on_a_terminal(run, tmp_path):
 
 
 def test_ctrl_c_exits_with_130(tmp_path):
-    path = tmp_path / "c"
-    command = [sys.executable, "-m", "pinth", "digits", "1e9", "--checkpoint", path]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:  # fmt: skip
-        while not path.exists() and process.poll() is None:
-            time.sleep(0.02)
-        process.send_signal(signal.SIGINT)
+    code = """
+import sys
+from pinth.cli import main
+from pinth.support import system
+system.ctrl_c_timer(1).start()
+sys.exit(main(["digits", "1e9", "--checkpoint", sys.argv[1]]))
+"""
+    done = python(code, tmp_path / "c")
+    assert (done.returncode, done.stdout) == (130, "")
+    assert "resumes" in done.stderr
+
+
+def piped(*words, **options):
+    command = [sys.executable, "-m", "pinth", *map(str, words)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+
+
+@pytest.mark.parametrize("code_page", ["ascii", "cp1252", "cp437", "cp932", "utf-8"])
+def test_a_pipe_of_any_code_page_gets_the_same_lines(tmp_path, code_page):
+    (path := tmp_path / "π√２.txt").write_text("3.14159")
+    options = {"env": os.environ | {"PYTHONIOENCODING": code_page}}
+    with piped("verify", path, path, **options) as process:
         out, err = process.communicate()
-    assert (process.returncode, out) == (130, "")
-    assert "resumes" in err
+    assert (process.returncode, err, out.count(b"are right")) == (0, b"", 2)
+    with piped("expand", 10, "--line", 5, **options) as process:
+        assert process.communicate() == (b"3.\n14159\n26535\n", b"")
+
+
+def test_a_file_has_the_same_bytes_on_every_system(run, tmp_path):
+    assert run("expand", 10, "--line", 5, "-o", tmp_path / "pi")[0] == 0
+    assert (tmp_path / "pi").read_bytes() == b"3.\n14159\n26535\n"
+
+
+def test_a_pipe_that_closes_ends_the_command_quietly():
+    with piped("expand", "1e6") as process:
+        assert process.stdout.read(7) == b"3.14159"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
 @pytest.mark.parametrize(

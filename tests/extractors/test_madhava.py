@@ -188,7 +188,7 @@ def test_progress_rises_within_the_tail_and_ctrl_c_stops_it():
     def interrupt(done):
         seen.append(done)
         if done > 0.01:
-            signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import window
 from prices import SUBJECTS, magnitudes, on_prices, span
+from systems import needs_posix
 
 import pinth
 from pinth.computing import run
@@ -152,6 +153,7 @@ def test_a_progress_function_may_ask_for_the_same_digits():
     assert [found] == seen == [window(AT, 10)]
 
 
+@needs_posix("fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_child_waits_for_no_thread_of_its_parent(gate):
     true = window(AT, 10)

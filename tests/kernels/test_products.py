@@ -8,6 +8,7 @@ import time
 import pytest
 from gmpy2 import mpz
 from oracles import python
+from systems import needs_linux
 
 from pinth import _core
 
@@ -152,10 +153,12 @@ def test_no_flipped_bit_in_a_middle_product_goes_unnoticed(kernel, count):
 
 def test_short_products_are_gmps_and_plain_ones_stand_in(space):
     try:
-        assert not _core.use_gmp(False)
+        _core.use_gmp(False)
+        assert not _core.uses_gmp()
         test_every_short_length(space)
     finally:
-        assert _core.use_gmp()
+        _core.use_gmp()
+        assert _core.uses_gmp()
 
 
 @pytest.mark.parametrize("limbs", [10, 1000])
@@ -196,7 +199,7 @@ def test_too_little_room_is_a_memory_error(kernel):
         _core.Workspace(1 << 62)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@needs_linux("a list of threads in /proc")
 def test_a_team_leaves_no_thread_and_works_after_a_fork():
     done = python("""
 import os, time

@@ -1,17 +1,13 @@
 """The budget over whole runs, with what is kept and what the calling function holds."""
 
 import lzma
-import sys
 
 import pytest
 from oracles import python
 
 import pinth
 
-pytestmark = [
-    pytest.mark.skipif(sys.platform != "linux", reason="reads /proc"),
-    pytest.mark.resident,
-]
+pytestmark = pytest.mark.resident
 
 GROWTH = """
 import contextlib, gc, random, re, sys, pinth
@@ -43,10 +39,9 @@ def least(call):
 
 pinth.verify("3.14159", method="gourdon")  # the first import of a module is outside the budget
 exec(sys.argv[1])
-open("/proc/self/clear_refs", "w").write("5")
-before = system.status("VmHWM")
+before = system.start_peak()
 exec(sys.argv[2])
-print(system.status("VmHWM") - before, memory, system.status("VmRSS") - before)
+print(system.peak_resident() - before, memory, system.resident() - before)
 """
 FILL = "pinth.digits(1, memory // 4, constant='sqrt2', memory=memory)"
 

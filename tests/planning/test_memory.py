@@ -3,16 +3,15 @@
 import json
 import platform
 import re
-import sys
 
 import pytest
 from oracles import python
+from systems import WINDOWS, needs_linux
 
 import pinth
 from pinth.costs import table
+from pinth.reference import _demands
 from pinth.support import system
-
-linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 GROWTH = """
 import json, sys, time, pinth
@@ -22,26 +21,24 @@ start, options, seconds = json.loads(sys.argv[1])
 def stop_in_time(fraction):
     if time.monotonic() - began > seconds:
         raise TimeoutError
-open("/proc/self/clear_refs", "w").write("5")
-before, began = system.status("VmHWM"), time.monotonic()
+before, began = system.start_peak(), time.monotonic()
 try:
     if size := options.pop("pool", 0):
         options["executor"] = ThreadPoolExecutor(size)
     pinth.digits(start, options.pop("count", 10), progress=stop_in_time, **options)
 except TimeoutError:
     pass
-print(system.status("VmHWM") - before)
+print(system.peak_resident() - before)
 """
 
 SEARCH = """
 import contextlib, sys, pinth
 from pinth.support import system
 memory = int(sys.argv[2])
-open("/proc/self/clear_refs", "w").write("5")
-before = system.status("VmHWM")
+before = system.start_peak()
 with contextlib.suppress(MemoryError):
     eval(sys.argv[1])
-print(system.status("VmHWM") - before)
+print(system.peak_resident() - before)
 """
 
 REPLAY = """
@@ -50,13 +47,12 @@ from pinth import _core
 from pinth.support import system
 from pinth.planning import planner
 from pinth.planning import request
-open("/proc/self/clear_refs", "w").write("5")
-before = system.status("VmHWM")
+before = system.start_peak()
 options = {"method": "gourdon-tree", "memory": "4MiB"}
 stage = planner.choose(request.make_request(10**10, 10, options)).job.stages[-1]
 assert not stage.chained
 stage.run(0, 3 * stage.grain, _core.Flag())
-print(system.status("VmHWM") - before)
+print(system.peak_resident() - before)
 """
 
 WORKER = """
@@ -72,11 +68,10 @@ build = pinth.__version__, remote.TASK_FORMAT
 task = build, "", pickle.dumps(stage), stage.size // 2, stage.size
 def faults():
     return resource.getrusage(resource.RUSAGE_SELF).ru_minflt * resource.getpagesize()
-open("/proc/self/clear_refs", "w").write("5")
-before, faulted = system.status("VmHWM"), faults()
+before, faulted = system.start_peak(), faults()
 (thread := threading.Thread(target=remote.run_remote, args=task)).start()
 thread.join()
-print(job.memory, system.status("VmHWM") - before, faults() - faulted)
+print(job.memory, system.peak_resident() - before, faults() - faulted)
 """
 
 
@@ -86,7 +81,6 @@ def grown(code, *arguments):
     return int(done.stdout)
 
 
-@linux
 @pytest.mark.resident
 @pytest.mark.parametrize(
     ("start", "options"),
@@ -114,7 +108,6 @@ def test_the_process_grows_no_more_than_planned(start, options):
     assert 0 < growth <= pinth.plan(start, **options).memory <= options["memory"]
 
 
-@linux
 @pytest.mark.resident
 @pytest.mark.parametrize(
     ("call", "mebibytes"),
@@ -135,13 +128,11 @@ def test_a_stream_leaves_its_caller_only_short_pieces(options):
         assert (sum(sizes), max(sizes)) == (300_000, table.PIECE)
 
 
-@linux
 @pytest.mark.resident
 def test_a_thread_pool_stays_in_the_budget():
     assert 0 < grown(GROWTH, json.dumps([10**6, {"memory": "4MiB", "pool": 4}, 600])) <= 4 << 20
 
 
-@linux
 @pytest.mark.resident
 def test_replay_at_ten_billion_stays_in_the_least_budget():
     assert 0 < grown(REPLAY) <= 4 << 20
@@ -181,19 +172,30 @@ def test_an_expansion_past_the_machine_points_to_extraction():
             call()
 
 
+def test_a_reference_engine_refuses_what_would_make_gmp_abort(monkeypatch):
+    monkeypatch.setattr(system, "free_memory", lambda threads: 1 << 60)
+    monkeypatch.setattr(_demands, "free_memory", system.free_memory)
+    bits = 2**29 + 1 if WINDOWS else 2**34 + 1
+    for method in ("chudnovsky", "agm", "sine", "machin"):
+        with pytest.raises(MemoryError, match="GMP's numbers limit"):
+            getattr(pinth.reference, method)(bits)
+        with pytest.raises(MemoryError, match="GMP's numbers limit"):
+            pinth.digits(bits, base=2, method=method)
+
+
 def test_a_vast_window_is_refused():
     for count in (10**8, 10**12):
         with pytest.raises(MemoryError):
             pinth.digits(1, count)
 
 
-@linux
+@needs_linux("this limit on addresses")
 @pytest.mark.resident
 def test_an_address_space_limit():
     done = python("""
 import resource, pinth
 from pinth.support import system
-limit = system.status("VmSize") + (200 << 20)
+limit = system.limits.status("VmSize") + (200 << 20)
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 print(pinth.digits(300_000), pinth.expansion(300_009)[-10:])
 pinth.expansion(10**8)
@@ -202,6 +204,7 @@ pinth.expansion(10**8)
     assert "MemoryError: splitting needs" in done.stderr
 
 
+@needs_linux("control groups")
 @pytest.mark.parametrize(
     ("membership", "files"),
     [
@@ -242,8 +245,8 @@ def test_container_limits(monkeypatch, tmp_path, membership, files):
     for name, content in {**files, "self/cgroup": membership}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
-    monkeypatch.setattr(system, "_PROC", tmp_path)
-    monkeypatch.setattr(system, "_CGROUP", tmp_path)
+    monkeypatch.setattr(system.limits, "_PROC", tmp_path)
+    monkeypatch.setattr(system.limits, "_CGROUP", tmp_path)
     assert (system.free_memory(), system.cpu_count()) == (600_000, 1)
     with pytest.raises(MemoryError, match="this process can have"):
         pinth.expansion(10**6)

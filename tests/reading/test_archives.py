@@ -7,7 +7,6 @@ import io
 import lzma
 import re
 import struct
-import sys
 import zipfile
 import zlib
 
@@ -25,13 +24,12 @@ SPOT = """
 import sys, pinth
 from pinth.support import system
 pinth.verify("3.14159")
-open("/proc/self/clear_refs", "w").write("5")
-before = system.status("VmHWM")
+before = system.start_peak()
 try:
     outcome = pinth.verify_file(sys.argv[1], method="spot", memory=sys.argv[2]).read_count
 except MemoryError as error:
     outcome = error
-print((system.status("VmHWM") - before) / 2**20, outcome)
+print((system.peak_resident() - before) / 2**20, outcome)
 """
 
 
@@ -41,7 +39,6 @@ def xz(data, dictionary, *before):
 
 
 @pytest.mark.resident
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize(
     "pack",
     [

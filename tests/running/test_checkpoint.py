@@ -1,24 +1,27 @@
 import errno
-import fcntl
 import os
 import random
 import shutil
 import signal
+import threading
 import zlib
 
 import pytest
 from oracles import DATA, python, window
+from systems import ENDING, KILL, KILLED, WINDOWS, needs_posix, status_after
 
 import pinth
 from pinth import CheckpointError
 from pinth.running import checkpoint, pools, record, runner
 
-KILLED = """
-import os, sys, threading, pinth
+SIGNALLED = """
+import os, signal, sys, threading, pinth
 from pinth.running import runner
 path, method, base, start, fraction, delay, number = sys.argv[1:]
 runner.SAVE_EVERY = 0 if number == "9" else 600
-timer = threading.Timer(float(delay), os.kill, (os.getpid(), int(number)))
+def send():
+    os.kill(os.getpid(), 9) if number == "9" else signal.raise_signal(int(number))
+timer = threading.Timer(float(delay), send)
 def progress(done):
     if done >= float(fraction) and timer.ident is None:
         timer.start()
@@ -76,18 +79,18 @@ def assert_resumes(path, submitted, start, true, **options):
 def test_resume_after_sigkill(path, submitted, seed):
     (method, base, start, true), rng = JOBS[seed % 3], random.Random(seed)
     done = python(
-        KILLED, path, method, base, start, rng.uniform(0.1, 0.85), rng.uniform(0, 0.01), 9
+        SIGNALLED, path, method, base, start, rng.uniform(0.1, 0.85), rng.uniform(0, 0.01), KILL
     )
-    assert done.returncode == -signal.SIGKILL, done.stderr
+    assert done.returncode == KILLED, done.stderr
     assert path.stat().st_size < 1000
     workers = rng.randint(1, 3)
     assert_resumes(path, submitted, start, true or window(start, 10), base=base, workers=workers)
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", ENDING)
 def test_a_signal_saves_and_then_ends_the_process(path, submitted, number):
-    done = python(KILLED, path, "gourdon", 10, 199_991, 0.4, 0, int(number))
-    assert (done.returncode, done.stderr) == (-number, "")
+    done = python(SIGNALLED, path, "gourdon", 10, 199_991, 0.4, 0, int(number))
+    assert (done.returncode, done.stderr) == (status_after(number), "")
     assert_resumes(path, submitted, 199_991, window(199_991, 10))
     assert signal.getsignal(number) == signal.SIG_DFL
 
@@ -219,11 +222,25 @@ def test_a_second_live_run_is_refused(path, monkeypatch):
     assert "in use by another run" in others[0].stderr
 
 
+def test_a_reader_that_has_the_file_open_for_a_moment_loses_no_save(path, monkeypatch):
+    """On Windows it keeps the file from being replaced, as a virus scanner may."""
+    monkeypatch.setattr(runner, "SAVE_EVERY", 0)
+
+    def read(done):
+        if path.exists() and done < 0.2:
+            threading.Timer(0.05, path.open("rb").close).start()
+
+    assert pinth.digits(60_000, checkpoint=path, progress=read) == window(60_000, 10)
+    assert all(len(spans) == 1 for spans in checkpoint.peek(str(path)).ledger.done)
+    assert b"\r" not in path.read_bytes()
+
+
 def test_an_unusable_path_fails_before_the_work(tmp_path, submitted):
     with pytest.raises(FileNotFoundError, match=r"cannot be written.*absent"):
         pinth.digits(10**9, checkpoint=tmp_path / "absent" / "c")
-    os.mkfifo(tmp_path / "pipe")
-    for special in (tmp_path, tmp_path / "pipe"):
+    if not WINDOWS:
+        os.mkfifo(tmp_path / "pipe")
+    for special in (tmp_path, os.devnull if WINDOWS else tmp_path / "pipe"):
         with pytest.raises(CheckpointError, match="not a regular file"):
             pinth.digits(10**9, checkpoint=special)
     assert not submitted
@@ -245,6 +262,7 @@ def test_a_disk_that_fills_only_warns(path, monkeypatch):
     assert os.listdir(path.parent) == [path.name]
 
 
+@needs_posix("modes of files")
 def test_a_link_and_its_targets_mode_are_kept(path, tmp_path):
     interrupt(path)
     path.chmod(0o600)
@@ -259,6 +277,8 @@ LACKING = [errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL, 524]
 
 def flock_that(monkeypatch, fault):
     """A stand-in for another file system. `fault` gives an errno, or nothing."""
+    import fcntl
+
     flock = fcntl.flock
 
     def stand_in(file, operation):
@@ -269,7 +289,10 @@ def flock_that(monkeypatch, fault):
     monkeypatch.setattr(fcntl, "flock", stand_in)
 
 
+@needs_posix("flock")
 def test_nfs_locks_only_what_is_open_for_writing(path, submitted, monkeypatch):
+    import fcntl
+
     flock_that(
         monkeypatch, lambda file, how: how & fcntl.LOCK_EX and not file.writable() and errno.EBADF
     )
@@ -289,6 +312,7 @@ def test_a_file_that_may_not_be_written_still_answers(path, monkeypatch):
     assert pinth.digits(500, checkpoint=path) == true
 
 
+@needs_posix("flock")
 @pytest.mark.filterwarnings("default::RuntimeWarning")
 @pytest.mark.parametrize("number", [errno.ENOLCK, *LACKING])
 def test_without_locks_it_warns_once_and_goes_on(path, submitted, monkeypatch, number):
@@ -301,7 +325,9 @@ def test_without_locks_it_warns_once_and_goes_on(path, submitted, monkeypatch, n
         assert_resumes(path, submitted, 60_000, window(60_000, 10))
 
 
-@pytest.mark.parametrize("call", ["fchmod", "fsync"])
+@pytest.mark.parametrize(
+    "call", [pytest.param("fchmod", marks=needs_posix("modes of files")), "fsync"]
+)
 @pytest.mark.parametrize("number", LACKING)
 def test_without_modes_or_syncing_it_still_saves(path, submitted, monkeypatch, call, number):
     def lacking(*arguments):
@@ -312,6 +338,7 @@ def test_without_modes_or_syncing_it_still_saves(path, submitted, monkeypatch, c
     assert_resumes(path, submitted, 60_000, window(60_000, 10))
 
 
+@needs_posix("flock")
 @pytest.mark.parametrize("number", [errno.EAGAIN, errno.EACCES])
 def test_either_errno_of_a_held_lock_means_in_use(path, monkeypatch, number):
     interrupt(path)
@@ -320,6 +347,7 @@ def test_either_errno_of_a_held_lock_means_in_use(path, monkeypatch, number):
         pinth.digits(60_000, checkpoint=path)
 
 
+@needs_posix("flock")
 def test_a_lock_that_fails_otherwise_leaves_no_draft(path, monkeypatch):
     flock_that(monkeypatch, lambda file, how: errno.EIO)
     with pytest.raises(OSError, match="cannot be written"):
@@ -327,6 +355,7 @@ def test_a_lock_that_fails_otherwise_leaves_no_draft(path, monkeypatch):
     assert not os.listdir(path.parent)
 
 
+@needs_posix("fork")
 def test_a_forked_worker_does_not_keep_the_lock(path):
     code = """
 import os, sys, pinth
@@ -346,6 +375,7 @@ pinth.digits(60_000, checkpoint=sys.argv[1], progress=progress)
         os.close(waiting), os.close(release)
 
 
+@needs_posix("faulthandler.register")
 @pytest.mark.parametrize("when", ["register()", ""])
 def test_a_handler_that_was_set_from_c_stays(path, when):
     """It is set before the run, or else during it."""

@@ -11,7 +11,7 @@ import sys
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, wraps
 from importlib import import_module
 from itertools import count, pairwise
 from pathlib import Path
@@ -22,6 +22,7 @@ from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
 from distributed.system import MEMORY_LIMIT
 from oracles import window
+from systems import KILL, WINDOWS, needs_posix
 
 import pinth
 from pinth.cli import main
@@ -57,8 +58,9 @@ def check_methods(executor):
     assert executor.submit(abs, -3).result() == 3  # it is still open
 
 
-def test_a_spawned_process_pool():
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+@pytest.mark.parametrize("start", ["spawn", pytest.param("forkserver", marks=needs_posix("fork"))])
+def test_a_process_pool(start):
+    with ProcessPoolExecutor(2, multiprocessing.get_context(start)) as pool:
         check_methods(pool)
 
 
@@ -135,7 +137,7 @@ def test_the_manuals_recipe_starts_one_worker_with_the_whole_machine(tmp_path):
                 assert (only["nthreads"], only["memory_limit"]) == (CPU_COUNT, MEMORY_LIMIT)
                 assert pinth.digits(20_000, executor=client) == window(20_000, 10)
             finally:
-                process.send_signal(signal.SIGINT)
+                process.send_signal(signal.SIGTERM if WINDOWS else signal.SIGINT)
 
 
 def test_an_incompatible_worker_is_an_error(client, monkeypatch):
@@ -187,7 +189,7 @@ def test_a_killed_worker(client, tmp_path):
 
     def kill(done):
         if done > 0.2 and victims:
-            os.kill(victims.pop(), signal.SIGKILL)
+            os.kill(victims.pop(), KILL)
 
     path = tmp_path / "c"
     assert (
@@ -337,9 +339,31 @@ def test_a_fuller_worker_gets_only_the_room_that_it_has(limited):
 
 @pytest.mark.resident
 def test_a_worker_that_cannot_say_what_it_holds_is_judged_by_its_heartbeat(limited, monkeypatch):
-    monkeypatch.setattr(executors, "_held", lambda: 1 // 0)
+    monkeypatch.setattr(executors, "_use", lambda: 1 // 0)
     with filled(limited, 0.6):
         eventually(lambda: 0.1 * LIMIT < executors.executor_size(limited).memory < 0.16 * LIMIT)
+
+
+@pytest.mark.resident
+def test_a_worker_that_pauses_earlier_gets_less(limited):
+    def pause_at(fraction, dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = fraction
+
+    usual = executors.executor_size(limited).memory
+    try:
+        limited.run(pause_at, 0.64)
+        less = usual - executors.executor_size(limited).memory
+    finally:
+        limited.run(pause_at, 0.8)
+    assert less == pytest.approx(0.15 * LIMIT, rel=0.1)
+
+
+def test_every_worker_is_counted_whatever_the_clients_own_record_says(monkeypatch):
+    settings = {"n_workers": 7, "threads_per_worker": 1, "memory_limit": "64GiB"}
+    with local_client(processes=False, **settings) as client:
+        stale = wraps(client.scheduler_info)(lambda **options: {"workers": {}})
+        monkeypatch.setattr(client, "scheduler_info", stale)
+        assert len(executors._worker_records(client)) == 7
 
 
 def states_kept(client):

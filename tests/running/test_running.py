@@ -25,6 +25,7 @@ from pinth.planning.request import make_request
 from pinth.running import progress, runner
 from pinth.running.ledger import Ledger, Task
 from pinth.running.tasks import tasks_of
+from pinth.support import system
 
 
 def tasks_for(start, ledger=None, remote=False, **options):
@@ -134,8 +135,8 @@ def test_when_the_bar_shows(monkeypatch, capsys, stream, option, delay, shown):
 def test_ctrl_c_stops_every_thread(start, options):
     """Each of these would run for minutes or for ages."""
     before = set(threading.enumerate())
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(0.2, signal.pthread_kill, (threading.get_ident(), signal.SIGINT))
+    previous = signal.getsignal(signal.SIGINT)
+    timer = system.ctrl_c_timer(0.2)
     try:
         with pytest.raises(KeyboardInterrupt):  # noqa: PT012
             timer.start()
@@ -151,7 +152,7 @@ def test_no_loop_lets_ctrl_c_skip_a_cleanup():
     exposed = [
         f"{path.name}:{loop.lineno}"
         for path in Path(pinth.__file__).parent.rglob("*.py")
-        for block in ast.walk(ast.parse(path.read_text()))
+        for block in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(block, ast.With | ast.Try)
         for loop in ast.walk(block)
         if isinstance(loop, ast.While) and not isinstance(loop.test, ast.Constant)
@@ -160,14 +161,11 @@ def test_no_loop_lets_ctrl_c_skip_a_cleanup():
 
 
 def test_ctrl_c_stops_algorithm_2():
-    def interrupt(*details):
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGALRM, interrupt)
-    signal.setitimer(signal.ITIMER_REAL, 0.05)
-    with pytest.raises(KeyboardInterrupt):
+    timer = system.ctrl_c_timer(0.05)
+    with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        timer.start()
         pinth.modular.binomial_sum_mod(2**60, 2**58, 3**30)
-    signal.signal(signal.SIGALRM, previous)
+    timer.join()
 
 
 def test_a_sum_with_a_gap_is_never_certified(monkeypatch):

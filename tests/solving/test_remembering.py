@@ -3,11 +3,11 @@
 import os
 import platform
 import random
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from oracles import python, window
+from systems import needs_posix
 
 import pinth
 from pinth.computing import run
@@ -129,19 +129,17 @@ def test_what_is_kept_is_bounded():
             assert 0 < STORE.size(4 << 20) <= 2 << 20
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.resident
 def test_the_budget_holds_over_a_long_loop():
     done = python("""
 import random, pinth
 from pinth.support import system
 rng = random.Random(4)
-open("/proc/self/clear_refs", "w").write("5")
-before = system.status("VmHWM")
+before = system.start_peak()
 for _ in range(80):
     name, base = rng.choice([("pi", 10), ("pi", 16), ("pi", 8), ("ln2", 2), ("tau", 4)])
     pinth.digits(rng.randrange(250_000), constant=name, base=base, memory="6MiB")
-print(system.status("VmHWM") - before)
+print(system.peak_resident() - before)
 """)
     assert 0 < int(done.stdout) <= 6 << 20, done.stderr
 
@@ -152,13 +150,14 @@ def test_an_expansion_leaves_little_but_its_digits():
     done = python("""
 import pinth
 from pinth.support import system
-before = system.status("RssAnon")
+before = system.limits.status("RssAnon")
 pinth.digits(1, 3 * 10**6, workers=2)
-print(system.status("RssAnon") - before)
+print(system.limits.status("RssAnon") - before)
 """)
     assert 3 * 10**6 < int(done.stdout) < 7 * 10**6, done.stderr
 
 
+@needs_posix("fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_child_goes_on_with_what_is_kept():
     true = window(900, 10), window(5000, 10)

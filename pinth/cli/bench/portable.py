@@ -9,7 +9,6 @@ import json
 import os
 import random
 import re
-import resource
 import sys
 import tempfile
 import time
@@ -26,10 +25,12 @@ Result = dict[str, Any]
 
 
 def _peak() -> int:
-    unit = 1 if sys.platform == "darwin" else 1024
-    with suppress(OSError):
+    """Releases before 1.1 lack this measure, and run only on Linux."""
+    if sys.platform == "linux":
         return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    from pinth.support.system import peak_resident
+
+    return peak_resident()
 
 
 def timed(work: Callable[[], object]) -> tuple[Any, Result]:

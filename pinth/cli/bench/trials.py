@@ -11,6 +11,7 @@ import threading
 import time
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -164,7 +165,7 @@ def interrupt(start: int, after: float = 2, **options: Any) -> Result:
 def read(count: int, grouped: bool) -> Result:
     """Reading does not depend on the digits being right, so they repeat."""
     text = ["3.", *[pinth.expansion(10**4)[2:]] * (count // 10**4)]
-    with tempfile.TemporaryFile("w+b") as file:
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "digits").open("w+b") as file:
         file.writelines(map(str.encode, layout(text, 10 * grouped, 50 * grouped)))
         file.seek(0)
         contents, result = timed(lambda: read_file(file))
@@ -175,10 +176,11 @@ def read(count: int, grouped: bool) -> Result:
 
 
 def verify(count: int) -> Result:
-    with tempfile.NamedTemporaryFile("w") as file:
-        file.writelines(layout(["3.", pinth.expansion(count, progress=False)[2:]], 10, 50))
-        file.flush()
-        verdict, result = timed(lambda: pinth.verify_file(file.name, workers=2, progress=False))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "digits")
+        with path.open("w", encoding="ascii") as file:
+            file.writelines(layout(["3.", pinth.expansion(count, progress=False)[2:]], 10, 50))
+        verdict, result = timed(lambda: pinth.verify_file(path, workers=2, progress=False))
     if not verdict:
         raise RuntimeError(str(verdict))
     return result

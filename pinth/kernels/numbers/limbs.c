@@ -53,11 +53,11 @@ static u64 mul(u64 *out, const u64 *a, long longer, const u64 *b, long shorter) 
 
 Mpn mpn = PLAIN;
 
-int limbs_use_gmp(const char *path) {
+void limbs_use_gmp(const char *path) {
     mpn = (Mpn)PLAIN;
     const int *bits = path ? library_symbol(path, "__gmp_bits_per_limb") : NULL;
     if (!bits || *bits != 64)
-        return 0;
+        return;
     const Mpn found = {
         .add_n = library_symbol(path, "__gmpn_add_n"),
         .sub_n = library_symbol(path, "__gmpn_sub_n"),
@@ -68,5 +68,8 @@ int limbs_use_gmp(const char *path) {
     };
     if (found.add_n && found.sub_n && found.mul_1 && found.addmul_1 && found.mul)
         mpn = found;
+}
+
+int limbs_have_gmp(void) {
     return mpn.mul != mul;
 }

@@ -23,9 +23,10 @@ typedef struct {
 
 extern Mpn mpn;
 
-/* Take GMP from this loaded library or one that it needs, and say whether it was there. A null path
+/* Take GMP from this loaded library or one that it needs, if it is there. A null path
  * takes the plain versions. No product may be under way. */
-int limbs_use_gmp(const char *path);
+void limbs_use_gmp(const char *path);
+int limbs_have_gmp(void);
 
 /* x += word and x -= word. Each returns the carry out of `size` limbs. */
 static inline u64 limbs_add_word(u64 *x, size_t size, u64 word) {

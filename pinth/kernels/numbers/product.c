@@ -2,6 +2,12 @@
 
 #include "numbers/middle.h"
 
+/* The most limbs of a product in one piece. Without the transform it is GMP's, which counts its
+ * bits in an unsigned long. On Windows that has 32 bits, and GMP rounds the length up. */
+static size_t longest_piece(const Workspace *w) {
+    return w->kernel->width || sizeof(long) == 8 ? LONGEST : (size_t)1 << 25;
+}
+
 /* Whether the transform is faster than GMP. Where products share factors, it is so for shorter
  * ones. */
 static int suits_transform(const Workspace *w, size_t limbs, size_t shorter, int shares) {
@@ -86,7 +92,7 @@ void product_sums(Workspace *w, Shape shape, int count, const ProductSum *sums, 
         shape = shape_for_product(needs.limbs, needs.shorter * (size_t)needs.terms);
     const size_t bytes = shape.length ? convolution_bytes(shape, count, needs.loose)
                                       : (24 + 8 * (size_t)count) * needs.limbs;
-    if (bytes <= workspace_room(w) && needs.limbs <= LONGEST)
+    if (bytes <= workspace_room(w) && needs.limbs <= longest_piece(w))
         convolution_sums(w, shape, count, sums, results);
     else if (count == 1)
         results[0] = sum_by_pieces(w, sums, needs.limbs);
@@ -141,7 +147,7 @@ typedef struct {
 /* The fastest cut that fits the room. The second factor is cut too, unless it must stay `whole`. */
 static Cut cut_for(Workspace *w, size_t first, size_t second, int whole) {
     Cut best = {0, 0, ~(u128)0};
-    for (size_t length = shape_above(min_size(first + second, LONGEST)).length;;
+    for (size_t length = shape_above(min_size(first + second, longest_piece(w))).length;;
          length = shape_below(length - 1).length) {
         const size_t seconds = whole || 4 * second <= 3 * length ? 1 : ceil_div(2 * second, length);
         const size_t piece = ceil_div(second, seconds);

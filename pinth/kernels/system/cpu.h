@@ -2,7 +2,7 @@
 #ifndef PINTH_SYSTEM_CPU_H
 #define PINTH_SYSTEM_CPU_H
 
-/* Whether the CPU has those instructions, and the system saves their registers. */
+/* Whether an x86-64 CPU has those instructions, and the system saves their registers. */
 int cpu_has_avx512(void);
 int cpu_has_avx2_and_fma(void);
 

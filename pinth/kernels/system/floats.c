@@ -5,7 +5,15 @@
 
 /* Doubles follow MXCSR. The x87 unit has a rounding mode of its own, which may differ, and which
  * the C library asks in places. Each is stored as its difference from the plain one. */
-enum { RAISED = 0x3F, PLAIN_SSE = 0x1F80, PLAIN_X87 = 0x37F };
+enum {
+    RAISED = 0x3F,
+    PLAIN_SSE = 0x1F80,
+#ifdef _WIN32
+    PLAIN_X87 = 0x27F, /* Windows starts that unit with 53 bits of precision, and not 64 */
+#else
+    PLAIN_X87 = 0x37F,
+#endif
+};
 
 u64 floats_get_mode(void) {
     uint16_t x87;

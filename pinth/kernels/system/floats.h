@@ -1,7 +1,7 @@
 /* A thread's floating-point mode: its rounding, its traps, and whether it flushes denormals.
  *
  * Lanes need the plain mode, which is the one that a program starts in. A caller may have changed
- * it. A new thread takes the mode of the one that starts it. */
+ * it. A new thread takes the mode of the one that starts it, or on Windows the plain one. */
 #ifndef PINTH_SYSTEM_FLOATS_H
 #define PINTH_SYSTEM_FLOATS_H
 

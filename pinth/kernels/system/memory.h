@@ -9,8 +9,15 @@ size_t memory_page_size(void);
 /* Reserve `size` bytes of zeros, which become resident as they are used. Null on failure. */
 void *memory_map(size_t size);
 
-/* Return whole pages of a mapping to the system. `at` may be null. */
+/* Return a mapping to the system, or all that is left of it. `at` may be null. */
 void memory_unmap(void *at, size_t size);
+
+/* Return only the last pages of a mapping. */
+void memory_unmap_end(void *at, size_t size);
+
+/* The bytes that the system could give now, without swapping. It is 0 where only files tell that,
+ * as on Linux. */
+size_t memory_available(void);
 
 /* Return to the system the pages that `free` has left with the allocator. */
 void memory_trim_heap(void);

@@ -1,5 +1,7 @@
 #include "transform/field.h"
 
+#include "system/memory.h"
+
 static double balanced(const Field *f, u64 x) {
     return (double)(x > f->modulus.m / 2 ? (int64_t)(x - f->modulus.m) : (int64_t)x);
 }
@@ -85,11 +87,21 @@ static void prepare(Field *f, int index, size_t width) {
         f->own[b] = balanced(f, own);
 }
 
+/* Threads that come at once each make a table, and all take the first that is finished. A lock
+ * would stay taken for ever in a child that is forked meanwhile. */
 const Field *field_table(int width) {
-    static Field all[3][MOST_PRIMES];
-    Field *fields = all[width / 4];
-    if (!fields->p)
-        for (int i = 0; i < MOST_PRIMES; i++)
-            prepare(fields + i, i, (size_t)width);
-    return fields;
+    static Field *tables[3];
+    Field **const shared = tables + width / 4;
+    Field *finished = __atomic_load_n(shared, __ATOMIC_ACQUIRE);
+    if (finished)
+        return finished;
+    Field *const own = memory_map(MOST_PRIMES * sizeof(Field));
+    if (!own)
+        return NULL;
+    for (int i = 0; i < MOST_PRIMES; i++)
+        prepare(own + i, i, (size_t)width);
+    if (__atomic_compare_exchange_n(shared, &finished, own, 0, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+        return own;
+    memory_unmap(own, MOST_PRIMES * sizeof(Field));
+    return finished;
 }

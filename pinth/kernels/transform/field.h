@@ -50,7 +50,7 @@ typedef struct {
     Twiddles twiddles[2]; /* forward, and back */
 } Field;
 
-/* The fields for vectors of that width. The first call for a width must not race with another. */
+/* The fields for vectors of that width. It is null if there is no memory for them. */
 const Field *field_table(int width);
 
 /* w[j]^e, or its inverse, balanced. */

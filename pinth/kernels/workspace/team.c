@@ -39,6 +39,7 @@ struct Team {
     int most_helpers;
     int is_over;
     OtherWork other_work;
+    ThreadWork helping; /* what each helper runs */
     Thread helpers[MOST_THREADS];
 };
 
@@ -126,10 +127,8 @@ static int do_other_work(Team *team) {
     return found_some || team->events != seen;
 }
 
-static void *run_helper(void *team);
-
 static void start_helper(Team *team) {
-    if (thread_start(team->helpers + team->started, STACK_SIZE, run_helper, team))
+    if (thread_start(team->helpers + team->started, STACK_SIZE, &team->helping))
         team->started++;
     else
         team->most_helpers = team->started; /* the system has no more threads */
@@ -198,11 +197,10 @@ static void serve(Team *team, const Loop *own) {
     count_available(team, -may_join);
 }
 
-static void *run_helper(void *team) {
+static void run_helper(void *team) {
     lock(team);
     serve(team, NULL);
     unlock(team);
-    return NULL;
 }
 
 /* What the leader has done alone since its last loop is all on the critical path. */
@@ -349,6 +347,7 @@ void team_fork_join(Workspace *w, Work *work, void *contexts[2], int first, int 
 
 static void open_team(Team *team, const Workspace *w) {
     *team = (Team){.most_helpers = w->threads - 1, .other_work = w->other_work};
+    team->helping = (ThreadWork){run_helper, team};
     mutex_open(&team->lock);
     condition_open(&team->loop_opened);
     condition_open(&team->guests_left);

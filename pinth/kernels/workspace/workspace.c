@@ -20,27 +20,25 @@ static size_t padded(size_t bytes) {
     return bytes ? (bytes + GAP + 63) & ~(size_t)63 : 0;
 }
 
-static void give_back(char *at, size_t size) {
-    ASAN_UNPOISON_MEMORY_REGION(at, size);
-    memory_unmap(at, size);
-}
-
 int workspace_open(Workspace *w, size_t size, int threads, const Kernel *kernel) {
+    const u64 mode = floats_enter_plain();
+    const Field *fields = kernel->width ? field_table(kernel->width) : NULL;
+    floats_set_mode(mode);
+    if (kernel->width && !fields)
+        return 1;
     size = padded(size + 1);
     char *start = memory_map(size);
     if (!start)
         return 1;
     ASAN_POISON_MEMORY_REGION(start, size);
     *w = (Workspace){start, start + size, start, start + size, size, kernel, .threads = threads};
-    const u64 mode = floats_enter_plain();
-    w->fields = kernel->width ? field_table(kernel->width) : NULL;
-    floats_set_mode(mode);
+    w->fields = fields;
     return 0;
 }
 
 void workspace_close(Workspace *w) {
-    if (w->start)
-        give_back(w->start, (size_t)(w->end - w->start));
+    ASAN_UNPOISON_MEMORY_REGION(w->start, (size_t)(w->end - w->start));
+    memory_unmap(w->start, (size_t)(w->end - w->start));
     w->start = w->end = w->low = w->high = NULL;
 }
 
@@ -50,7 +48,9 @@ void workspace_shrink(Workspace *w, size_t size) {
     size = ((size > used ? size : used) / page + 1) * page;
     if (size >= (size_t)(w->end - w->start))
         return;
-    give_back(w->start + size, (size_t)(w->end - w->start) - size);
+    const size_t spare = (size_t)(w->end - w->start) - size;
+    ASAN_UNPOISON_MEMORY_REGION(w->start + size, spare);
+    memory_unmap_end(w->start + size, spare);
     w->end = w->high = w->start + size;
     w->least_free = workspace_room(w);
 }

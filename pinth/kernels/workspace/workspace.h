@@ -9,9 +9,8 @@
 #ifndef PINTH_WORKSPACE_WORKSPACE_H
 #define PINTH_WORKSPACE_WORKSPACE_H
 
-#include <setjmp.h>
-
 #include "lanes/kernel.h"
+#include "system/jumps.h"
 #include "transform/field.h"
 
 /* How a computation has ended. Of two failures, the later in this list is the one to report. */
@@ -98,7 +97,10 @@ static inline size_t workspace_room(const Workspace *w) {
 void *workspace_take_low(Workspace *, size_t bytes);
 void *workspace_take_high(Workspace *, size_t bytes);
 
+/* GMP counts limbs in a `long`, which has only 32 bits on Windows. */
 static inline u64 *workspace_take_limbs(Workspace *w, size_t count) {
+    if (count > __LONG_MAX__)
+        workspace_fail(w, NO_MEMORY);
     return workspace_take_low(w, 8 * count);
 }
 

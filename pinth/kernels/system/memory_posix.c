@@ -1,10 +1,15 @@
 #include "system/memory.h"
 
+#ifndef _WIN32
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
+#endif
+#ifdef __APPLE__
+#include <mach/mach.h>
+#include <malloc/malloc.h>
 #endif
 
 size_t memory_page_size(void) {
@@ -26,9 +31,29 @@ void memory_unmap(void *at, size_t size) {
         munmap(at, size);
 }
 
+void memory_unmap_end(void *at, size_t size) {
+    munmap(at, size);
+}
+
+size_t memory_available(void) {
+#ifdef __APPLE__
+    vm_statistics64_data_t pages;
+    mach_msg_type_number_t count = HOST_VM_INFO64_COUNT;
+    const mach_port_t host = mach_host_self();
+    const kern_return_t status =
+        host_statistics64(host, HOST_VM_INFO64, (host_info64_t)&pages, &count);
+    mach_port_deallocate(mach_task_self(), host);
+    if (status == KERN_SUCCESS)
+        return ((size_t)pages.free_count + pages.inactive_count) * vm_kernel_page_size;
+#endif
+    return 0;
+}
+
 void memory_trim_heap(void) {
-#ifdef __GLIBC__
+#if defined(__GLIBC__)
     malloc_trim(0);
+#elif defined(__APPLE__)
+    malloc_zone_pressure_relief(NULL, 0);
 #endif
 }
 
@@ -55,3 +80,4 @@ void memory_trim_arena(void) {
     }
 #endif
 }
+#endif
