@@ -25,6 +25,7 @@ from pinth.api import (
     hex_digit,
     plan,
 )
+from pinth.arrays import digit_array, fixed_point, frequencies
 from pinth.errors import CheckpointError, DigitFileError, UncertainError
 from pinth.formulas import BBPFormula
 from pinth.results import Extraction, Plan
@@ -46,11 +47,14 @@ __all__ = [
     "clear_cache",
     "cross_check",
     "decimal_digit",
+    "digit_array",
     "digits",
     "expansion",
     "extract",
     "find",
     "find_all",
+    "fixed_point",
+    "frequencies",
     "hex_digit",
     "modular",
     "plan",

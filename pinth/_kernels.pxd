@@ -281,7 +281,7 @@ cdef extern from "expansion/constant.h" nogil:
     ctypedef struct Tail:
         pass
     ctypedef struct Recipe:
-        u64 times, over, under, plus
+        u64 times, over, under, plus, numerator, denominator
         int sum, twos, power
     ctypedef struct Expansion:
         u64 whole

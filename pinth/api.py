@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from pinth.computing import run
-from pinth.formulas import BBPFormula
 from pinth.keeping.store import STORE
 from pinth.planning.request import (
+    ConstantLike,
     DigitOptions,
     Integer,
     Options,
@@ -82,11 +82,12 @@ def digits(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> s
     Options:
         base: 2 to 36. It is 10 unless given.
         constant: "pi", "tau", "ln2", "pi^2", "pi^3", "pi^4", "zeta3", "catalan", "e", "sqrt2",
-            "phi", or a BBPFormula.
+            "phi" or "gamma"; an expression such as "2/pi", "ln10" or "pi^e"; an int or a Fraction;
+            an exact value of SymPy's or mpmath's; or a BBPFormula.
         method: "auto" takes the fastest way that fits the memory, and keeps what it finds for later
             calls. These methods compute the window alone: "madhava", "gourdon", "gourdon-tree",
             "gourdon-paper", "bbp", "bellard", "bbp-primes" and "plouffe". These compute every digit
-            before it too: "splitting", "chudnovsky", "agm", "sine" and "machin".
+            before it too: "splitting", "chudnovsky", "agm", "sine", "machin" and "mpfr".
         memory: how far the process may grow, in bytes or like "64MiB". It is 256 MiB unless given.
         workers: the number of threads. By default there is one for each CPU of this process.
         executor: a concurrent.futures.Executor or a Dask Client, to use in place of the threads.
@@ -99,7 +100,7 @@ def digits(start: Integer, count: Integer = 10, **options: Unpack[Options]) -> s
         ValueError: an argument is out of range, or the method does not serve this request.
         MemoryError: the request does not fit the memory. It is raised before any work is done.
         CheckpointError: the checkpoint is damaged, in use, or that of another request.
-        UncertainError: no precision decides a digit, as when a formula's digits come to an end.
+        UncertainError: no precision decides a digit, as for "sqrt(2)^2".
 
     >>> digits(32, 3)
     '028'
@@ -153,7 +154,7 @@ def expansion(
     places: Integer,
     *,
     base: Integer = 10,
-    constant: str | BBPFormula = "pi",
+    constant: ConstantLike = "pi",
     method: str = "auto",
     memory: Integer | str | None = None,
     workers: Integer | None = None,
@@ -164,7 +165,7 @@ def expansion(
     Args:
         places: the number of digits after the point.
         base, constant, workers, progress: as for `digits`.
-        method: "auto", "splitting", "chudnovsky", "agm", "sine" or "machin".
+        method: "auto", "splitting", "chudnovsky", "agm", "sine", "machin" or "mpfr".
         memory: as for `digits`, except that by default the call may use all that is free.
 
     Raises:

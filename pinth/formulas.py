@@ -9,7 +9,7 @@ from math import gcd
 from numbers import Rational
 from typing import Any, NamedTuple, SupportsIndex
 
-from pinth.support.arguments import integer, shown
+from pinth.support.arguments import from_numpy, integer, shown
 
 
 class Alternating(NamedTuple):
@@ -18,6 +18,11 @@ class Alternating(NamedTuple):
     step: int
     degree: int
     factor: Fraction
+
+    @property
+    def is_harmonic(self) -> bool:
+        """Whether its terms are integers over step k + 1, which can be summed prime by prime."""
+        return self.degree == 1 and self.factor.denominator == 1
 
 
 class Logarithm(NamedTuple):
@@ -64,6 +69,7 @@ class Hypergeometric(NamedTuple):
 class Recipe(NamedTuple):
     """The constant ((times S / sqrt(under) + plus) / 2**twos)**power, for a power up to 4.
 
+    That is then multiplied by `scale`, whose two parts are under 2**64. The result is under 2**56.
     S is the series' sum over `over`, or the reciprocal of that if `inverted`; and 1 with no series.
     """
 
@@ -75,6 +81,7 @@ class Recipe(NamedTuple):
     plus: int = 0
     twos: int = 0
     power: int = 1
+    scale: Fraction = Fraction(1)
 
 
 class Progression(NamedTuple):
@@ -86,6 +93,7 @@ class Progression(NamedTuple):
 
 
 def _rational(name: str, value: object) -> Fraction:
+    value = from_numpy(name, value)
     if isinstance(value, Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, float) and value.is_integer():

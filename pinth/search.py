@@ -10,7 +10,14 @@ from functools import cache
 from typing import Any
 
 from pinth.planning import memory, planner
-from pinth.planning.request import Integer, Options, Request, last_position, make_request
+from pinth.planning.request import (
+    Integer,
+    Options,
+    Request,
+    last_position,
+    make_request,
+    within_limits,
+)
 from pinth.running.progress import Meter
 from pinth.solving import streams
 from pinth.support.arguments import integer, shown
@@ -24,6 +31,7 @@ else:
     from typing_extensions import Unpack
 
 _SEPARATORS = "/.,:_-"  # and any white space
+_PREFIXES = {2: "0b", 8: "0o", 16: "0x"}
 _PATTERN_COPIES = 4  # its digits, and the text that overlaps the last block in its several forms
 _NEARBY = 100_000  # positions that are not worth a bar
 
@@ -34,7 +42,8 @@ def find(
     """The first position where a string of digits occurs, or None if it does not before `stop`.
 
     Args:
-        pattern: the digits. Spaces and the characters / - . , : _ in it are dropped.
+        pattern: the digits. Spaces and the characters / - . , : _ in it are dropped, and so is
+            the 0x, 0o or 0b of its base.
         start: the first position at which a match may begin.
         stop: a match must begin before this position, but may run past it.
         options: those of `digits`, except `checkpoint`.
@@ -79,10 +88,13 @@ def _search_for(
         raise TypeError(
             f"pattern must be a string, which keeps leading zeros; not {shown(pattern)}"
         )
+    request = make_request(start, 0, options)
+    if request.base in _PREFIXES and pattern.lstrip()[:2].lower() == _PREFIXES[request.base]:
+        pattern = pattern.lstrip()[2:]
     characters = set(pattern)
     separators = {each for each in characters if each.isspace() or each in _SEPARATORS}
     digits = pattern.translate(dict.fromkeys(map(ord, separators)))
-    request = make_request(start, len(digits), options)
+    request = within_limits(request.moved(request.start, len(digits)))
     streams.refuse_checkpoint(request, "find" if first_only else "find_all")
     if not digits or not characters - separators <= set(alphabet(request.base)):
         raise ValueError(

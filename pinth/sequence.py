@@ -6,34 +6,41 @@ import sys
 from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 from operator import methodcaller
-from typing import Any, NoReturn, overload
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 from pinth._core import release_memory
-from pinth.formulas import BBPFormula
-from pinth.planning import memory
 from pinth.planning.planner import SHORT_WINDOW
-from pinth.planning.request import Integer, MethodOptions, Request, last_position, make_request
+from pinth.planning.request import (
+    ConstantLike,
+    Integer,
+    MethodOptions,
+    Request,
+    last_position,
+    make_request,
+)
 from pinth.solving import scattered, streams
 from pinth.solving.answer import compute
 from pinth.solving.streams import refuse_checkpoint
 from pinth.support import display
 from pinth.support.arguments import integer, shown
-from pinth.support.resumable import Resumable, Steps
+from pinth.support.digit_text import VALUES
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
 else:
     from typing_extensions import Unpack
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
 _SHOWN = 100
-_VALUES = bytes.maketrans(b"0123456789abcdefghijklmnopqrstuvwxyz", bytes(range(36)))
 
 
 class Digits:
     """The digits of a constant as an endless sequence. Position 0 is the units digit.
 
-    An index gives an integer, and a slice gives a string. Iteration never ends, so neither would
-    `list(Digits())`.
+    An index gives an integer, and a slice gives a string. A list or an array of positions works as
+    `take` does. Iteration never ends, so neither would `list(Digits())`.
 
     Args:
         base, constant, options: as for `digits`. They hold for every use of the sequence.
@@ -53,7 +60,7 @@ class Digits:
         self,
         *,
         base: Integer = 10,
-        constant: str | BBPFormula = "pi",
+        constant: ConstantLike = "pi",
         **options: Unpack[MethodOptions],
     ) -> None:
         self._options: dict[str, Any] = {"base": base, "constant": constant, **options}
@@ -68,9 +75,14 @@ class Digits:
     def __getitem__(self, index: slice) -> str: ...
 
     @overload
+    def __getitem__(self, index: list[int] | NDArray[Any]) -> list[int]: ...  # type: ignore[overload-overlap]
+
+    @overload
     def __getitem__(self, index: Integer) -> int: ...
 
-    def __getitem__(self, index: Integer | slice) -> int | str:
+    def __getitem__(self, index: Any) -> int | str | list[int]:
+        if isinstance(index, list) or getattr(index, "ndim", 0):
+            return self.take(index)
         if not isinstance(index, slice):
             request = self._request(index, 1)
             return int(compute(request).digits, request.base)
@@ -105,7 +117,11 @@ class Digits:
         >>> Digits().take([762, 0, 1, 762])
         [9, 3, 1, 9]
         """
-        if isinstance(positions, str | bytes) or not isinstance(positions, Iterable):
+        if (
+            isinstance(positions, str | bytes)
+            or not isinstance(positions, Iterable)
+            or getattr(positions, "ndim", 1) != 1
+        ):
             raise TypeError(f"positions must be an iterable of integers, not {shown(positions)}")
         anywhere = self._request(0, 1)
         refuse_checkpoint(anywhere, "take")
@@ -115,7 +131,7 @@ class Digits:
         found = scattered.digits_at(anywhere, wanted)
         del wanted  # the list takes over its memory
         release_memory()
-        return list(found.translate(_VALUES))
+        return list(found.translate(VALUES))
 
     def _checked(self, positions: Iterable[Integer], limit: int) -> Iterator[int]:
         for position in positions:
@@ -139,8 +155,8 @@ class Digits:
         >>> next(following), next(following)
         (4, 9)
         """
-        texts = self._blocks(self._request(position, 1, "the position"), None)
-        values = map(methodcaller("translate", _VALUES), map(str.encode, texts))
+        texts = streams.blocks(self._request(position, 1, "the position"), None)
+        values = map(methodcaller("translate", VALUES), map(str.encode, texts))
         # An error from `texts` ends the inner chain. The outer one then starts another on it.
         return chain.from_iterable(map(chain.from_iterable, repeat(values)))
 
@@ -162,23 +178,7 @@ class Digits:
         """
         request = self._request(start, 1, "start")
         end = None if stop is None else self._request(stop, 0, "stop").start - 1
-        return self._blocks(request, end)
-
-    @staticmethod
-    def _blocks(request: Request, end: int | None) -> Iterator[str]:
-        refuse_checkpoint(request, "an iterator")
-        span = request.spanning(request.start, last_position(request) if end is None else end)
-        request = request.changed(held=memory.held_by_stream(span.count))
-        if end is not None:
-            streams.require_budget(span.changed(held=request.held))
-
-        def blocks_from(position: int) -> Steps[str]:
-            stream = streams.Stream(request.moved(position, 1), end, whole=end is not None)
-            for block in stream.blocks():
-                position += len(block.digits)
-                yield block.digits, position
-
-        return Resumable(blocks_from, request.start)
+        return streams.blocks(request, end)
 
     def __iter__(self) -> Iterator[int]:
         return self.starting_at(0)

@@ -18,8 +18,8 @@ from typing import Any
 from gmpy2 import mpz
 
 from pinth import api
-from pinth.formulas import BBPFormula
-from pinth.planning.request import Integer
+from pinth.planning.request import ConstantLike, Integer
+from pinth.problem.naming import constant_for
 from pinth.support.arguments import integer
 from pinth.support.wording import missing_package
 
@@ -36,9 +36,13 @@ _LOOKAHEAD = 64
 _SCANNED = 300  # positions tried in order, to find an earlier failure than Hypothesis did
 
 
-@lru_cache(maxsize=8)
-def _reference(places: int, base: int, constant: str | BBPFormula) -> str:
+def _reference(places: int, base: int, constant: ConstantLike) -> str:
     """The digits, indexed by position."""
+    return _expanded(places, base, constant_for(constant))
+
+
+@lru_cache(maxsize=8)
+def _expanded(places: int, base: int, constant: Any) -> str:
     text = api.expansion(
         places + _LOOKAHEAD, base=base, constant=constant, method="chudnovsky", progress=False
     )
@@ -56,7 +60,7 @@ def hard_positions(
     base: Integer = 10,
     min_position: Integer = 0,
     max_position: Integer = 20_000,
-    constant: str | BBPFormula = "pi",
+    constant: ConstantLike = "pi",
 ) -> list[int]:
     """A sorted list of the positions where digit functions most often go wrong.
 
@@ -91,7 +95,7 @@ def positions(
     base: Integer = 10,
     min_position: Integer = 0,
     max_position: Integer = 20_000,
-    constant: str | BBPFormula = "pi",
+    constant: ConstantLike = "pi",
 ) -> st.SearchStrategy[int]:
     """A Hypothesis strategy for positions. About half of them come from `hard_positions`.
 
@@ -115,7 +119,7 @@ def windows(
     min_position: Integer = 0,
     max_position: Integer = 20_000,
     max_count: Integer = 20,
-    constant: str | BBPFormula = "pi",
+    constant: ConstantLike = "pi",
 ) -> st.SearchStrategy[tuple[int, int]]:
     """A Hypothesis strategy for pairs (start, count). Each starts or ends at one of `positions`.
 
@@ -191,7 +195,7 @@ def assert_matches_expansion(
     min_position: Integer = 0,
     max_position: Integer = 20_000,
     max_count: Integer | None = None,
-    constant: str | BBPFormula = "pi",
+    constant: ConstantLike = "pi",
     max_examples: Integer = 200,
 ) -> None:
     """Check that a function gives the true digits.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from pinth import splitting
 from pinth.costs.speeds import nominal
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import LongProducts
@@ -17,7 +18,6 @@ from pinth.planning.request import (
     Unpack,
     make_request,
 )
-from pinth.reference import ENGINES
 from pinth.solving.answer import compute, foresee
 from pinth.support import display
 from pinth.support.arguments import one_of, shown
@@ -88,7 +88,7 @@ def _shared_formula(methods: list[str]) -> str | None:
 
 def _on_long_products(method: str, request: Request) -> bool:
     if method not in EXTRACTORS:
-        return method not in ENGINES
+        return method == splitting.METHOD
     if request.count > planner.SHORT_WINDOW:
         return EXTRACTORS[method].long_products != LongProducts.NEVER
     return EXTRACTORS[method].long_products == LongProducts.ALWAYS

@@ -14,10 +14,10 @@ from pinth.checking.budget import SPOT_DIGITS, Budget, after_spot_reading
 from pinth.checking.judging import Excerpt, judge
 from pinth.checking.truths import Truth, place, truths_for
 from pinth.checking.verdict import Verification, on_line
-from pinth.formulas import BBPFormula
 from pinth.planning import memory
 from pinth.planning.request import (
     METHODS,
+    ConstantLike,
     Integer,
     Request,
     RunOptions,
@@ -39,7 +39,7 @@ def verify(
     text: str | bytes,
     *,
     base: Integer | None = None,
-    constant: str | BBPFormula = "pi",
+    constant: ConstantLike = "pi",
     start: Integer | None = None,
     method: str = "auto",
     **options: Unpack[RunOptions],
@@ -80,7 +80,7 @@ def verify_file(
     path: str | os.PathLike[str] | BinaryIO,
     *,
     base: Integer | None = None,
-    constant: str | BBPFormula = "pi",
+    constant: ConstantLike = "pi",
     start: Integer | None = None,
     method: str = "auto",
     **options: Unpack[RunOptions],

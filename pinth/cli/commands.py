@@ -23,7 +23,7 @@ from pinth.cli.bench.cases import GROUPS, QUICK
 from pinth.cli.output import replacing, say
 from pinth.computing import run
 from pinth.planning.request import make_request
-from pinth.problem.constants import constant_for
+from pinth.problem.naming import constant_for
 from pinth.solving.from_the_point import choose_expansion, with_the_point
 from pinth.support import system
 from pinth.support.arguments import integer, one_of, shown

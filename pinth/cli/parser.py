@@ -29,7 +29,11 @@ def _base(text: str) -> int:
 def _computing(parser: ArgumentParser, base: str = "10") -> None:
     add = parser.add_argument
     add("--base", type=_base, help=f"2 to 36, or {', '.join(_BASES)} (default: {base})")
-    add("--constant", metavar="NAME", help=f"{', '.join(CONSTANTS)} (default: pi)")
+    add(
+        "--constant",
+        metavar="NAME",
+        help=f"{', '.join(CONSTANTS)}, gamma, or an expression such as 2/pi (default: pi)",
+    )
     add("--memory", metavar="SIZE", help="how far the process may grow, such as 64MiB")
     add("--workers", type=whole_number, metavar="N", help="threads (default: the usable CPUs)")
     add("--progress", action=BooleanOptionalAction, help="show a bar (default: on a terminal)")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 from gmpy2 import mpz
@@ -32,8 +34,20 @@ def _run(
     return run_whole(work, progress, meter)
 
 
+def _by_long_division(window: Window, x: Fraction, crew: Crew) -> Certified:
+    """The digits of a rational number are exact, so they need no guard."""
+    numerator = mpz(x.numerator)
+    if window.shift:
+        numerator = numerator * mpz(window.base) ** window.shift % x.denominator
+    bits = fixed.window_bits(window.base, window.places) + x.denominator.bit_length()
+    number = fixed.just_above(numerator, x.denominator, bits)
+    return fixed.settled(number, bits, window.base, window.places, crew)
+
+
 def window_of(window: Window, engine: Engine, guard: int, crew: Crew) -> Certified:
     """The window's digits after the point. `whole` is the integer part if they start there."""
+    if window.constant.rational is not None:
+        return _by_long_division(window, window.constant.rational, crew)
     writing = 0.0 if window.binary else 0.25 * window.count / (window.end + 1)
     bits = fixed.window_bits(window.base, window.end) + guard + 4
     number = Fixed(engine(bits, crew.part(1 - writing)), ERROR)
@@ -47,9 +61,23 @@ def window_of(window: Window, engine: Engine, guard: int, crew: Crew) -> Certifi
     return fixed.settled(number, bits, window.base, window.places, crew.part(writing))
 
 
+def _refuse_digits_that_end(window: Window) -> None:
+    """Raise UncertainError now, if a value seems to end long before a far window.
+
+    Otherwise that would show only after several whole expansions.
+    """
+    constant = window.constant
+    most = constant.most_guard
+    if most and window.end > 16 * most:
+        engine = constant.engines[constant.usual_engine][0]
+        probe = partial(on_a_large_stack(window_of), Window(most, 1, window.base, constant), engine)
+        list(fixed.certify(lambda guard: [probe(guard, Crew())], most, most))
+
+
 def by_engine(choice: Choice, guard: int, meter: Meter) -> Certified:
     """All the digits at once, from the reference engine that was chosen."""
     request = choice.request
+    _refuse_digits_that_end(request)
     engine = request.constant.engines[choice.method][0]
     crew = Crew(choice.workers if request.end > _SMALL else 1)
 

@@ -51,6 +51,8 @@ def extract(choice: Choice, guard: int, meter: Meter, journal: Journal) -> Certi
     assert job
     ledger = journal.begin(guard, job)
     fraction = runner.run(job, _pool(request, job), meter, ledger, journal.save)
+    if job.multiplier > 1:
+        fraction = fixed.total([fraction.times(job.multiplier)], job.bits)
     digits = fraction, job.bits, request.base, request.places
     if radix.is_long(request):
         work = partial(radix.certified, *digits, request.machine.threads)

@@ -205,6 +205,7 @@ class Demand(NamedTuple):
     time: float  # as a multiple of Chudnovsky's
     memory: float  # at the peak, as a multiple of the result's size
     parallel: float = 0.5  # the part of the time that threads share
+    most_bits: int = 1 << 34
 
 
 CHUDNOVSKY = Demand(time=1.0, memory=26, parallel=0.6)
@@ -216,6 +217,32 @@ ZETA3 = Demand(time=6, memory=76)
 CATALAN = Demand(time=7, memory=100)
 E = Demand(time=0.6, memory=20)
 SQUARE_ROOT = Demand(time=0.5, memory=20)
+ARITHMETIC = Demand(time=0.05, memory=16)  # one operation of an expression
+# The constants and functions of an expression. The exponents of gmpy2's MPFR end at 2**30, and an
+# expression's parts and guard bits need some of that.
+MPFR_BITS = (1 << 30) - (1 << 20)
+BY_MPFR = {
+    "pi": Demand(2.2, 24, most_bits=MPFR_BITS),
+    "e": Demand(1.5, 30, most_bits=MPFR_BITS),
+    "gamma": Demand(25, 110, most_bits=MPFR_BITS),
+    "catalan": Demand(30, 160, most_bits=MPFR_BITS),
+    "zeta3": ZETA3,
+    "sqrt": Demand(0.1, 20, most_bits=MPFR_BITS),
+    "cbrt": Demand(0.2, 30, most_bits=MPFR_BITS),
+    "exp": Demand(7, 60, most_bits=MPFR_BITS),
+    "ln": Demand(8, 40, most_bits=MPFR_BITS),
+}
+BY_OWN_FUNCTIONS = {
+    "pi": CHUDNOVSKY,
+    "e": E,
+    "gamma": Demand(90, 600),
+    "catalan": CATALAN,
+    "zeta3": ZETA3,
+    "sqrt": Demand(0.1, 20),
+    "cbrt": Demand(0.2, 30),
+    "exp": Demand(15, 70),
+    "ln": Demand(30, 80),
+}
 FORMULA_BULK = 24  # a user's formula has products of this many times degree / drop of its result
 FORMULA_COPIES = 12  # and so many copies of those at the peak
 SHARING_BITS = 2e7  # threads share less of a shorter expansion, since short products hold the GIL

@@ -10,9 +10,11 @@ from pinth.extractors.gourdon.paper import PAPER
 from pinth.extractors.gourdon.tree import TREE
 from pinth.extractors.job import Extractor
 from pinth.extractors.madhava.method import MADHAVA
+from pinth.extractors.modular import MODULAR
+from pinth.extractors.multiples import with_multiples
 from pinth.extractors.plouffe import PLOUFFE
 
-EXTRACTORS: dict[str, Extractor] = {
+_FOR_SERIES: dict[str, Extractor] = {
     "gourdon": GOURDON,
     "gourdon-tree": TREE,
     "gourdon-paper": PAPER,
@@ -22,3 +24,8 @@ EXTRACTORS: dict[str, Extractor] = {
     "plouffe": PLOUFFE,
     "madhava": MADHAVA,
 }
+# A caller may name these. "modular" is left to "auto", since it serves only rational numbers.
+NAMED_EXTRACTORS = tuple(_FOR_SERIES)
+
+EXTRACTORS = {name: with_multiples(each) for name, each in _FOR_SERIES.items()}
+EXTRACTORS["modular"] = MODULAR

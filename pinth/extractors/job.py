@@ -137,6 +137,7 @@ class Job(NamedTuple):
     choices: Parameters | None = None  # settings of this run alone, which a checkpoint does not fix
     indivisible: float = 0.0  # the nominal seconds of a task that cannot be cut, if it has one
     hampered: bool = False  # its resources suit it so badly that another method may be faster
+    multiplier: int = 1  # the fraction that leads the window is the sum times this, modulo 1
 
     @property
     def bits(self) -> int:

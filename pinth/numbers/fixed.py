@@ -50,6 +50,15 @@ def fraction_bits(numerator: int, denominator: int, bits: int) -> Fixed:
     return Fixed((numerator << bits) // denominator, 1)
 
 
+def just_above(numerator: int, denominator: int, bits: int) -> Fixed:
+    """A fraction rounded up, which stands for the fraction itself in `settled`.
+
+    Times base**count, a fraction is at least 1 / denominator below the next integer. So the two have
+    the same digits if `bits` exceeds the bits of those digits and of the denominator together.
+    """
+    return Fixed(-((mpz(-numerator) << bits) // denominator), 0)
+
+
 def twos_in(number: int) -> int:
     """How often 2 divides a number that is not 0."""
     return (number & -number).bit_length() - 1
@@ -113,7 +122,7 @@ def certify(
             if most_guard is not None and guard >= most_guard:
                 raise UncertainError(
                     f"the value is within 2**-{guard} of a digit boundary, so its digits cannot be "
-                    "certified: it seems to be zero or a fraction that ends in this base"
+                    "certified: it seems to be a fraction that ends in this base"
                 ) from None
         guard = 3 * guard + 4
 

@@ -15,8 +15,8 @@ from pinth.extractors.job import Resources
 from pinth.numbers import fixed
 from pinth.planning import memory
 from pinth.planning.choice import Choice
-from pinth.planning.request import METHODS, Request, last_position
-from pinth.reference import BY_SERIES, _demands
+from pinth.planning.request import EXPANDERS, METHODS, Request, last_position
+from pinth.reference import BY_MPFR, BY_SERIES, _demands
 from pinth.splitting.plan import Splitting
 from pinth.support.floats import plain_floats
 from pinth.support.wording import either, memory_setting, setting, size_text, time_text
@@ -25,6 +25,7 @@ FAR = 100_000  # a short window of pi past this position is extracted
 SHORT_WINDOW = 1_000  # digits
 TOO_SLOW = 100  # times as long as another way: pinth neither takes such a way unasked nor names it
 LONGEST_TASK = 60.0  # seconds that "auto" lets one task take, where work is saved or spread
+_EVERY_METHOD = (*EXTRACTORS, *EXPANDERS)
 _AUTOMATIC = [name for name, extractor in EXTRACTORS.items() if extractor.automatic]
 _UNRIVALLED = [name for name, extractor in EXTRACTORS.items() if extractor.unrivalled]
 
@@ -63,7 +64,8 @@ def choose_if_any(request: Request) -> Choice | None:
 
 def is_far(request: Request) -> bool:
     """Whether it is a short window of pi that is extracted, in little memory, when asked alone."""
-    return bool(request.constant.pi_times) and request.count <= SHORT_WINDOW and request.start > FAR
+    is_pi = bool(request.constant.extracted.pi_times)
+    return is_pi and request.count <= SHORT_WINDOW and request.start > FAR
 
 
 def _asks_for_extraction(request: Request) -> bool:
@@ -119,7 +121,7 @@ def best_expansion(request: Request) -> Choice | None:
     if request.method != "auto":
         return None if request.method in EXTRACTORS else _named(request)
     if not request.constant.recipe:
-        return consider(request, BY_SERIES)
+        return consider(request, request.constant.usual_engine)
     if fits(own := consider(request, splitting.METHOD)):
         return own
     return min(own, consider(request, BY_SERIES), key=lambda choice: choice.memory)
@@ -150,7 +152,8 @@ def can_extract(request: Request) -> bool:
         return request.method in EXTRACTORS
     for name in _AUTOMATIC:
         with suppress(CannotServe):
-            EXTRACTORS[name].check(request)
+            # Near the point a multiple of a constant is only expanded, though it has extractors.
+            EXTRACTORS[name].check(request.moved(max(request.start, FAR), request.count))
             return True
     return False
 
@@ -191,7 +194,7 @@ def again(choice: Choice, guard: int) -> Choice:
 
 @plain_floats
 def options_for(
-    request: Request, methods: Iterable[str] = METHODS, guard: int | None = None
+    request: Request, methods: Iterable[str] = _EVERY_METHOD, guard: int | None = None
 ) -> list[Choice]:
     """A choice for each of the methods that can serve the request, the fastest first."""
     choices = []
@@ -226,7 +229,7 @@ def _planned(request: Request, method: str, resources: Resources, guard: int | N
         plan = Splitting.within(request, resources.workers, resources.memory, request.streamed)
         return Choice(request, method, None, plan.summing.threads, plan.memory, splitting=plan)
     if method not in request.constant.engines:
-        raise CannotServe("it computes pi")
+        raise CannotServe("it does not compute that constant")
     workers = resources.workers
     while workers > 1 and _engine_memory(request, method, workers) > resources.memory:
         workers //= 2
@@ -263,7 +266,10 @@ def require_fit(choice: Choice) -> Choice:
 def refusal(choice: Choice) -> MemoryError:
     """The error for a choice that does not fit."""
     if memory.fits(choice):
-        cause = f"GMP's numbers limit this expansion to {_most_bits(choice):,} bits"
+        cause = (
+            f"{'MPFR' if choice.method == BY_MPFR else 'GMP'}'s numbers limit this expansion to "
+        )
+        cause += f"{_most_bits(choice):,} bits"
     else:
         cause = memory.shortfall(choice)
     return MemoryError("; ".join([cause, *_other_ways(choice)]))

@@ -8,18 +8,18 @@ from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
 
 from pinth import splitting
-from pinth.extractors import EXTRACTORS
+from pinth.extractors import NAMED_EXTRACTORS
 from pinth.formulas import BBPFormula
-from pinth.problem.constants import constant_for
-from pinth.problem.window import LAST_BINARY_POSITION, LAST_POSITION, Window
-from pinth.reference import ENGINES
+from pinth.problem.naming import constant_for
+from pinth.problem.window import LAST_BINARY_POSITION, LAST_POSITION, LAST_RATIONAL_POSITION, Window
+from pinth.reference import BY_MPFR, ENGINES
 from pinth.running.executors import ExecutorSize, check_executor, executor_size, wait_for_workers
 from pinth.running.progress import Progress
 from pinth.support import system
-from pinth.support.arguments import byte_count, integer, one_of, shown
+from pinth.support.arguments import byte_count, from_numpy, integer, one_of, shown
 from pinth.support.floats import as_the_caller
 from pinth.support.wording import option
 
@@ -38,9 +38,11 @@ else:
     from typing_extensions import Unpack as Unpack
 
 Integer: TypeAlias = SupportsIndex | float
+# A name, an expression, an exact number, a formula, or an exact value of SymPy's or mpmath's.
+ConstantLike: TypeAlias = str | SupportsFloat | BBPFormula
 
-EXPANDERS = (splitting.METHOD, *ENGINES)
-METHODS = (*EXTRACTORS, *EXPANDERS)
+EXPANDERS = (splitting.METHOD, *ENGINES, BY_MPFR)
+METHODS = (*NAMED_EXTRACTORS, *EXPANDERS)
 
 
 class RunOptions(TypedDict, total=False):
@@ -60,7 +62,7 @@ class MethodOptions(RunOptions, total=False):
 class DigitOptions(MethodOptions, total=False):
     """The options of the functions whose name fixes the base."""
 
-    constant: str | BBPFormula
+    constant: ConstantLike
 
 
 class Options(DigitOptions, total=False):
@@ -159,6 +161,7 @@ def path_text(name: str, value: Any) -> str:
 
 
 def _progress(value: Any) -> Any:
+    value = from_numpy("progress", value)
     if not isinstance(value, bool) and not callable(value):
         raise TypeError(f"progress must be None, True, False or a function, not {shown(value)}")
     return value if isinstance(value, bool) else lambda done: as_the_caller(partial(value, done))
@@ -194,7 +197,10 @@ def make_request(
 
 
 def last_position(window: Window) -> int:
-    return LAST_BINARY_POSITION if window.binary and window.constant.binary else LAST_POSITION
+    if window.constant.rational is not None:
+        return LAST_RATIONAL_POSITION
+    is_binary = window.binary and window.constant.extracted.binary
+    return LAST_BINARY_POSITION if is_binary else LAST_POSITION
 
 
 def within_limits(request: Request) -> Request:

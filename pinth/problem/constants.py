@@ -1,9 +1,9 @@
-"""What a constant is. To add one, add its record to CONSTANTS."""
+"""What a constant is. To build one in, add its record to CONSTANTS."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache, partial
 
@@ -14,11 +14,9 @@ from pinth.costs.table import Demand
 from pinth.errors import UncertainError
 from pinth.formulas import Alternating, BBPFormula, Logarithm, Recipe
 from pinth.problem import recipes
-from pinth.reference import BY_SERIES, ENGINES, ERROR, Engine, _machin, _others
-from pinth.support.arguments import one_of
+from pinth.reference import BY_MPFR, BY_SERIES, ENGINES, ERROR, Engine, _machin, _others
 from pinth.support.floats import plain_floats
 from pinth.support.threads import Crew, on_a_large_stack
-from pinth.support.wording import either, option
 
 
 @dataclass(eq=False, repr=False)
@@ -30,10 +28,23 @@ class Constant:
     series: Alternating | None = None  # for Gourdon's methods
     binary: Mapping[str, BBPFormula] = field(default_factory=dict)  # by method
     logarithms: tuple[Logarithm, ...] = ()  # that add up to it, the slowest first
-    most_guard: int | None = None  # where to give up, for a user's formula
-    negative: bool = False  # a user's formula has minus this value
+    most_guard: int | None = None  # where to give up, if its digits may come to an end
+    negative: bool = False  # the caller's constant is minus this one
     pi_times: int = 0  # what multiple of pi it is, if it is one
     recipe: Recipe | None = None  # for "splitting"
+    rational: Fraction | None = None  # its value, if that is known to be rational
+    # A constant that has extractors, and the rational number by which this one is that one.
+    multiple_of: tuple[Constant, Fraction] | None = None
+
+    @property
+    def extracted(self) -> Constant:
+        """The constant whose formulas give this one's digits."""
+        return self.multiple_of[0] if self.multiple_of else self
+
+    @property
+    def usual_engine(self) -> str:
+        """The faster of its engines. A rational number and a user's formula have only one."""
+        return min(self.engines, key=lambda name: self.engines[name][1].time)
 
 
 def _power(engine: Engine, power: int, bits: int, crew: Crew) -> mpz:
@@ -84,8 +95,27 @@ def _pi_times(name: str, twos: int) -> Constant:
     )
 
 
+def _evaluated(name: str, bits: int, crew: Crew) -> mpz:
+    from pinth.expressions import evaluation, libraries, parsing  # seldom needed
+
+    return evaluation.engine(parsing.parse(name), libraries.MPFR, bits, crew)
+
+
+def _with_mpfr(constant: Constant) -> Constant:
+    """The constant with the engine "mpfr" too, unless that would only run its own series again."""
+    if constant.name == "zeta3":
+        return constant
+    costly_part = _COSTLY_PARTS.get(constant.name, "pi")
+    demand = table.BY_MPFR[costly_part]
+    demand = demand._replace(memory=demand.memory + table.ARITHMETIC.memory, parallel=0.0)
+    engine = partial(_evaluated, constant.name)
+    return replace(constant, engines={**constant.engines, BY_MPFR: (engine, demand)})
+
+
+_COSTLY_PARTS = {"ln2": "ln", "catalan": "catalan", "e": "e", "sqrt2": "sqrt", "phi": "sqrt"}
+
 CONSTANTS = {
-    constant.name: constant
+    constant.name: _with_mpfr(constant)
     for constant in (
         _pi_times("pi", 0),
         _pi_times("tau", 1),
@@ -129,21 +159,13 @@ CONSTANTS = {
             recipe=recipes.CATALAN,
         ),
         Constant("e", _by_its_series(_others.e, table.E), recipe=recipes.E),
-        Constant("sqrt2", _by_its_series(_others.sqrt2, table.SQUARE_ROOT), recipe=recipes.SQRT2),
+        Constant(
+            "sqrt2", _by_its_series(_others.sqrt2, table.SQUARE_ROOT), recipe=recipes.square_root(2)
+        ),
         Constant("phi", _by_its_series(_others.phi, table.SQUARE_ROOT), recipe=recipes.PHI),
     )
 }
 PI = CONSTANTS["pi"]
-_LETTERS = str.maketrans({"π": "pi", "τ": "tau", "φ": "phi", "ϕ": "phi", "√": "sqrt"})
-
-
-def constant_for(argument: object) -> Constant:
-    if isinstance(argument, BBPFormula):
-        return _from_formula(argument)
-    if isinstance(argument, str) and (name := argument.lower().translate(_LETTERS)) in CONSTANTS:
-        return CONSTANTS[name]
-    also = either(", or a BBPFormula", "")
-    return CONSTANTS[one_of(option("constant"), argument, CONSTANTS, also)]
 
 
 def _name(formula: BBPFormula) -> str:
@@ -157,7 +179,7 @@ def _name(formula: BBPFormula) -> str:
 @lru_cache(maxsize=64)
 @plain_floats
 @on_a_large_stack
-def _from_formula(formula: BBPFormula) -> Constant:
+def of_formula(formula: BBPFormula) -> Constant:
     # The formula's own numbers can explain a run of equal bits about as long as they are.
     parts = formula.progressions()
     size = formula.drop + formula.degree * (2 * len(formula.coefficients)).bit_length()

@@ -1,5 +1,7 @@
 """How `splitting` finds each constant. A new one needs only its recipe."""
 
+from fractions import Fraction
+
 from pinth.formulas import Hypergeometric, Recipe
 
 _K = (1, 0)
@@ -12,11 +14,24 @@ _CHUDNOVSKY = Hypergeometric(
     alternating=True,
 )
 PI = Recipe(_CHUDNOVSKY, inverted=True, times=426880 * 10005, under=10005)
+ONE_OVER_PI = Recipe(_CHUDNOVSKY, over=426880, under=10005)
 
 # In Jorge Zuniga's series, each ratio p / q is under 1 / 3888.
 LN2 = Recipe(
     Hypergeometric(p=(_K, (2, -1)), q=((0, 216), (6, 5), (6, 1)), a=(1497, 1794, 0)), over=2160
 )
+
+
+def _zuniga(ratio: Fraction, a: tuple[int, int], scale: Fraction) -> Recipe:
+    """His series for other logarithms differ in the constant of the ratio, and in a(k)."""
+    p = (0, abs(ratio.numerator)), _K, (2, -1)
+    q = (0, ratio.denominator), (6, 5), (6, 1)
+    return Recipe(Hypergeometric(p, q, (*a, 0), alternating=ratio < 0), scale=scale)
+
+
+LN3 = _zuniga(Fraction(2, 27), (74, 88), Fraction(2, 135))
+LN5 = _zuniga(Fraction(-2, 75), (302, 364), Fraction(2, 375))
+LN10 = _zuniga(Fraction(-9, 40), (103, 126), Fraction(9, 400))
 
 # In Amdeberhan and Zeilberger's series, each ratio is under 1 / 1024.
 ZETA3 = Recipe(
@@ -33,5 +48,8 @@ CATALAN = Recipe(
 )
 
 E = Recipe(Hypergeometric(p=(), q=(_K,)))
-SQRT2 = Recipe(times=2, under=2)
 PHI = Recipe(times=5, under=5, plus=1, twos=1)
+
+
+def square_root(radicand: int) -> Recipe:
+    return Recipe(times=radicand, under=radicand)

@@ -8,6 +8,8 @@ from pinth.problem.constants import PI, Constant
 LAST_BINARY_POSITION = 15 * 10**17
 # Gourdon's N is then under 2**47 in every base, as the kernels need.
 LAST_POSITION = 10**13
+# A modular power has no limit of its own. This keeps the prices within floats.
+LAST_RATIONAL_POSITION = 10**100
 
 
 @dataclass(eq=False, repr=False)

@@ -29,6 +29,7 @@ Engine: TypeAlias = Callable[[int, Crew], mpz]
 # Every constant has a reference engine that sums a series by binary splitting. As a method, it goes
 # by the name of the series for pi.
 BY_SERIES = "chudnovsky"
+BY_MPFR = "mpfr"  # the method that evaluates a constant's expression with that library
 
 ENGINES: dict[str, tuple[Engine, Demand]] = {
     BY_SERIES: (_chudnovsky.chudnovsky, table.CHUDNOVSKY),

@@ -35,7 +35,7 @@ def most_bits(demand: Demand) -> int:
     At the peak the longest is there with its factors and GMP's scratch, so it is under a quarter of
     the memory. A user's formula has 288 degree / drop of memory, and products of 72 at most.
     """
-    return int(GMP_BITS / max(8, demand.memory / 4))
+    return min(int(GMP_BITS / max(8, demand.memory / 4)), demand.most_bits)
 
 
 def require(demand: Demand, bits: int) -> None:

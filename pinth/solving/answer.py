@@ -44,6 +44,13 @@ def compute(request: Request) -> Answer:
     return Answer(digits, method, time.perf_counter() - began, found.log2_error)
 
 
+@plain_floats
+def integer_part(request: Request) -> int:
+    """That of the request's constant, without its sign."""
+    plain = {"method": "auto", "checkpoint": None, "executor": None, "progress": False}
+    return _certified(request.moved(0, 1, **plain)).found.whole
+
+
 def _certified(request: Request) -> Computed:
     if not request.count:
         return Computed(Certified(0, "", 0), planner.choose(request).method)

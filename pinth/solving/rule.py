@@ -35,7 +35,7 @@ def with_neighbours(request: Request) -> Choice | None:
 
     A third of those come before the window, and the rest after it.
     """
-    binary = bool(request.binary and request.constant.binary)
+    binary = bool(request.binary and request.constant.extracted.binary)
     spare = table.NEIGHBOUR_BITS[binary] * 100 // (request.base**100).bit_length()
     if request.count <= planner.SHORT_WINDOW:  # a short window stays short,
         spare = min(spare, planner.SHORT_WINDOW - request.count)

@@ -29,13 +29,15 @@ class Positions:
     """
 
     def __init__(self, positions: Iterable[int]) -> None:
-        self.batches: list[array[int]] = []
+        self.batches: list[Sequence[int]] = []
         self.origins: list[array[int]] = []  # indexes within the batch
         self.count = 0
         remaining = iter(positions)
         while batch := list(islice(remaining, _BATCH)):
             order = sorted(range(len(batch)), key=batch.__getitem__)
-            self.batches.append(array("q", [batch[index] for index in order]))
+            batch.sort()
+            # Only a rational number has positions that do not fit a word.
+            self.batches.append(batch if batch[-1] >> 63 else array("q", batch))
             self.origins.append(array("H", order))
             self.count += len(batch)
 

@@ -17,13 +17,14 @@ from typing import NamedTuple
 from pinth.computing import run
 from pinth.costs import table
 from pinth.keeping.store import STORE, KeptDigits, Store
-from pinth.planning import planner, steps
+from pinth.planning import memory, planner, steps
 from pinth.planning.choice import Choice
 from pinth.planning.request import Request, last_position, within_limits
 from pinth.running.progress import Progress
 from pinth.solving import answer, rule
 from pinth.solving.rule import Decision
 from pinth.support.floats import plain_floats
+from pinth.support.resumable import Resumable, Steps
 
 _PATIENCE = 60.0  # seconds of windows, for an endless search that starts far out
 
@@ -164,3 +165,20 @@ class Stream:
             for found, method in pieces:
                 for at in range(0, len(found.digits), table.PIECE):
                     yield StreamPiece(found.digits[at : at + table.PIECE], method)
+
+
+def blocks(request: Request, end: int | None) -> Iterator[str]:
+    """The digits from the request's start to `end`, as an iterator that can go on after an error."""
+    refuse_checkpoint(request, "an iterator")
+    span = request.spanning(request.start, last_position(request) if end is None else end)
+    request = request.changed(held=memory.held_by_stream(span.count))
+    if end is not None:
+        require_budget(span.changed(held=request.held))
+
+    def blocks_from(position: int) -> Steps[str]:
+        stream = Stream(request.moved(position, 1), end, whole=end is not None)
+        for block in stream.blocks():
+            position += len(block.digits)
+            yield block.digits, position
+
+    return Resumable(blocks_from, request.start)

@@ -41,7 +41,7 @@ class Splitting:
         If the digits are `streamed`, the caller does not hold them, and they take no room.
         """
         if not (recipe := window.constant.recipe):
-            raise CannotServe("it serves the built-in constants")
+            raise CannotServe("it has no series for that constant")
         limbs = limbs_for_digits(window.base, max(window.end, 0), 64)
         least, ample = (
             int(copies * limbs) + table.SPLITTING_LIMBS for copies in table.SPLITTING_COPIES

@@ -3,11 +3,12 @@
 import operator
 import re
 import reprlib
+import sys
 from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
-from pinth.support.wording import did_you_mean
+from pinth.support.wording import did_you_mean, printable
 
 _UNITS = {"": 1, "b": 1} | {
     prefix + suffix: radix**power
@@ -21,16 +22,34 @@ def shown(value: object) -> str:
     """A repr that is short, also for an integer too long for `str`."""
     if isinstance(value, int) and value.bit_length() > 128:
         return f"a {'negative ' * (value < 0)}number of {value.bit_length():,} bits"
-    return reprlib.repr(value)
+    try:
+        return printable(" ".join(reprlib.repr(value).splitlines()))
+    except ValueError:  # a Fraction of such integers
+        return f"a long {type(value).__name__}"
+
+
+def from_numpy(name: str, value: Any) -> Any:
+    """Python's own value for one of NumPy's scalars. Anything else stays as it is."""
+    numpy = sys.modules.get("numpy")
+    if not (numpy and isinstance(value, numpy.generic | numpy.ndarray)) or value.ndim:
+        return value
+    if value.dtype.kind != "f":
+        return value.item()
+    # Past this, a float may not be the integer that was typed.
+    bits = min(numpy.finfo(value.dtype).nmant + 1, 53)
+    if abs(float(value)) > 2**bits or (float(value) != value and value == value):
+        raise ValueError(f"{name} must be exact (as a {value.dtype}, up to 2**{bits}), not {value}")
+    return float(value)
 
 
 def integer(name: str, value: Any, least: int | None = 0, most: int | None = None) -> int:
     """Any integer type but bool, or a float that is exactly an integer up to 2**53."""
+    value = value if type(value) is int else from_numpy(name, value)
     if isinstance(value, float):
         if not value.is_integer() or abs(value) > 2**53:
             raise ValueError(f"{name} must be an integer (as a float, up to 2**53), not {value!r}")
         number = int(value)
-    elif type(value).__name__ in ("bool", "bool_") or not hasattr(value, "__index__"):
+    elif isinstance(value, bool) or getattr(value, "ndim", 0) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {shown(value)}")
     else:
         number = operator.index(value)

@@ -6,6 +6,8 @@ from functools import cache
 from itertools import chain
 
 _PIECE = 1 << 20
+# For `bytes.translate`: from a digit's character to its value.
+VALUES = bytes.maketrans((string.digits + string.ascii_lowercase).encode(), bytes(range(36)))
 
 
 def first_difference(claimed: str, true: str) -> int | None:

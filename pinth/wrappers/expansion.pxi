@@ -89,15 +89,17 @@ cdef class LongFraction:
         them, over the ratios before it, is at most 2**beyond.
         """
         cdef Summing s
-        series, inverted, times, over, under, plus, twos, power = recipe
+        series, inverted, times, over, under, plus, twos, power, scale = recipe
         check_ranges(ranges, 0)
         if not (
             times and over and under and 0 <= twos < 64 and 0 < power <= 4 and limbs
-            and bool(series) == bool(ranges)
+            and scale > 0 and bool(series) == bool(ranges)
         ):
             raise ValueError("the recipe or its ranges are outside the range of the kernels")
         exponent = bool(series) * (1 - 2 * inverted)
-        s.recipe = c.Recipe(times, over, under, plus, exponent, twos, power)
+        s.recipe = c.Recipe(
+            times, over, under, plus, scale.numerator, scale.denominator, exponent, twos, power
+        )
         if series:
             set_series(&s.series, series, ranges)
         s.beyond = beyond

@@ -71,13 +71,12 @@ def chunk_node(Workspace space not None, correction, u64 scale, unsigned degree,
     chunk.leaf_room, chunk.as_fractions = leaf_room, as_fractions
     largest = <object>scale * <object>(chunk.c.first + chunk.c.step * chunk.c.N) ** <object>degree
     chunk.limbs = (largest.bit_length() + 63) // 64
-    if not (degree and (degree > 1 or scale == 1) and 0 < chunk.limbs <= c.WIDE_LIMBS
-            and chunk.c.n >> 48 == 0):
+    if not (degree and scale and 0 < chunk.limbs <= c.WIDE_LIMBS and chunk.c.n >> 48 == 0):
         raise ValueError("the chunk is outside the range of the kernels")
     chunk.columns, chunk.words = total.at, total.size
     chunk.lift = 64 * c.state_pass_length(chunk.c.N, hi, total.size) if lifted else 0
     with nogil:
-        if degree == 1:
+        if degree == 1 and scale == 1:
             status = c.chunk_build_by_primes(&space.w, chunk, &stop.up)
         else:
             status = c.chunk_build_by_powers(&space.w, chunk, &stop.up)

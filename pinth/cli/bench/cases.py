@@ -103,6 +103,18 @@ def _with_outside_peer(case: Case) -> list[Case]:
     return _beside(case, Case(label, OUTSIDE, arguments, once=case.once))
 
 
+def _constant_beside(peer: str, constant: str, power: int) -> list[Case]:
+    arguments = {"peer": peer, "constant": constant, "places": 10**power}
+    needs = "mpmath" if peer == "mpmath" else None
+    theirs = Case(f"the same by {peer}, {constant}", "constant_by_peer", arguments, needs)
+    return _beside(_expand(None, power, 2, constant=constant), theirs)
+
+
+def _as_numbers(function: str, base: int) -> Case:
+    arguments = {"function": function, "count": 10**7, "base": base}
+    return Case(f"{function}, 10^7 digits in base {base}", "as_numbers", arguments)
+
+
 def _hex(method: str, power: int, workers: int = 1, once: bool = False) -> Case:
     label = f"{method} hex 10^{power}, {workers} thread{'s' * (workers > 1)}"
     return _extract(label, 10**power, once=once, base=16, method=method, workers=workers)
@@ -290,6 +302,16 @@ GROUPS: dict[str, list[Case]] = {
         ))
         for name, constant in CONSTANTS.items()
         if constant.series and name != "tau"
+    ],
+    "expressions": [
+        *(case for name in ("sqrt3", "1/pi", "ln10") for case in _constant_beside("mpmath", name, 6)),
+        *(case for name in ("gamma", "pi^e") for case in _constant_beside("MPFR", name, 5)),
+    ],
+    "arrays": [
+        *_beside(
+            _as_numbers("digits", 10), _as_numbers("digit_array", 10), _as_numbers("frequencies", 10)
+        ),
+        *_beside(_as_numbers("digits", 2), _as_numbers("fixed_point", 2)),
     ],
     "files": [
         Case("read 10^7 digits on one line", "read", {"count": 10**7, "grouped": False}),

@@ -29,6 +29,7 @@ from pinth.cli.bench.loops import (
     searches_in_vain,
     walks,
 )
+from pinth.cli.bench.numbers import as_numbers, constant_by_peer
 from pinth.cli.bench.portable import (
     Result,
     dask,
@@ -49,7 +50,9 @@ from pinth.support import system
 from pinth.support.digit_text import layout
 
 __all__ = [
+    "as_numbers",
     "beside_expansion",
+    "constant_by_peer",
     "critical_path",
     "dask",
     "expand",

@@ -48,8 +48,8 @@ class Chunking:
 
     @property
     def _primes(self) -> bool:
-        """Whether the moduli are easy primes. For a degree above 1 they are powers."""
-        return self.formula.series.degree == 1
+        """Whether the moduli are easy primes. Otherwise they are multiples of powers."""
+        return self.formula.series.is_harmonic
 
     @property
     def as_fractions(self) -> bool:

@@ -39,6 +39,8 @@ def series_of(window: Window) -> Alternating:
 
 
 def check(window: Window) -> None:
+    if series_of(window).factor.denominator % 2 == 0:
+        raise CannotServe("it needs odd moduli")
     if series_of(window).step == 1 and window.base % 2:
         raise CannotServe("its 2**N cancels only against an even base")
     if window.end > LAST_POSITION:

@@ -77,8 +77,8 @@ class EasyPrimes(Stage):
 
 def _check(window: Window) -> None:
     shared.check(window)
-    if shared.series_of(window).degree > 1:
-        raise CannotServe("Lucas's theorem needs moduli that are not powers")
+    if not shared.series_of(window).is_harmonic:
+        raise CannotServe("Lucas's theorem needs moduli that are neither powers nor multiples")
 
 
 def _build(window: Window, parameters: Parameters, resources: Resources) -> Job:

@@ -57,7 +57,8 @@ class PlainCorrection(Stage):
 
 
 def _check(window: Window) -> None:
-    if shared.series_of(window)[:2] != (2, 1):
+    series = shared.series_of(window)
+    if series.step != 2 or not series.is_harmonic:
         raise CannotServe("the paper's algorithm is for pi")
     if window.end > _LAST:
         raise CannotServe(f"its limit is position {_LAST:,}")

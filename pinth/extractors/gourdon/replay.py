@@ -43,7 +43,7 @@ def _state_modulo(
     """
     replay = Replay(space, _packed(R), stop)
     G = mpz(1)
-    if f.series.degree == 1:
+    if f.series.is_harmonic:
         replay.advance(f.N, 0, lo, stride)
     else:
         for at in range(0, lo, stride):

@@ -51,7 +51,7 @@ class _Rates(NamedTuple):
 class Chunks(TeamStage):
     """Index k < N / 2: the easy primes whose sums end at k.
 
-    For a degree above 1, it is the terms k and N - 1 - k of the correction.
+    Unless the series is harmonic, it is the terms k and N - 1 - k of the correction.
     """
 
     chunking: Chunking
@@ -175,8 +175,8 @@ class Chunks(TeamStage):
 def _word_stages(
     formula: Formula, parameters: Parameters, fraction_plan: FractionPlan | None
 ) -> list[Stage]:
-    """The stages beside the chunks. For a degree above 1, the chunks sum half the head's end."""
-    if formula.series.degree > 1:
+    """The stages beside the chunks. With whole moduli, the chunks sum half the head's end."""
+    if not formula.series.is_harmonic:
         return [formula.head(parameters, formula.N // 2, fraction_plan)]
     return [formula.head(parameters, formula.N, fraction_plan), HardPrimes(formula)]
 

@@ -27,7 +27,7 @@ _POLLED = 1 << 14  # terms between two looks at the stop flag
 
 def series_of(window: Window) -> Alternating:
     series = window.constant.series
-    if series is None or series.degree > 1:
+    if series is None or not series.is_harmonic or series.factor % series.step:
         raise CannotServe("it serves pi, tau and ln 2")
     return series
 

@@ -33,6 +33,14 @@ static Real value_of(Workspace *w, const Recipe *r, Ratio t, size_t limbs) {
     return r->power == 2 ? z : kept(w, t.mark, real_product(w, square, z, limbs));
 }
 
+static Real scaled(Workspace *w, const Recipe *r, char *mark, Real z, size_t limbs) {
+    if (r->numerator > 1)
+        z = kept(w, mark, real_product(w, z, real_of(w, r->numerator, 0), limbs));
+    if (r->denominator > 1)
+        z = kept(w, mark, real_over_word(w, z, r->denominator, limbs));
+    return z;
+}
+
 /* Beside the series' own, the value has five relative errors of R^-work before its power, and two
  * more within. So with a power of up to 4 it is off by under 32 times the largest, while that is
  * small. Taking that away, and the limbs that are dropped, leaves it short by under 2^error. */
@@ -43,7 +51,7 @@ Expansion constant_from_tail(Workspace *w, const Recipe *r, Tail tail, size_t li
     ptrdiff_t relative = r->sum ? tail.error - least_bits : PTRDIFF_MIN;
     if (relative < -64 * (ptrdiff_t)work)
         relative = -64 * (ptrdiff_t)work;
-    const Real z = value_of(w, r, t, work);
+    const Real z = scaled(w, r, t.mark, value_of(w, r, t, work), work);
     const ptrdiff_t exact = real_bits(z) + relative + 5 + 64 * (ptrdiff_t)limbs;
     const size_t off = exact > 0 ? (size_t)exact : 0;
     if (relative > -32 || real_top(z) > 1)

@@ -197,6 +197,25 @@ Real real_quotient(Workspace *w, char *mark, Real x, Real y, size_t limbs) {
     return result;
 }
 
+/* The dividend is at least R^(limbs + 2), so the quotient is over R^(limbs + 1). Cutting x and
+ * dropping the remainder each cost under one of its units. */
+Real real_over_word(Workspace *w, Real x, u64 word, size_t limbs) {
+    const size_t size = limbs + 3;
+    const ptrdiff_t low = real_top(x) - (ptrdiff_t)size;
+    const Modulus divisor = modulus_of(word);
+    Sum dividend = sum_zero(w, size);
+    sum_add_at(w, &dividend, x.e - low, x.m, 1);
+    u64 remainder = 0;
+    for (size_t i = size; i--;)
+        remainder =
+            modulus_divide((u128)remainder << 64 | dividend.limbs[i], &divisor, dividend.limbs + i);
+    const Number quotient = number_from_limbs(w, dividend.limbs, size);
+    const u64 product = residue_times(quotient.residue, word);
+    if (residue_plus(product, remainder % CHECK_PRIME) != dividend.residue)
+        workspace_fail(w, WRONG_PRODUCT);
+    return (Real){quotient, low};
+}
+
 /* The quotient is within half a unit, and cutting it costs under one more. */
 void real_add_quotient(Workspace *w, char *mark, Sum *total, Number U, Number Q) {
     if (U.size) {

@@ -43,6 +43,9 @@ static inline Real real_product(Workspace *w, Real a, Real b, size_t limbs) {
  * little room. */
 Real real_quotient(Workspace *, char *mark, Real x, Real y, size_t limbs);
 
+/* x / word, to that many limbs, on the stack. */
+Real real_over_word(Workspace *, Real x, u64 word, size_t limbs);
+
 /* total += U / Q, within 2 units of the total's last limb, for U / Q under 2^63. The total is a
  * fraction modulo 1. All that lies on the low stack past `mark` is lost. */
 void real_add_quotient(Workspace *, char *mark, Sum *total, Number U, Number Q);
