@@ -28,23 +28,29 @@ from pinth.api import (
 from pinth.arrays import digit_array, fixed_point, frequencies
 from pinth.errors import CheckpointError, DigitFileError, UncertainError
 from pinth.formulas import BBPFormula
+from pinth.planning.request import METHODS
 from pinth.results import Extraction, Plan
 from pinth.search import find, find_all
 from pinth.sequence import Digits
+from pinth.showing import Excerpt, show
 from pinth.support.version import __version__
 
 __all__ = [
+    "METHODS",
     "BBPFormula",
     "CheckpointError",
+    "Comparison",
     "CrossCheck",
     "DigitFileError",
     "Digits",
+    "Excerpt",
     "Extraction",
     "Plan",
     "UncertainError",
     "Verification",
     "__version__",
     "clear_cache",
+    "compare",
     "cross_check",
     "decimal_digit",
     "digit_array",
@@ -59,6 +65,7 @@ __all__ = [
     "modular",
     "plan",
     "reference",
+    "show",
     "verify",
     "verify_file",
 ]
@@ -67,19 +74,23 @@ if TYPE_CHECKING:
     from pinth.checking.cross import CrossCheck, cross_check
     from pinth.checking.verdict import Verification
     from pinth.checking.verifying import verify, verify_file
+    from pinth.comparing.comparison import Comparison
+    from pinth.comparing.timing import compare
 else:
-    # The checks load on first use. They are heavy: the reader compiles dozens of patterns.
-    _CHECKS = {
-        "CrossCheck": "cross",
-        "cross_check": "cross",
-        "Verification": "verdict",
-        "verify": "verifying",
-        "verify_file": "verifying",
+    # These load on first use. They are heavy: the reader of files compiles dozens of patterns.
+    _HOMES = {
+        "Comparison": "comparing.comparison",
+        "compare": "comparing.timing",
+        "CrossCheck": "checking.cross",
+        "cross_check": "checking.cross",
+        "Verification": "checking.verdict",
+        "verify": "checking.verifying",
+        "verify_file": "checking.verifying",
     }
 
     def __getattr__(name: str) -> object:
-        if name in _CHECKS:
-            return getattr(_import_module(f"pinth.checking.{_CHECKS[name]}"), name)
+        if name in _HOMES:
+            return getattr(_import_module(f"pinth.{_HOMES[name]}"), name)
         if name in ("plot", "testing"):  # each needs an extra
             return _import_module(f"pinth.{name}")
         raise AttributeError(f"module 'pinth' has no attribute {name!r}")

@@ -80,30 +80,34 @@ def find_all(
     return Resumable(search.matches_from, search.request.start)
 
 
-def _search_for(
-    pattern: object, start: object, stop: object, options: Mapping[str, Any], first_only: bool
-) -> _Search:
-    """Checks the arguments. The search begins when it is asked for a position."""
+def pattern_digits(pattern: object, base: int) -> str:
+    """The digits in a pattern, in lower case."""
     if not isinstance(pattern, str):
         raise TypeError(
             f"pattern must be a string, which keeps leading zeros; not {shown(pattern)}"
         )
-    request = make_request(start, 0, options)
-    if request.base in _PREFIXES and pattern.lstrip()[:2].lower() == _PREFIXES[request.base]:
-        pattern = pattern.lstrip()[2:]
-    characters = set(pattern)
+    has_prefix = pattern.lstrip()[:2].lower() == _PREFIXES.get(base)
+    text = pattern.lstrip()[2:] if has_prefix else pattern
+    characters = set(text)
     separators = {each for each in characters if each.isspace() or each in _SEPARATORS}
-    digits = pattern.translate(dict.fromkeys(map(ord, separators)))
+    digits = text.translate(dict.fromkeys(map(ord, separators)))
+    if not digits or not characters - separators <= set(alphabet(base)):
+        raise ValueError(f"pattern must be one or more digits of base {base}, not {shown(pattern)}")
+    return digits.lower()
+
+
+def _search_for(
+    pattern: object, start: object, stop: object, options: Mapping[str, Any], first_only: bool
+) -> _Search:
+    """Checks the arguments. The search begins when it is asked for a position."""
+    request = make_request(start, 0, options)
+    digits = pattern_digits(pattern, request.base)
     request = within_limits(request.moved(request.start, len(digits)))
     streams.refuse_checkpoint(request, "find" if first_only else "find_all")
-    if not digits or not characters - separators <= set(alphabet(request.base)):
-        raise ValueError(
-            f"pattern must be one or more digits of base {request.base}, not {shown(pattern)}"
-        )
     end = None if stop is None else integer("stop", stop) + len(digits) - 2
     count = (last_position(request) if end is None else end) - request.shift
     request.held = _PATTERN_COPIES * len(digits) + memory.held_by_stream(count)
-    return _Search(request, digits.lower(), end, first_only)
+    return _Search(request, digits, end, first_only)
 
 
 @dataclass

@@ -60,10 +60,8 @@ def test_plots_draw_on_the_axes_given():
     first, second, third = Figure().subplots(3)
     assert plot.time_against_position(["plouffe", "bellard"], seconds=0.01, ax=first) is first
     assert (first.get_xscale(), first.get_yscale()) == ("log", "log")
-    assert [re.sub(r"-?\d\.\d\d", "x", line.get_label()) for line in first.lines] == [
-        "plouffe, $n^{x}$",
-        "bellard (hex), $n^{x}$",
-    ]
+    labels = [line.get_label().partition(",")[0] for line in first.lines]
+    assert labels == ["plouffe", "bellard (hex)"]
     assert plot.time_against_memory(50_000, ["16MiB", 4 << 20], ax=second) is second
     assert list(second.lines[0].get_xdata()) == [4, 16]
     assert plot.convergence(ax=third) is third
@@ -75,7 +73,7 @@ def test_plots_draw_on_the_axes_given():
 
 
 def test_every_method_is_plotted():
-    ax = plot.time_against_position(seconds=0.001, ax=Figure().subplots())
+    ax = plot.time_against_position(seconds=0.001, repeats=1, ax=Figure().subplots())
     labels = [line.get_label().partition(",")[0] for line in ax.lines]
     assert len(labels) == len(METHODS)
     assert [label for label in labels if "hex" in label] == [
@@ -89,12 +87,24 @@ def test_the_tour(tmp_path):
     outputs = [output for cell in tour.cells for output in cell.get("outputs", ())]
     shown = [output.get("data", {}) for output in outputs]
     assert any("1309275628" in data.get("text/html", "") for data in shown)
-    assert sum("image/png" in data for data in shown) == 2
+    assert sum("image/png" in data for data in shown) == 5
     assert not any("Warning" in output.get("text", "") for output in outputs)
 
 
-@pytest.mark.parametrize("widgets", [True, False])
-def test_the_bar_shows_and_an_interrupt_stops_the_work(widgets):
+def test_a_bar_leaves_one_line_at_most():
+    cells = [
+        "import pinth; pinth.running.progress._DELAY = pinth.running.bars._NOTEBOOK_EVERY = 0",
+        "_ = pinth.digits(200_000, method='gourdon', progress=True)",
+        "_ = pinth.digits(200_000, method='gourdon')",
+    ]
+    book = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    NotebookClient(book, timeout=300).execute()
+    (asked,), (unasked,) = (cell.outputs for cell in book.cells[1:])
+    assert re.fullmatch(r"gourdon: 100%, \d+ s", asked.data["text/plain"])
+    assert unasked.data == {"text/plain": ""}
+
+
+def test_the_bar_shows_and_an_interrupt_stops_the_work():
     manager, client = start_new_kernel()
     errors, texts, bars = [], [], []
 
@@ -102,20 +112,14 @@ def test_the_bar_shows_and_an_interrupt_stops_the_work(widgets):
         kind, content = message["msg_type"], message["content"]
         if kind == "error":
             errors.append(content["ename"])
-        bar = (
-            "widget-view" in str(content.get("data"))
-            if widgets
-            else "gourdon:" in content.get("text", "")
-        )
-        if bar and not bars:
+        if "<progress" in str(content.get("data")) and not bars:
             bars.append(message)
             manager.interrupt_kernel()
         if kind == "stream":
             texts.append(content["text"])
 
     try:
-        setup = "import sys, threading, pinth; pinth.running.progress._DELAY = 0.1"
-        setup += "" if widgets else "; sys.modules['ipywidgets'] = None"
+        setup = "import threading, pinth; pinth.running.progress._DELAY = 0.1"
         client.execute_interactive(setup, timeout=120)
         client.execute_interactive(
             "pinth.digits(10**9, method='gourdon')",

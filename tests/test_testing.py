@@ -1,9 +1,12 @@
+import random
 import re
+from decimal import Decimal
 from functools import partial
 
+import numpy as np
 import pytest
 from hypothesis import Phase, find, given, settings
-from oracles import window
+from oracles import text, window
 
 import pinth
 from pinth.testing import assert_matches_expansion, hard_positions, positions, windows
@@ -112,12 +115,114 @@ def test_spigots_that_end_or_fail_or_could_start_in_either_way():
     assert_matches_expansion(window(1, 99, 16).upper(), base=16, max_position=99)
     assert_matches_expansion(window(1, 99, 2), base=2, max_position=99)
     assert_matches_expansion(window(1, 99, 2, "phi"), base=2, max_position=99, constant="phi")
-    with pytest.raises(AssertionError, match="spigot ended before position 1200"):
+    with pytest.raises(AssertionError, match=r"1,200 digits.* 0 to 1,199.*max_position=1199"):
         assert_matches_expansion(spigot)
-    with pytest.raises(AssertionError, match="ended before position 0"):
+    with pytest.raises(AssertionError, match="gave no digits"):
         assert_matches_expansion([])
     with pytest.raises(AssertionError, match=r"raised ZeroDivisionError.* at position 2"):
         assert_matches_expansion(3 // x for x in (1, 3, 0))
     with pytest.raises(TypeError, match="must give an iterable"):
         assert_matches_expansion(lambda: 3)
     assert_matches_expansion(lambda n=0: int(window(n, 1)), max_position=50)
+
+
+TRUE = window(0, 2200)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_one_wrong_digit_in_a_short_range_is_found(seed):
+    wrong = random.Random(seed).randrange(1, 2001)
+    spoilt = f"{TRUE[:wrong]}{(int(TRUE[wrong]) + 3) % 10}{TRUE[wrong + 1 :]}"
+    for kind, function in {
+        "digit": lambda n: spoilt[n],
+        "window": lambda start, count: spoilt[start : start + count],
+        "prefix": lambda n: spoilt[: n + 1],
+        "spigot": lambda: spoilt,
+    }.items():
+        with pytest.raises(AssertionError) as failure:
+            assert_matches_expansion(function, kind=kind, max_position=2000)
+        assert ": give" not in str(failure.value), "no usual mistake explains it"
+
+
+def test_it_says_what_it_covered():
+    def digit(n):
+        calls.add(n)
+        return TRUE[n]
+
+    for last, exhaustive, is_whole in ((2000, None, 1), (2100, None, 0), (2100, 1, 1), (900, 0, 0)):
+        calls, chosen = set(), None if exhaustive is None else bool(exhaustive)
+        covered = assert_matches_expansion(digit, max_position=last, exhaustive=chosen)
+        assert (covered.exhaustive, covered.positions) == (is_whole, len(calls))
+        assert ("every position" in str(covered), "\n" in str(covered)) == (is_whole, False)
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (lambda n: text(n), {"kind": "prefix"}),
+        (lambda n: text(n - 1), {"kind": "prefix"}),
+        (lambda n: Decimal(text(n)), {"kind": "prefix"}),
+        (lambda n: int(TRUE[:n]), {"kind": "prefix"}),
+        (lambda n: TRUE[1 : n + 1], {"kind": "prefix"}),
+        (lambda n: [int(digit) for digit in TRUE[:n]], {"kind": "prefix"}),
+        (lambda n: (int(digit) for digit in TRUE[: n + 1]), {"kind": "prefix"}),
+        (lambda n: pinth.digit_array(1, n), {"kind": "prefix"}),
+        (lambda n: text(n, 2), {"kind": "prefix", "base": 2}),
+        (lambda n: text(n, 2).replace(".", "")[:n], {"kind": "prefix", "base": 2}),
+        (lambda n: text(n, 10, "ln2"), {"kind": "prefix", "constant": "ln2"}),
+        (lambda n: TRUE[n + 1], {"offset": 1}),
+        (lambda n: np.uint8(TRUE[n - 1]), {"offset": -1}),
+        (lambda n: float(TRUE[n]), {}),
+        (lambda n: TRUE[n : n + 9], {}),
+        (lambda n: window(n + 1, 100, 16).upper(), {"offset": 1, "base": 16}),
+        (lambda start, count: list(TRUE[start : start + count]), {"kind": "window"}),
+        (text(300), {}),
+        (TRUE[50:], {"offset": 50}),
+    ],
+)
+def test_right_functions_of_every_kind_pass(function, options):
+    assert assert_matches_expansion(function, max_position=120, **options).exhaustive
+
+
+@pytest.mark.parametrize(
+    ("function", "options", "hint"),
+    [
+        (lambda n: TRUE[n + 1], {}, "shifted by one.*give offset=1"),
+        (lambda n: TRUE[n - 1], {}, "give offset=-1"),
+        (lambda n: TRUE[n + 1 : n + 7], {}, "give offset=1"),
+        (lambda s, c: TRUE[s + 1 : s + 1 + c], {"max_count": 5}, "give offset=1"),
+        (lambda n: int(TRUE[n]) * n // n, {}, "give min_position=1"),
+        (lambda n: int(window(n, 1, 16), 16), {}, "give base=16"),
+        (lambda n: window(n + 1, 1, 16), {}, "give base=16.*give offset=1"),
+        (lambda n: window(n, 1, 10, "e"), {}, 'give constant="e"'),
+        (lambda n: (int(TRUE[n : n + 2]) + 5) // 10 % 10, {}, "rounds its last digit"),
+        (lambda n: str(round(Decimal(text(25)), n)), {"max_position": 20}, "prefix.*rounds"),
+        (lambda s, c: int(TRUE[s : s + c]), {"max_count": 5}, "loses leading zeros"),
+        (lambda n: int(TRUE[n : n + 9]), {}, "loses leading zeros"),
+        (lambda n: text(n), {}, 'give kind="prefix"'),
+        (lambda n: (int(digit) for digit in TRUE[:n]), {}, 'give kind="prefix"'),
+        (lambda n: text(n + 1), {"kind": "prefix"}, "give offset=1"),
+        (window(0, 500, 16), {}, "give base=16"),
+        (text(500, 10, "sqrt2"), {}, 'give constant="sqrt2"'),
+        (TRUE[:500], {"max_position": 500}, "give max_position=499"),
+    ],
+)
+def test_a_usual_mistake_is_named(function, options, hint):
+    with pytest.raises(AssertionError, match=hint):
+        assert_matches_expansion(function, **{"max_position": 300, **options})
+
+
+def test_a_long_prefix_is_faulted_at_its_first_wrong_digit():
+    with pytest.raises(AssertionError, match=r"\(100\) gave '0' at position 100, not '9'"):
+        assert_matches_expansion(
+            lambda n: TRUE[: min(n + 1, 100)].ljust(n + 1, "0"), kind="prefix", max_position=200
+        )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"kind": "digits"}, {"exhaustive": "yes"}, {"offset": 0.5}, {"kind": "digit", "max_count": 3}],
+)
+def test_a_bad_option_is_named(options):
+    with pytest.raises((TypeError, ValueError), match=list(options)[-1]):
+        assert_matches_expansion(lambda n: 3, **options)

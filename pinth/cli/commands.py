@@ -11,6 +11,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,10 @@ from pinth.cli.output import replacing, say
 from pinth.computing import run
 from pinth.planning.request import make_request
 from pinth.problem.naming import constant_for
-from pinth.solving.from_the_point import choose_expansion, with_the_point
+from pinth.search import pattern_digits
+from pinth.solving import streams
+from pinth.solving.answer import integer_part
+from pinth.solving.from_the_point import choose_expansion, whole_text, with_the_point
 from pinth.support import system
 from pinth.support.arguments import integer, one_of, shown
 from pinth.support.digit_text import layout
@@ -63,8 +67,19 @@ def digits(args: Namespace) -> int:
     with _options(args) as options:
         for start in args.start:
             found = pinth.extract(start, args.count, **options)
-            _print(args, found, found.digits)
+            _print(args, found, "".join(layout(["", found.digits], args.group)).rstrip("\n"))
     return 0
+
+
+def _print_match(args: Namespace, position: int, asked: dict[str, Any]) -> None:
+    line = str(position)
+    fields: dict[str, Any] = {"position": position}
+    if args.context is not None:
+        length = len(pattern_digits(args.pattern, asked["base"]))
+        near = pinth.show(position, length, args.context, **_given(args))
+        line += f"  {near.before}[{near.digits}]{near.after}"
+        fields |= {"before": near.before, "after": near.after}
+    print(json.dumps(fields | asked) if args.json else line, flush=True)
 
 
 def find(args: Namespace) -> int:
@@ -76,7 +91,7 @@ def find(args: Namespace) -> int:
     position = None
     for position in positions:
         if position is not None:
-            print(json.dumps({"position": position} | asked) if args.json else position, flush=True)
+            _print_match(args, position, asked)
     if position is None and args.json:
         print(json.dumps({"position": None} | asked))
     elif position is None:
@@ -121,8 +136,20 @@ def verify(args: Namespace) -> int:
     return status
 
 
+def _expand_without_end(args: Namespace, line: int) -> None:
+    """It ends only by an error, such as that of a pipe which has closed."""
+    if args.json or args.output is not None:
+        raise ValueError("--json and --output need a length, since the digits never end")
+    request = make_request(1, 1, {"progress": False} | _given(args))
+    point = whole_text(request, integer_part(request)) + "."
+    for text in layout(chain([point], streams.blocks(request, None)), args.group, line):
+        print(text, end="", flush=True)
+
+
 def expand(args: Namespace) -> int:
     line = 5 * args.group if args.line is None else args.line
+    if args.places is None:
+        _expand_without_end(args, line)
     options = _given(args)
     held = args.json and args.output is None
     with ExitStack() as stack:
@@ -169,14 +196,18 @@ def bench(args: Namespace) -> int:
         raise ValueError(f"--peer must be a command that can be run, not {shown(args.peer)}")
     witnesses = suite.Witnesses(known)
     rows = []
+
+    def show(line: object) -> None:
+        print(line, file=sys.stderr if args.json else sys.stdout, flush=True)
+
     if args.plot:
         from pinth import plot
 
         plot.save_overview(args.plot)
     for group in groups:
-        rows += (found := suite.run_group(group, repeats, witnesses, _note, against, args.peer))
-        if not args.json:
-            print(f"{group} ({kernel()})", suite.HEADING, *found, "", sep="\n", flush=True)
+        show(f"{group} ({kernel()})\n{suite.HEADING}")
+        rows += suite.run_group(group, repeats, witnesses, _note, show, against, args.peer)
+        show("")
     if args.json:
         print(json.dumps({"kernel": kernel(), "rows": [row._asdict() for row in rows]}))
     return int(any(row.digits == "wrong" for row in rows))

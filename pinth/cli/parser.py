@@ -53,6 +53,13 @@ def _method(parser: ArgumentParser, *names: str) -> None:
     parser.add_argument("--method", metavar="NAME", help=f"{', '.join(names)} (default: the first)")
 
 
+def _group(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--group", type=whole_number, nargs="?", const=10, default=0, metavar="N",
+        help="N digits to a group (default: no groups; 10 if N is left out)",
+    )  # fmt: skip
+
+
 def make_parser() -> ArgumentParser:
     parser = _Parser(
         prog="pinth",
@@ -75,6 +82,8 @@ def make_parser() -> ArgumentParser:
     ):
         _window(sub := command(name, text), several=name == "digits")
         _method(sub, "auto", *METHODS)
+        if name == "digits":
+            _group(sub)
 
     _window(sub := command("check", "compute digits by independent methods, and compare"))
     sub.add_argument(
@@ -89,18 +98,21 @@ def make_parser() -> ArgumentParser:
         "--start", type=whole_number, default=1, help="the first position (default: 1)"
     )
     sub.add_argument("--stop", type=whole_number, help="the first position that is not searched")
+    sub.add_argument(
+        "--context", type=whole_number, metavar="N", help="also print N digits on each side"
+    )
     _computing(sub)
     _method(sub, "auto", *METHODS)
 
     sub = command("expand", "print all the digits up to a position")
-    sub.add_argument("places", type=whole_number, help="how many digits after the point")
+    sub.add_argument(
+        "places", type=whole_number, nargs="?",
+        help="how many digits after the point (default: until the output is closed)",
+    )  # fmt: skip
     _computing(sub)
     _method(sub, "auto", *EXPANDERS)
     sub.add_argument("--output", "-o", metavar="FILE", help="write them here, atomically")
-    sub.add_argument(
-        "--group", type=whole_number, nargs="?", const=10, default=0, metavar="N",
-        help="N digits to a group (default: no groups; 10 if N is left out)",
-    )  # fmt: skip
+    _group(sub)
     sub.add_argument(
         "--line", type=whole_number, metavar="N", help="N digits to a line (default: five groups)"
     )

@@ -10,7 +10,7 @@ from gmpy2 import mpz
 from pinth.computing.run import Computed
 from pinth.planning import memory, planner
 from pinth.planning.choice import Choice
-from pinth.planning.request import EXPANDERS, make_request
+from pinth.planning.request import EXPANDERS, Request, make_request
 from pinth.support.arguments import integer, one_of
 from pinth.support.floats import plain_floats
 
@@ -29,11 +29,15 @@ def choose_expansion(
     return planner.require_fit(choice)
 
 
+def whole_text(request: Request, whole: int) -> str:
+    """The integer part, with the constant's sign."""
+    return "-" * request.constant.negative + str(mpz(whole).digits(request.base))
+
+
 def with_the_point(choice: Choice, pieces: Iterable[Computed]) -> Iterator[str]:
     """The whole part and the point, and then the digits of each piece."""
     request = choice.request
     for index, (found, _) in enumerate(pieces):
         if not index:
-            whole = "-" * request.constant.negative + mpz(found.whole).digits(request.base)
-            yield whole + "." * bool(request.count)
+            yield whole_text(request, found.whole) + "." * bool(request.count)
         yield found.digits

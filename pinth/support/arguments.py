@@ -59,6 +59,16 @@ def integer(name: str, value: Any, least: int | None = 0, most: int | None = Non
     return number
 
 
+def duration(name: str, value: Any) -> float:
+    """A positive number of seconds."""
+    value = from_numpy(name, value)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise TypeError(f"{name} must be a number, not {shown(value)}")
+    if not value > 0:
+        raise ValueError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
 def one_of(name: str, value: object, allowed: Collection[str], also: str = "") -> str:
     """The value, if it is among `allowed`. For the error, `also` tells of any other choices."""
     if not isinstance(value, str) or value not in allowed:

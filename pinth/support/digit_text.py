@@ -4,6 +4,10 @@ import string
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import chain
+from numbers import Number
+from typing import Any
+
+from gmpy2 import mpz
 
 _PIECE = 1 << 20
 # For `bytes.translate`: from a digit's character to its value.
@@ -57,6 +61,31 @@ def layout(pieces: Iterable[str], group: int = 0, line: int = 0) -> Iterator[str
             gap = "\n" if line else " "
         rest = rest[whole:]
     yield "\n"
+
+
+def _as_integer(value: Any) -> int | None:
+    try:
+        return int(value) if value == int(value) else None
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def digits_in(result: object, base: int) -> str | None:
+    """What someone's function has returned, as text in lower case. None if it cannot be digits.
+
+    It may be text, an integer, a decimal number, or an iterable of single digits.
+    """
+    if isinstance(result, bytes):
+        result = result.decode("ascii", "replace")
+    if isinstance(result, str):
+        return result.lower()
+    if isinstance(result, Iterable) and getattr(result, "ndim", 1):
+        items = [None if isinstance(item, list) else digits_in(item, base) for item in result]
+        is_plain = all(item is not None and len(item) == 1 for item in items)
+        return "".join(map(str, items)) if is_plain else None
+    if (number := _as_integer(result)) is not None:
+        return str(mpz(number).digits(base))
+    return str(result) if isinstance(result, Number) and base == 10 else None
 
 
 @cache

@@ -27,6 +27,16 @@ def escape(text: object) -> Html:
     return Html(safe.replace("\0", "&#"))
 
 
+def faint(text: str) -> Html:
+    return Html(f'<span style="opacity:.65">{escape(text)}</span>')
+
+
+def preformatted(lines: Iterable[str]) -> Html:
+    """Lines that are HTML already, in a font of one width."""
+    style = "margin:0;white-space:pre;font-family:monospace;color:inherit;background:none"
+    return Html(f'<pre style="{style};line-height:1.5">' + "\n".join(lines) + "</pre>")
+
+
 def grouped(digits: str, start: int, wrong: Container[int] = ()) -> Html:
     """Rows of digits, each after the position of its first. The middle of a long text is cut."""
     offsets = range(0, len(digits), _ROW)
@@ -45,14 +55,13 @@ def grouped(digits: str, start: int, wrong: Container[int] = ()) -> Html:
     def row(at: int) -> str:
         if at < 0:
             return " " * width + "  \N{VERTICAL ELLIPSIS}"
-        label = f'<span style="opacity:.65">{start + at:>{width},} </span>'
+        label = faint(f"{start + at:>{width},} ")
         return label + "".join(map(digit, range(at, min(at + _ROW, len(digits)))))
 
-    style = "margin:0;white-space:pre;font-family:monospace;color:inherit;background:none"
-    return Html(f'<pre style="{style}">' + "\n".join(map(row, shown)) + "</pre>")
+    return preformatted(map(row, shown))
 
 
-def table(rows: Iterable[Sequence[object]]) -> Html:
+def table(rows: Iterable[Sequence[object]], headings: Sequence[object] = ()) -> Html:
     """The first cell of each row is its heading."""
     lines = (
         f"<tr><th {_CELL}>{escape(heading)}</th>"
@@ -60,7 +69,9 @@ def table(rows: Iterable[Sequence[object]]) -> Html:
         + "</tr>"
         for heading, *cells in rows
     )
-    return Html(f'<table style="margin-left:0;color:inherit">{"".join(lines)}</table>')
+    top = "".join(f"<th {_CELL}>{escape(heading)}</th>" for heading in headings)
+    body = (top and f"<thead><tr>{top}</tr></thead>") + "".join(lines)
+    return Html(f'<table style="margin-left:0;color:inherit;table-layout:auto">{body}</table>')
 
 
 def card(title: str, *parts: object) -> str:

@@ -332,3 +332,34 @@ def test_messages_name_flags_in_the_command_and_keywords_in_python(run, tmp_path
     assert 'constant="zeta3"' in str(pinth.verify_file(path))
     assert "--memory " in run("plan", "1e10", "--memory", "64MiB")[1]
     assert 'memory="' in pinth.plan(10**10, memory="64MiB").advice
+
+
+def test_groups_and_context(run):
+    assert run("1", "--count", 12, "--group", 5)[1] == "14159 26535 89\n"
+    assert run("find", "999-999", "--context", 3)[1] == "762  134[999999]837\n"
+    assert run("find", "1", "--all", "--stop", 4, "--context", 2)[1] == "1  [1]41\n3  14[1]59\n"
+    found = json.loads(run("find", "0x3f", "--base", 16, "--context", 2, "--json")[1])
+    assert (found["position"], found["before"], found["after"]) == (3, "24", "6a")
+
+
+@pytest.mark.parametrize("layout", [[], ["--group"]])
+def test_an_expansion_without_a_length_streams_until_the_pipe_closes(run, layout):
+    with piped("expand", "--constant", "pi^4", *layout) as process:
+        start = b"".join(process.stdout.read(200_000).split()).decode()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+    assert start == text(len(start) - 3, 10, "pi^4")
+    assert "need a length" in run("expand", "--json")[2]
+
+
+def test_the_benchmark_shows_each_row_before_it_runs_the_next(run, monkeypatch, capsys):
+    printed = {}
+
+    def measure(case):
+        printed[case.label] = capsys.readouterr().out
+        return {"seconds": 1}
+
+    monkeypatch.setattr(suite, "measure", measure)
+    monkeypatch.setitem(cases.GROUPS, "hex", [cases.Case(name, "", {}) for name in ("one", "two")])
+    assert run("bench", "hex", "--repeats", 2)[1].startswith("two")
+    assert printed["two"].startswith("one")

@@ -225,7 +225,7 @@ from pinth.running.progress import Meter
 def lock():
     with Meter(True, "ours") as meter:
         meter.update(0)
-        return meter._bar.get_lock()
+        return meter._bar.tqdm.get_lock()
 default = tqdm.std.TqdmDefaultWriteLock
 print(lock() is default.th_lock, hasattr(default, "mp_lock"))
 tqdm.tqdm.set_lock(theirs := threading.RLock())

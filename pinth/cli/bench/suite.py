@@ -104,58 +104,78 @@ def _able(group: str, note: Callable[[str], None], peer: str | None) -> Iterator
             yield case
 
 
+class _Timings:
+    """The runs of one group so far. `against` is another environment's Python, or None."""
+
+    def __init__(self, group: str, witnesses: Witnesses, against: str | None) -> None:
+        self._group = group
+        self._witnesses = witnesses
+        self._against = against
+        self._runs: dict[str, list[dict[str, Any]]] = {}
+        self._waited = float("inf")  # seconds since the last yardstick
+
+    def run(self, case: Case) -> float:
+        """Time the case once more, and return its seconds. The other pinth runs just after ours."""
+        if self._waited > 10:  # between short cases one yardstick will do
+            self._runs.setdefault(_YARDSTICK.label, []).append(measure(_YARDSTICK))
+            self._waited = 0
+        result = measure(case)
+        self._runs.setdefault(case.label, []).append(result)
+        self._waited += result["seconds"] + 1
+        if "window" in result:
+            self._witnesses.add(case.label, *result["window"])
+        if self._against and case.compared:
+            other = measure(case, self._against)
+            self._witnesses.add(f"{case.label}, by {self._against}", *other["window"])
+            result["against"] = other["seconds"] / result["seconds"]
+        return float(result["seconds"])
+
+    def _seconds_of(self, label: str) -> float:
+        return float(median(result["seconds"] for result in self._runs[label]))
+
+    def row(self, case: Case) -> Row:
+        results = self._runs[case.label]
+        seconds = self._seconds_of(case.label)
+        last = results[-1]
+        plain = [self._seconds_of(label) for label in case.hindsight if label in self._runs]
+        return Row(
+            self._group,
+            case.label,
+            seconds,
+            y=seconds / self._seconds_of(_YARDSTICK.label),
+            growth=max(result["growth"] for result in results) if "growth" in last else None,
+            predicted=last.get("predicted"),
+            digits=self._witnesses.verdict(*last["window"]) if "window" in last else "",
+            against=median(result["against"] for result in results) if "against" in last else None,
+            scaling=last.get("scaling"),
+            hindsight=seconds / min(plain) if plain else None,
+        )
+
+
 def run_group(
     group: str,
     repeats: int,
     witnesses: Witnesses,
     note: Callable[[str], None],
+    show: Callable[[Row], None],
     against: str | None = None,
     peer: str | None = None,
 ) -> list[Row]:
     """Cases take turns, so that a slow spell of the machine falls on all of them.
 
-    `against` is another environment's Python, whose pinth runs each compared case just after ours.
+    Each earlier round is noted as it goes. In the last, each row is shown as soon as it is known.
     `peer` is a command for the trial "outside".
     """
     cases = list(_able(group, note, peer))
-    runs: dict[str, list[dict[str, Any]]] = {case.label: [] for case in cases}
-    yardsticks = []
-    waited = float("inf")
-    for repeat in range(repeats):
+    timings = _Timings(group, witnesses, against)
+    for turn in range(1, repeats):
         for case in cases:
-            if repeat and case.once:
-                continue
-            if waited > 10:  # between short cases one yardstick will do
-                yardsticks.append(measure(_YARDSTICK)["seconds"])
-                waited = 0
-            runs[case.label].append(result := measure(case))
-            waited += result["seconds"] + 1
-            if "window" in result:
-                witnesses.add(case.label, *result["window"])
-            if against and case.compared:
-                other = measure(case, against)
-                witnesses.add(f"{case.label}, by {against}", *other["window"])
-                result["against"] = other["seconds"] / result["seconds"]
-
-    def seconds_of(label: str) -> float:
-        return float(median(result["seconds"] for result in runs[label]))
-
-    def row(case: Case) -> Row:
-        results = runs[case.label]
-        seconds = seconds_of(case.label)
-        last = results[-1]
-        return Row(
-            group,
-            case.label,
-            seconds,
-            y=seconds / median(yardsticks),
-            growth=max(result["growth"] for result in results) if "growth" in last else None,
-            predicted=last.get("predicted"),
-            digits=witnesses.verdict(*last["window"]) if "window" in last else "",
-            against=median(result["against"] for result in results) if "against" in last else None,
-            scaling=last.get("scaling"),
-            hindsight=seconds / min(map(seconds_of, case.hindsight)) if case.hindsight else None,
-        )
-
-    runs[_YARDSTICK.label] = [{"seconds": seconds} for seconds in yardsticks]
-    return [row(_YARDSTICK), *map(row, cases)]
+            if not case.once:
+                note(f"round {turn} of {repeats}: {case.label}, {time_text(timings.run(case))}")
+    for case in cases:
+        timings.run(case)
+        show(timings.row(case))
+    if not cases:
+        return []
+    show(timings.row(_YARDSTICK))
+    return [timings.row(case) for case in (_YARDSTICK, *cases)]
