@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN := $(VENV)/bin/python
 PIP := $(RUN) -m pip install --quiet --disable-pip-version-check
+# The tests start many processes, and each would otherwise compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST := pytest --numprocesses=2 --dist=worksteal
 CYTHON := $(wildcard pinth/*.pyx pinth/*.pxd pinth/wrappers/*.pxi)
 KERNELS := $(wildcard pinth/kernels/*.h pinth/kernels/*/*.[ch])

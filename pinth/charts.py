@@ -42,7 +42,7 @@ def logarithmic(ax: Axes | None, title: str, x: str, y: str) -> Axes:
 
 
 def draw(ax: Axes, method: str, xs: Iterable[float], ys: Iterable[float], label: str) -> Line2D:
-    """The next line on the axes. One of pinth's full expansions is dashed, and a caller's dotted."""
+    """The next line on the axes. A full expansion is dashed, and a caller's function dotted."""
     index = len(ax.lines)
     style = "--" if method in EXPANDERS else "-" if method in (*METHODS, "auto") else ":"
     # Not as a format string, in which matplotlib 3.7 reads only one digit of a colour's number.

@@ -22,7 +22,7 @@ from pinth.solving import scattered, streams
 from pinth.solving.answer import compute
 from pinth.solving.streams import refuse_checkpoint
 from pinth.support import display
-from pinth.support.arguments import integer, shown
+from pinth.support.arguments import integer, is_array, shown
 from pinth.support.digit_text import VALUES
 
 if sys.version_info >= (3, 11):
@@ -81,7 +81,7 @@ class Digits:
     def __getitem__(self, index: Integer) -> int: ...
 
     def __getitem__(self, index: Any) -> int | str | list[int]:
-        if isinstance(index, list) or getattr(index, "ndim", 0):
+        if isinstance(index, list) or is_array(index):
             return self.take(index)
         if not isinstance(index, slice):
             request = self._request(index, 1)

@@ -86,7 +86,7 @@ def test_the_tour(tmp_path):
     NotebookClient(tour, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in tour.cells for output in cell.get("outputs", ())]
     shown = [output.get("data", {}) for output in outputs]
-    assert any("1309275628" in data.get("text/html", "") for data in shown)
+    assert any("3092756283" in data.get("text/html", "") for data in shown)
     assert sum("image/png" in data for data in shown) == 5
     assert not any("Warning" in output.get("text", "") for output in outputs)
 

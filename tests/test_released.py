@@ -34,7 +34,7 @@ def as_released(parameters):
     """A plot of all the methods, as its default is, gains the new ones. And `expansion` has the
     same digits by "auto" as by "chudnovsky".
     """
-    text = json.dumps(parameters)
+    text = json.dumps(parameters).replace(", 'mpfr'", "")
     for later in ("bbp-primes", "splitting", "madhava"):
         text = text.replace(f"'{later}', ", "")
     if parameters and parameters[0][0] == "places":

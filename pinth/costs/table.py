@@ -206,8 +206,10 @@ class Demand(NamedTuple):
     memory: float  # at the peak, as a multiple of the result's size
     parallel: float = 0.5  # the part of the time that threads share
     most_bits: int = 1 << 34
+    grows: bool = False  # `memory` is for GROWING_FROM bits, and then grows as their logarithm
 
 
+GROWING_FROM = 1 << 20
 CHUDNOVSKY = Demand(time=1.0, memory=26, parallel=0.6)
 AGM = Demand(time=2.2, memory=24, parallel=0.0)
 SINE = Demand(time=10, memory=48, parallel=0.25)
@@ -224,24 +226,24 @@ MPFR_BITS = (1 << 30) - (1 << 20)
 BY_MPFR = {
     "pi": Demand(2.2, 24, most_bits=MPFR_BITS),
     "e": Demand(1.5, 30, most_bits=MPFR_BITS),
-    "gamma": Demand(25, 110, most_bits=MPFR_BITS),
-    "catalan": Demand(30, 160, most_bits=MPFR_BITS),
+    "gamma": Demand(50, 500, most_bits=MPFR_BITS, grows=True),
+    "catalan": Demand(25, 250, most_bits=MPFR_BITS, grows=True),
     "zeta3": ZETA3,
     "sqrt": Demand(0.1, 20, most_bits=MPFR_BITS),
     "cbrt": Demand(0.2, 30, most_bits=MPFR_BITS),
-    "exp": Demand(7, 60, most_bits=MPFR_BITS),
-    "ln": Demand(8, 40, most_bits=MPFR_BITS),
+    "exp": Demand(7, 90, most_bits=MPFR_BITS, grows=True),
+    "ln": Demand(11, 110, most_bits=MPFR_BITS, grows=True),
 }
 BY_OWN_FUNCTIONS = {
     "pi": CHUDNOVSKY,
     "e": E,
-    "gamma": Demand(90, 600),
+    "gamma": Demand(150, 1150, grows=True),
     "catalan": CATALAN,
     "zeta3": ZETA3,
     "sqrt": Demand(0.1, 20),
     "cbrt": Demand(0.2, 30),
-    "exp": Demand(15, 70),
-    "ln": Demand(30, 80),
+    "exp": Demand(9, 50),
+    "ln": Demand(16, 60),
 }
 FORMULA_BULK = 24  # a user's formula has products of this many times degree / drop of its result
 FORMULA_COPIES = 12  # and so many copies of those at the peak

@@ -1,8 +1,8 @@
 """Builds values from values. Rational numbers are worked out exactly.
 
 It simplifies only enough to bring the usual spellings of a constant to one form, with its rational
-factor outside. Each new term is estimated at once, so that one which is not a real number is refused
-even if it would cancel later. Every function raises ValueError with the cause.
+factor outside. Each new term is estimated at once, so one that is not a real number is refused even
+if it would cancel later. Every function raises ValueError with the cause.
 """
 
 from __future__ import annotations
@@ -197,7 +197,7 @@ def exp(x: Value) -> Value:
 
 
 def _as_perfect_power(n: int) -> tuple[int, int]:
-    """A base and an exponent that give n. Only powers of products of 2, 3, 5 and 7 are looked for."""
+    """A base and an exponent that give n. The exponent is guessed from the small primes."""
     degree = gcd(*(int(remove(n, prime)[1]) for prime in (2, 3, 5, 7)))
     base = _exact_root(Fraction(n), degree) if degree > 1 else None
     return (int(base), degree) if base else (n, 1)

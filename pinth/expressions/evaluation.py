@@ -188,7 +188,8 @@ def demand(x: Value, library: Library) -> Demand:
     each = [table.ARITHMETIC, *(demands[name] for name in _calls(x))]
     seconds = sum(one.time for one in each) + len(parts(x)) * table.ARITHMETIC.time
     memory = max(one.memory for one in each) + 2 * _depth(x) + len(each)
-    return Demand(seconds, memory, 0.0, min(one.most_bits for one in each))
+    most_bits = min(one.most_bits for one in each)
+    return Demand(seconds, memory, 0.0, most_bits, any(one.grows for one in each))
 
 
 def engine(x: Value, library: Library, bits: int, crew: Crew) -> mpz:

@@ -1,4 +1,4 @@
-"""Reads the exact values of Python, gmpy2, NumPy, SymPy and mpmath. It imports none of the last three."""
+"""Reads exact values of Python, gmpy2, NumPy, SymPy and mpmath, without importing those."""
 
 from __future__ import annotations
 

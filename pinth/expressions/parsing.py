@@ -128,7 +128,7 @@ class _Parser:
         return value
 
     def _with_coefficient(self) -> Value:
-        """A signed power. If that is only a number, a name or a bracket may follow as its factor."""
+        """A signed power. After a bare number, a name or a bracket may follow as a factor."""
         start = self._at
         value = self._signed()
         *signs, last = self._tokens[start : self._at]
@@ -164,7 +164,7 @@ class _Parser:
         if not self._next.isalpha():
             raise self._out_of_place()
         name = self._take()
-        if name in FUNCTIONS:
+        if name in FUNCTIONS and self._next:
             return FUNCTIONS[name](self._nested(self._atom))
         if name in _OTHER_NAMES:
             return parse(_OTHER_NAMES[name])

@@ -4,8 +4,8 @@ Take the least k for which c base**k is p / q with q prime to the base. Then
 
     base**n c X = p base**(n - k) X / q.
 
-So the window's fraction is p times that of X / q, k positions earlier. For q = 1 that is X's own job.
-Otherwise q goes into each modulus, which the BBP formulas and Theorem 2 allow.
+So the window's fraction is p times that of X / q, k positions earlier. For q = 1 that is X's own
+job. Otherwise q goes into each modulus, which the BBP formulas and Theorem 2 allow.
 """
 
 from __future__ import annotations

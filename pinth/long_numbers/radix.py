@@ -49,7 +49,8 @@ def conversion_products(base: int, count: int, room: int, threads: int) -> list[
 def is_long(window: Window) -> bool:
     """Whether an extraction's sum is long enough to be written by the kernels' conversion.
 
-    That of a user's formula or of a rational number never is, since it may have runs of equal digits longer than any guard.
+    That of a user's formula or of a rational number never is, since it may have runs of
+    equal digits longer than any guard.
     """
     return (
         window_bits(window.base, window.places) >= table.LONG_SUM_BITS

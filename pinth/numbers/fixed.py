@@ -53,8 +53,8 @@ def fraction_bits(numerator: int, denominator: int, bits: int) -> Fixed:
 def just_above(numerator: int, denominator: int, bits: int) -> Fixed:
     """A fraction rounded up, which stands for the fraction itself in `settled`.
 
-    Times base**count, a fraction is at least 1 / denominator below the next integer. So the two have
-    the same digits if `bits` exceeds the bits of those digits and of the denominator together.
+    Times base**count, a fraction is at least 1 / denominator below the next integer. So the two
+    have the same digits if `bits` exceeds the bits of those digits and of the denominator together.
     """
     return Fixed(-((mpz(-numerator) << bits) // denominator), 0)
 

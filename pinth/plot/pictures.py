@@ -84,11 +84,12 @@ def walk(
     path.set_array([float(subject.start + first) for first in firsts])
     ax = charts.titled(ax, subject.title, (7, 5.5))
     ax.add_collection(path)
-    ax.plot(0, 0, "o", color="C3", markersize=6, label="start")
+    ax.plot(0, 0, "o", color="C3", markersize=6)
+    label = {"facecolor": "white", "edgecolor": "C3", "boxstyle": "round"}
+    ax.annotate("start", (0, 0), (8, 6), textcoords="offset points", color="black", bbox=label)
     ax.autoscale_view()
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xlabel="steps to the east", ylabel="steps to the north")
-    ax.legend(frameon=False, loc="upper left")
     ax.figure.colorbar(path, ax=ax, label="position", format=_WITH_COMMAS)
     return ax
 

@@ -43,8 +43,8 @@ class Constant:
 
     @property
     def usual_engine(self) -> str:
-        """The faster of its engines. A rational number and a user's formula have only one."""
-        return min(self.engines, key=lambda name: self.engines[name][1].time)
+        """The engine for "auto", where `splitting` does not serve."""
+        return BY_MPFR if BY_MPFR in self.engines and not self.multiple_of else BY_SERIES
 
 
 def _power(engine: Engine, power: int, bits: int, crew: Crew) -> mpz:

@@ -34,7 +34,7 @@ def _refusal(argument: object, cause: object) -> ValueError:
 
 def _unknown(argument: object, name: str = "") -> ValueError:
     others = either("; an expression such as 2/pi, an exact number or a BBPFormula", "; or 2/pi")
-    hint = did_you_mean(argument, _LISTED) or did_you_mean(name, (*_LISTED, *FUNCTIONS))
+    hint = did_you_mean(argument, _LISTED) or did_you_mean(name, {*_LISTED, *FUNCTIONS} - {name})
     return ValueError(
         f"{option('constant')} must be one of {', '.join(_LISTED)}{others}; "
         f"not {shown(argument)}{hint}"
@@ -129,14 +129,11 @@ def _of_rational(x: Value) -> Constant:
 
 
 def _most_guard(x: Value) -> int:
-    """The sizes of an expression's parts can explain a run of equal bits about as long as they are."""
-    lengths = (
-        algebra.bits_in(part.factor)
-        + algebra.bits_in(part.offset)
-        + abs(evaluation.estimate(part).size)
-        for part in evaluation.parts(x)
-    )
-    return _LEAST_GUARD + 4 * min(sum(lengths), evaluation.MOST_BITS)
+    """The sizes of its parts can explain a run of equal bits about as long as they are."""
+    parts = evaluation.parts(x)
+    length = sum(algebra.bits_in(part.factor) + algebra.bits_in(part.offset) for part in parts)
+    length += sum(abs(evaluation.estimate(Value(part.term)).size) for part in parts if part.term)
+    return _LEAST_GUARD + 4 * min(length, evaluation.MOST_BITS)
 
 
 @lru_cache(maxsize=256)

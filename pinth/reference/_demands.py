@@ -26,7 +26,8 @@ def size(demand: Demand, bits: int, threads: int) -> int:
     """Bytes. Threads hold the temporaries of their products at the same time."""
     crowd = 1 + table.CROWDING * min(threads - 1, 3)
     fixed = table.SHARED_MEMORY + threads * table.THREAD_MEMORY
-    return fixed + int(demand.memory * crowd * 16) * bits // 128
+    growth = max(log2(bits + 1) / log2(table.GROWING_FROM), 1) if demand.grows else 1
+    return fixed + int(demand.memory * growth * crowd * 16) * bits // 128
 
 
 def most_bits(demand: Demand) -> int:

@@ -168,7 +168,7 @@ class Stream:
 
 
 def blocks(request: Request, end: int | None) -> Iterator[str]:
-    """The digits from the request's start to `end`, as an iterator that can go on after an error."""
+    """The digits from the request's start to `end`, as an iterator that outlives an error."""
     refuse_checkpoint(request, "an iterator")
     span = request.spanning(request.start, last_position(request) if end is None else end)
     request = request.changed(held=memory.held_by_stream(span.count))

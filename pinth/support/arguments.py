@@ -28,6 +28,11 @@ def shown(value: object) -> str:
         return f"a long {type(value).__name__}"
 
 
+def is_array(value: object) -> bool:
+    """Whether it is an array with one axis or more, such as NumPy's."""
+    return bool(getattr(value, "shape", None))
+
+
 def from_numpy(name: str, value: Any) -> Any:
     """Python's own value for one of NumPy's scalars. Anything else stays as it is."""
     numpy = sys.modules.get("numpy")
@@ -49,7 +54,7 @@ def integer(name: str, value: Any, least: int | None = 0, most: int | None = Non
         if not value.is_integer() or abs(value) > 2**53:
             raise ValueError(f"{name} must be an integer (as a float, up to 2**53), not {value!r}")
         number = int(value)
-    elif isinstance(value, bool) or getattr(value, "ndim", 0) or not hasattr(value, "__index__"):
+    elif isinstance(value, bool) or is_array(value) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {shown(value)}")
     else:
         number = operator.index(value)

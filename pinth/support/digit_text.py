@@ -79,7 +79,7 @@ def digits_in(result: object, base: int) -> str | None:
         result = result.decode("ascii", "replace")
     if isinstance(result, str):
         return result.lower()
-    if isinstance(result, Iterable) and getattr(result, "ndim", 1):
+    if isinstance(result, Iterable) and getattr(result, "shape", None) != ():
         items = [None if isinstance(item, list) else digits_in(item, base) for item in result]
         is_plain = all(item is not None and len(item) == 1 for item in items)
         return "".join(map(str, items)) if is_plain else None

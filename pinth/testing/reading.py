@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from os.path import commonprefix
 from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
 from pinth.support.arguments import shown
-from pinth.support.digit_text import digits_in
+from pinth.support.digit_text import digits_in, first_difference
 from pinth.testing.truth import Truth
 
 _NEAR = 8  # true digits that a message shows after the fault
@@ -20,10 +19,10 @@ _MOST_EXTRA = 10_000  # digits that are read from an iterator, beyond those aske
 
 
 class Call(NamedTuple):
-    """It asks for `count` digits from `position` on, or for the prefix that ends there."""
+    """It asks for `length` digits from `position` on, or for the prefix that ends there."""
 
     position: int
-    count: int = 1
+    length: int = 1
 
 
 class Outcome(NamedTuple):
@@ -43,6 +42,12 @@ def outcome_of(function: Callable[..., object], arguments: tuple[int, ...]) -> O
     except Exception as error:
         return Outcome(None, error)
     return Outcome(result)
+
+
+def _agreed(given: str, expected: str) -> int:
+    """How many characters at the start are the same."""
+    index = first_difference(given[: len(expected)], expected)
+    return min(len(given), len(expected)) if index is None else index
 
 
 def followed_by(truth: Truth, position: int) -> str:
@@ -68,12 +73,12 @@ class Reading:
 
     def arguments(self, call: Call) -> tuple[int, ...]:
         n = call.position - self.offset
-        return (n, call.count) if self.kind == "window" else (n,)
+        return (n, call.length) if self.kind == "window" else (n,)
 
     def covered(self, call: Call) -> range:
         """The positions whose digits the call gives."""
         if self.kind != "prefix":
-            return range(call.position, call.position + max(call.count, self.width))
+            return range(call.position, call.position + max(call.length, self.width))
         fewer = len(self.truth.whole) if self.counts_whole else 0
         return range(0 if self.has_whole else 1, call.position - fewer + 1)
 
@@ -115,7 +120,7 @@ class Reading:
         def likeness(way: Reading) -> tuple[int, bool]:
             given = way._given(result) or ""
             expected = way._expected(call)
-            return min(len(commonprefix([given, expected])), 4), len(given) == len(expected)
+            return min(_agreed(given, expected), 4), len(given) == len(expected)
 
         habits = (True, False), (True, True), (False, False)
         return max((replace(self, has_whole=a, counts_whole=b) for a, b in habits), key=likeness)
@@ -131,7 +136,7 @@ class Reading:
         if given is None or len(expected) <= 3 * _NEAR:
             near = followed_by(self.truth, last)
             return f"{called} gave {shown(outcome.result)}, not {shown(expected)} {near}"
-        index = len(commonprefix([given, expected]))
+        index = _agreed(given, expected)
         if index in (len(given), len(expected)):
             return f"{called} gave {len(given):,} digits, not {len(expected):,}"
         position = max(last + 1 - len(expected) + index, 0)

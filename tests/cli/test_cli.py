@@ -76,7 +76,7 @@ def test_digits(run):
     "arguments",
     [
         "digits 5 --base 99", "digits 1e14", "digits 1e7 --memory 1KB", "digits 5 --method bbp",
-        "expand 1e12", "verify /absent/file", "plan 5 --constant gamma", "bench nothing", "",
+        "expand 1e12", "verify /absent/file", "plan 5 --constant omega", "bench nothing", "",
         "expand 1e7 --output /absent/file", "bench --plot plot.unknown",
     ],
 )  # fmt: skip

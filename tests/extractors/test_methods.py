@@ -48,7 +48,7 @@ def test_tau_by_every_method_of_pi(method):
 def test_constants_that_are_only_expanded(constant):
     assert pinth.digits(150_000, constant=constant) == window(150_000, 10, 10, constant)
     assert pinth.expansion(70_000, base=7, constant=constant) == text(70_000, 7, constant)
-    with pytest.raises(ValueError, match=r"These can: splitting, chudnovsky$"):
+    with pytest.raises(ValueError, match=r"These can: splitting, chudnovsky, mpfr$"):
         pinth.digits(5, constant=constant, method="gourdon")
 
 

@@ -360,7 +360,7 @@ def test_a_worker_that_pauses_earlier_gets_less(limited):
 
 def test_every_worker_is_counted_whatever_the_clients_own_record_says(monkeypatch):
     settings = {"n_workers": 7, "threads_per_worker": 1, "memory_limit": "64GiB"}
-    with local_client(processes=False, **settings) as client:
+    with local_client(processes=False, protocol="tcp", **settings) as client:
         stale = wraps(client.scheduler_info)(lambda **options: {"workers": {}})
         monkeypatch.setattr(client, "scheduler_info", stale)
         assert len(executors._worker_records(client)) == 7

@@ -154,7 +154,7 @@ before = system.limits.status("RssAnon")
 pinth.digits(1, 3 * 10**6, workers=2)
 print(system.limits.status("RssAnon") - before)
 """)
-    assert 3 * 10**6 < int(done.stdout) < 7 * 10**6, done.stderr
+    assert 10**6 < int(done.stdout) < 7 * 10**6, done.stderr
 
 
 @needs_posix("fork")

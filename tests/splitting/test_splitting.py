@@ -277,7 +277,7 @@ def test_progress_rises_and_ctrl_c_stops_it(constant):
 def test_a_users_formula_goes_to_the_reference():
     ln3 = pinth.BBPFormula(1, 4, (1, 0))
     assert pinth.expansion(6, constant=ln3) == "1.098612"
-    with pytest.raises(ValueError, match="serves the built-in constants"):
+    with pytest.raises(ValueError, match="has no series for that constant"):
         expansion(6, constant=ln3)
 
 

@@ -304,12 +304,15 @@ GROUPS: dict[str, list[Case]] = {
         if constant.series and name != "tau"
     ],
     "expressions": [
-        *(case for name in ("sqrt3", "1/pi", "ln10") for case in _constant_beside("mpmath", name, 6)),
+        *(case for name in ("sqrt3", "1/pi", "ln10")
+          for case in _constant_beside("mpmath", name, 6)),
         *(case for name in ("gamma", "pi^e") for case in _constant_beside("MPFR", name, 5)),
     ],
     "arrays": [
         *_beside(
-            _as_numbers("digits", 10), _as_numbers("digit_array", 10), _as_numbers("frequencies", 10)
+            _as_numbers("digits", 10),
+            _as_numbers("digit_array", 10),
+            _as_numbers("frequencies", 10),
         ),
         *_beside(_as_numbers("digits", 2), _as_numbers("fixed_point", 2)),
     ],

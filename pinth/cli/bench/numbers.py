@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib import import_module
 
 import gmpy2
@@ -16,13 +17,13 @@ _SPARE = 30  # digits, so that a peer's rounding does not reach those that are c
 def _by_mpmath(constant: str, places: int) -> tuple[str, Result]:
     import mpmath
 
-    value = {
+    values: dict[str, Callable[[], object]] = {
         "sqrt3": lambda: mpmath.sqrt(3),
         "1/pi": lambda: 1 / mpmath.pi,
         "ln10": lambda: +mpmath.ln10,
-    }[constant]
+    }
     mpmath.mp.dps = places + _SPARE
-    return timed(lambda: mpmath.nstr(value(), places + _SPARE))
+    return timed(lambda: mpmath.nstr(values[constant](), places + _SPARE))
 
 
 def _by_mpfr(constant: str, places: int) -> tuple[str, Result]:
