@@ -7,8 +7,8 @@ from functools import partial
 from pinth.extractors import EXTRACTORS
 from pinth.extractors.job import Job
 from pinth.long_numbers import radix
-from pinth.numbers import fixed
-from pinth.numbers.fixed import Certified
+from pinth.numbers import balls, fixed
+from pinth.numbers.fixed import Certified, Fixed
 from pinth.planning.choice import Choice
 from pinth.planning.request import Request
 from pinth.running import runner
@@ -51,8 +51,9 @@ def extract(choice: Choice, guard: int, meter: Meter, journal: Journal) -> Certi
     assert job
     ledger = journal.begin(guard, job)
     fraction = runner.run(job, _pool(request, job), meter, ledger, journal.save)
-    if job.multiplier > 1:
-        fraction = fixed.total([fraction.times(job.multiplier)], job.bits)
+    if job.factor != 1:
+        number = balls.plus(fraction, Fixed(job.whole << job.bits, 0))
+        fraction = fixed.total([balls.scaled(number, job.factor)], job.bits)
     digits = fraction, job.bits, request.base, request.places
     if radix.is_long(request):
         work = partial(radix.certified, *digits, request.machine.threads)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from pinth._core import Flag
@@ -137,7 +138,9 @@ class Job(NamedTuple):
     choices: Parameters | None = None  # settings of this run alone, which a checkpoint does not fix
     indivisible: float = 0.0  # the nominal seconds of a task that cannot be cut, if it has one
     hampered: bool = False  # its resources suit it so badly that another method may be faster
-    multiplier: int = 1  # the fraction that leads the window is the sum times this, modulo 1
+    # The fraction that leads the window is factor * (whole + the sum), modulo 1.
+    factor: Fraction = Fraction(1)
+    whole: int = 0
 
     @property
     def bits(self) -> int:

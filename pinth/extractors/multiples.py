@@ -6,6 +6,9 @@ Take the least k for which c base**k is p / q with q prime to the base. Then
 
 So the window's fraction is p times that of X / q, k positions earlier. For q = 1 that is X's own
 job. Otherwise q goes into each modulus, which the BBP formulas and Theorem 2 allow.
+
+Near the point there may not be k positions to go back. Then the job is that of X's first digits,
+and X's integer part is put back before the product with base**n c.
 """
 
 from __future__ import annotations
@@ -16,11 +19,13 @@ from math import gcd
 
 from pinth.errors import CannotServe
 from pinth.extractors.job import Extractor, Job, Parameters, Resources
-from pinth.numbers.fixed import Fixed
+from pinth.numbers import balls
+from pinth.numbers.fixed import Fixed, settled
 from pinth.problem.constants import Constant
 from pinth.problem.window import Window
 
-_LARGEST_DIVISOR = 2**32  # the kernels take q times a small number as one word
+_DIVISOR_BITS = 32  # at the most: the kernels take q times a small number as one word
+_WHOLE_BITS = 32  # after the point, when only the integer part is wanted
 
 
 @lru_cache(maxsize=64)
@@ -34,43 +39,52 @@ def _divided(constant: Constant, q: int) -> Constant:
 
 
 def _reduced(window: Window) -> tuple[Window, Fraction]:
-    """The window to extract instead, and p / q."""
+    """The window to extract instead, and the factor of its sum."""
     if not window.constant.multiple_of:
         return window, Fraction(1)
     parent, factor = window.constant.multiple_of
     k = 0
     while gcd(factor.denominator, window.base) > 1:
+        if k == window.shift:
+            return Window(1, window.count, window.base, parent), factor
         factor *= window.base
         k += 1
-    if k > window.shift:
-        raise CannotServe("so near the point, the power of the base does not cancel the divisor")
-    if factor.denominator >= _LARGEST_DIVISOR:
+    if factor.denominator >> _DIVISOR_BITS:
         raise CannotServe("the divisor is too large")
     divided = _divided(parent, factor.denominator)
-    return Window(window.start - k, window.count, window.base, divided), factor
+    return Window(window.start - k, window.count, window.base, divided), Fraction(factor.numerator)
 
 
 def with_multiples(extractor: Extractor) -> Extractor:
+    def scaled(job: Job, inner: Window, factor: Fraction) -> Job:
+        if factor.denominator == 1:
+            return job._replace(factor=factor)
+        # No constant that has an extractor is within 2**-8 of an integer. So this is certain.
+        whole = settled(extractor.value(inner, _WHOLE_BITS), _WHOLE_BITS, inner.base, 0).whole
+        return job._replace(factor=factor, whole=whole)
+
     def check(window: Window) -> None:
         extractor.check(_reduced(window)[0])
 
     def design(window: Window, bits: int, resources: Resources, unlike: Parameters | None) -> Job:
         inner, factor = _reduced(window)
-        # p multiplies the error. The methods' own guards take a small constant for a short sum.
-        spare = (factor.numerator * factor.denominator - 1).bit_length()
-        job = extractor.design(inner, bits + spare, resources, unlike)
-        return job._replace(multiplier=factor.numerator)
+        spare = (factor.numerator - 1).bit_length()  # since it multiplies the error
+        # A method takes X / q for a sum of fewer terms than it is, and so keeps too few guard bits.
+        # Near the point, as many more keep the sum from wrapping around.
+        if inner.constant is not window.constant.extracted or factor.denominator > 1:
+            spare += _DIVISOR_BITS
+        return scaled(extractor.design(inner, bits + spare, resources, unlike), inner, factor)
 
     def build(window: Window, parameters: Parameters, resources: Resources) -> Job:
         inner, factor = _reduced(window)
-        return extractor.build(inner, parameters, resources)._replace(multiplier=factor.numerator)
+        return scaled(extractor.build(inner, parameters, resources), inner, factor)
 
     def value(window: Window, bits: int) -> Fixed:
         """It is asked only for a window that starts at the point, where k is 0."""
         inner, factor = _reduced(window)
-        spare = (factor.numerator - 1).bit_length()
-        if not spare:
+        if factor == 1:
             return extractor.value(inner, bits)
-        return extractor.value(inner, bits + spare).times(factor.numerator).shorter(spare)
+        spare = factor.numerator.bit_length()
+        return balls.scaled(extractor.value(inner, bits + spare), factor).shorter(spare)
 
     return extractor._replace(check=check, design=design, build=build, value=value)

@@ -152,7 +152,7 @@ def can_extract(request: Request) -> bool:
         return request.method in EXTRACTORS
     for name in _AUTOMATIC:
         with suppress(CannotServe):
-            # Near the point a multiple of a constant is only expanded, though it has extractors.
+            # Near the point every extractor serves a multiple of its constant.
             EXTRACTORS[name].check(request.moved(max(request.start, FAR), request.count))
             return True
     return False

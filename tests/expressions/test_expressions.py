@@ -167,7 +167,7 @@ def test_multiples_keep_the_extractors(method):
         base = rng.choice([2, 16] if method.startswith("b") else [10, 6, 7, 16])
         others = rng.choice([1, 3, 45, 1009]) if method in ("gourdon-tree", "bbp", "bellard") else 1
         top, bottom = rng.choice([1, 3, 10**9 + 7]), base ** rng.randrange(3) * others
-        start = rng.choice([rng.randrange(5, 400), 0 if bottom == 1 else 9])
+        start = rng.choice([rng.randrange(400), rng.randrange(4)])
         found = pinth.digits(start, 12, base=base, constant=f"{top}*pi/{bottom}", method=method)
         assert found == window(start, 12, base, lambda a=top, b=bottom: a * mpmath.pi / b)
 

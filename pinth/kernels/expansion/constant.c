@@ -42,8 +42,9 @@ static Real scaled(Workspace *w, const Recipe *r, char *mark, Real z, size_t lim
 }
 
 /* Beside the series' own, the value has five relative errors of R^-work before its power, two
- * more within, and two after it. So with a power of up to 4 it is off by under 32 times the largest, while that is
- * small. Taking that away, and the limbs that are dropped, leaves it short by under 2^error. */
+ * more within, and two after it. So with a power of up to 4 it is off by under 32 times the
+ * largest, while that is small. Taking that away, and the limbs that are dropped, leaves it short
+ * by under 2^error. */
 Expansion constant_from_tail(Workspace *w, const Recipe *r, Tail tail, size_t limbs) {
     const Ratio t = tail.ratio;
     const size_t work = limbs + 1;

@@ -5,8 +5,9 @@
 #include "expansion/series.h"
 #include "numbers/real.h"
 
-/* The constant is ((times S^sum / sqrt(under) + plus) / 2^twos)^power times numerator / denominator, where S is the series' sum
- * over `over`. `sum` is 1, -1, or 0 for no series; power is 1 to 4, and twos under 64. */
+/* The constant is ((times S^sum / sqrt(under) + plus) / 2^twos)^power times numerator /
+ * denominator, where S is the series' sum over `over`. `sum` is 1, -1, or 0 for no series; power is
+ * 1 to 4, and twos under 64. */
 typedef struct {
     u64 times, over, under, plus, numerator, denominator;
     int sum, twos, power;
