@@ -1,5 +1,8 @@
+import signal
+
 import pytest
 from hypothesis import HealthCheck, settings
+from systems import ENDING
 
 import pinth
 from pinth import _core
@@ -13,6 +16,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Under nohup a hang-up is ignored, and the processes that the tests start would inherit that.
+for number in ENDING:
+    signal.signal(number, signal.SIG_DFL)
 
 
 @pytest.fixture(autouse=True)

@@ -172,8 +172,9 @@ def test_importing_is_light():
 
 
 def test_an_unbuilt_checkout_says_what_to_run(tmp_path):
-    ignored = shutil.ignore_patterns("*.so", "__pycache__")
-    shutil.copytree(Path(pinth.__file__).parent, tmp_path / "pinth", ignore=ignored)
+    ignored = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
+    package = Path(pinth.__file__).parent
+    shutil.copytree(package, tmp_path / "pinth", ignore=ignored, copy_function=shutil.copyfile)
     alone = "import sys; sys.meta_path[:] = [f for f in sys.meta_path if 'editable' not in repr(f)]"
     assert "make build" in python(f"{alone}; import pinth", cwd=tmp_path).stderr
 

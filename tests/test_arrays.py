@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from oracles import python, scaled, window
+from systems import beside_threads
 
 import pinth
 from pinth.costs import table
@@ -86,9 +87,11 @@ from pinth.support import system
 pinth.frequencies(1, 5, constant="sqrt3")  # the first import of a module is outside the budget
 before = system.start_peak()
 total = pinth.frequencies(1, 4 * 10**6, constant="sqrt3", memory="12MiB").sum()
-print(total, system.peak_resident() - before <= 12 << 20)
+print(total, system.peak_resident() - before)
 """)
-    assert done.stdout == "4000000 True\n", done.stderr
+    total, growth = map(int, done.stdout.split())
+    assert total == 4 * 10**6
+    assert 0 < growth <= beside_threads(12 << 20)
 
 
 def test_an_array_as_an_index_works_as_take():

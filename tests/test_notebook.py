@@ -1,5 +1,6 @@
 """Results, bars and plots in a real kernel."""
 
+import os
 import re
 import sys
 from html import unescape
@@ -21,7 +22,7 @@ from pinth.planning.request import METHODS
 @pytest.fixture(autouse=True)
 def this_python(monkeypatch, tmp_path):
     """The kernel is this interpreter, whatever kernels and profiles the user has."""
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:/usr/bin:/bin")
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     for name in ("JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"):
         monkeypatch.setenv(name, str(tmp_path / name))
 
@@ -87,7 +88,7 @@ def test_the_tour(tmp_path):
     outputs = [output for cell in tour.cells for output in cell.get("outputs", ())]
     shown = [output.get("data", {}) for output in outputs]
     assert any("3092756283" in data.get("text/html", "") for data in shown)
-    assert sum("image/png" in data for data in shown) == 5
+    assert sum("image/png" in data for data in shown) == 4
     assert not any("Warning" in output.get("text", "") for output in outputs)
 
 

@@ -1,7 +1,9 @@
 """Many callers at once, too few threads, and threads with small stacks."""
 
+import contextlib
 import os
 import random
+import signal
 import sys
 import sysconfig
 import threading
@@ -13,6 +15,7 @@ from oracles import python, window
 from systems import needs_linux
 
 import pinth
+from pinth import _core
 from pinth.support import system
 
 CALLS = [
@@ -96,6 +99,16 @@ def test_a_call_goes_on_with_the_threads_that_start(monkeypatch, most):
         with monkeypatch.context() as patch:
             allow_threads(patch, most)
             assert pinth.digits(start, size, workers=8, **options) == true
+
+
+def test_ctrl_c_that_was_ignored_after_it_stopped_the_work_is_raised_again():
+    def deaf():
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+    system.ctrl_c_timer(0)  # for its handler
+    with pytest.raises(KeyboardInterrupt):
+        system.stopping_on_ctrl_c(_core.Flag(), deaf)
 
 
 def test_ctrl_c_stops_work_on_the_callers_own_thread(monkeypatch):

@@ -25,9 +25,18 @@ def install(name: str, home: Path) -> None:
         place = ["--target", library / "site-packages", "--only-binary", ":all:"]
         place += ["--python-platform", UV_PLATFORMS[name], "--python-version", version]
     else:
-        place = ["--python", home / "bin" / "python"]
+        place = ["--python", home / "bin" / "python", "--compile-bytecode"]
     wanted = ["--reinstall-package", "pinth", f"pinth[test] @ {wheel}"]
     wheels.tool("uv", "pip", "install", "--quiet", *place, *wanted)
+
+
+def _add_bcryptprimitives(home: Path) -> None:
+    """Packages in Rust, such as one of Jupyter's, need this library, which wine 8 lacks."""
+    exports = home / "bcryptprimitives.def"
+    exports.write_text("EXPORTS\nProcessPrng = advapi32.SystemFunction036\n", encoding="utf-8")
+    subprocess.run(
+        [wheels.MINGW, "-shared", "-o", exports.with_suffix(".dll"), exports], check=True
+    )
 
 
 def under_wine(home: Path) -> list[str]:
@@ -37,6 +46,7 @@ def under_wine(home: Path) -> list[str]:
     # No installers for .NET and HTML. And Microsoft's C library, which conda-forge's Python brings.
     os.environ["WINEDLLOVERRIDES"] = "mscoree,mshtml=;ucrtbase=n,b"
     (home / "DLLs" / "_wmi.pyd").unlink(missing_ok=True)  # wine 8 crashes in it
+    _add_bcryptprimitives(home)
     subprocess.run(["wine", "winecfg", "-v", "win10"], check=True)
     return ["wine", str(home / "python.exe")]
 

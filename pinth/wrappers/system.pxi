@@ -52,12 +52,14 @@ def signal_handler(int number):
     return <size_t>PyOS_getsig(number)
 
 
-# Only the main thread sets these two.
+# Only the main thread sets these, and the handler below the last.
 cdef int *flag_for_signal
 cdef SignalHandler earlier_handler
+cdef int signal_came
 
 
 cdef void raise_flag_first(int number) noexcept nogil:
+    c.flag_raise(&signal_came)
     c.flag_raise(flag_for_signal)
     earlier_handler(number)
 
@@ -67,14 +69,22 @@ def call_stopping_on(int number, Flag stop not None, call):
 
     Python runs its handlers only between bytecodes, so a loop in C on the main thread would not
     hear of the signal otherwise. The caller is the main thread, and the signal has a handler.
+
+    The signal always ends in KeyboardInterrupt, even if Python's own was raised where errors are
+    ignored, as in a finalizer. The work has been stopped by then, and cannot go on.
     """
-    global flag_for_signal, earlier_handler
+    global flag_for_signal, earlier_handler, signal_came
     if PyOS_getsig(number) == raise_flag_first:
         return call()
     flag_for_signal = &stop.up
+    signal_came = 0
     earlier_handler = PyOS_getsig(number)
     PyOS_setsig(number, raise_flag_first)
     try:
-        return call()
+        result = call()
     finally:
         PyOS_setsig(number, earlier_handler)
+    if c.flag_is_up(&signal_came):
+        PyErr_CheckSignals()
+        raise KeyboardInterrupt
+    return result

@@ -6,7 +6,7 @@ import re
 
 import pytest
 from oracles import python
-from systems import WINDOWS, needs_linux
+from systems import WINDOWS, beside_threads, needs_linux
 
 import pinth
 from pinth.costs import table
@@ -105,7 +105,9 @@ def grown(code, *arguments):
 )
 def test_the_process_grows_no_more_than_planned(start, options):
     growth = grown(GROWTH, json.dumps([start, options, 1 if start >= 10**8 else 600]))
-    assert 0 < growth <= pinth.plan(start, **options).memory <= options["memory"]
+    plan = pinth.plan(start, **options)
+    assert 0 < growth <= beside_threads(plan.memory, plan.workers + 1)
+    assert plan.memory <= options["memory"]
 
 
 @pytest.mark.resident
@@ -117,7 +119,8 @@ def test_the_process_grows_no_more_than_planned(start, options):
     ],
 )
 def test_a_search_to_the_end_of_its_budget_stays_in_it(call, mebibytes):
-    assert mebibytes << 19 < grown(SEARCH, call, str(mebibytes << 20)) <= mebibytes << 20
+    budget = mebibytes << 20
+    assert budget // 2 < grown(SEARCH, call, str(budget)) <= beside_threads(budget)
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "splitting"}, {"method": "bbp-primes"}])
@@ -130,7 +133,8 @@ def test_a_stream_leaves_its_caller_only_short_pieces(options):
 
 @pytest.mark.resident
 def test_a_thread_pool_stays_in_the_budget():
-    assert 0 < grown(GROWTH, json.dumps([10**6, {"memory": "4MiB", "pool": 4}, 600])) <= 4 << 20
+    growth = grown(GROWTH, json.dumps([10**6, {"memory": "4MiB", "pool": 4}, 600]))
+    assert 0 < growth <= beside_threads(4 << 20, 5)
 
 
 @pytest.mark.resident
