@@ -42,7 +42,12 @@ json.dump(list(map(verdict, json.load(sys.stdin))), sys.stdout)
 
 TIME = """
 import io, json, os, time, pinth
-from pinth.reading.reader import read_file
+from pinth.reading import reader
+def read_file(file):
+    if not hasattr(pinth.Verification, "complete"):
+        return reader.read_file(file)
+    from pinth.checking.account import Account
+    return reader.read_file(file, Account(reader.Hints()), reader.Hints())
 os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # shared cores differ in speed
 digits = pinth.digits(1, 10**4)
 def laid_out(form):
@@ -55,11 +60,16 @@ def read(text):
 def verify(form):
     text = "".join(form.format(n, digits[: 4 + n % 30]) for n in range(10**5))
     return lambda: pinth.verify(text)
+def prose(line):
+    text = "".join(line.format(n) + "\\n" for n in range(10**4)) + "3." + digits[:50]
+    return lambda: pinth.verify(text)
 jobs = {
     "read 10^7 digits on one line": read("3." + digits * 1000),
     "read 10^7 digits in plain rows": read(laid_out("{}\\n").replace(" ", "")),
     "read 10^7 digits in groups": read(laid_out("{}\\n")),
     "read 10^7 digits with counters": read(laid_out("{} : {}\\n")),
+    "verify 10^4 lines of prose": prose("The step took some time"),
+    "verify 10^4 lines of prose with figures": prose("step {} took 3 ms"),
     "verify 10^5 short values": verify("3.{1}\\n"),
 }
 pinth.verify("3.14159")

@@ -1,10 +1,10 @@
-"""Spoils one digit of each seeded text, and lists those that still pass or start a long run.
+"""Spoils one digit of each seeded text, and lists those that pass whole or start a long run.
 
     python tools/fuzz_reader.py layouts|oddities FIRST LAST
 
 Faults hide best at the ends of the digits and of their rows, and as marks that layouts have too, so
 most are of those kinds. A text that has only gained or lost a digit or two can be right, and is not
-listed.
+listed. Nor is one whose verdict names figures that were not checked.
 """
 
 import importlib
@@ -47,7 +47,7 @@ def complaint(text: str, count: int, changed: bool) -> str | None:
         return "digits were taken for a far position"
     finally:
         signal.alarm(0)
-    hidden = verdict.ok and (changed or abs(verdict.count - count) > 2)
+    hidden = verdict.ok and verdict.complete and (changed or abs(verdict.count - count) > 2)
     return f"passes, with {verdict.count} digits of {count}" if hidden else None
 
 

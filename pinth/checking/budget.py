@@ -8,8 +8,10 @@ from collections.abc import Callable
 from pinth._core import release_memory
 from pinth.planning import advice, memory, planner, steps
 from pinth.planning.request import Request, within_limits
-from pinth.reading.archives import BLOCK, READING, reading_memory
-from pinth.reading.claim import Claim, Contents, Sight
+from pinth.reading.archives import reading_memory
+from pinth.reading.claim import Claim
+from pinth.reading.decoders import BLOCK, READING
+from pinth.reading.interface import Contents, Sight
 from pinth.reading.spool import Spool, share_of
 from pinth.support.wording import log, setting, size_text, time_text
 

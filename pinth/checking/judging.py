@@ -2,35 +2,34 @@
 
 from __future__ import annotations
 
-import re
 from math import log2
+from typing import NamedTuple
 
-from pinth.checking.verdict import Verification
-from pinth.errors import DigitFileError
-from pinth.problem.constants import Constant
+from pinth.checking.verdict import Finding
+from pinth.problem.constants import CONSTANTS, Constant
+from pinth.problem.naming import constant_for
 from pinth.reading.claim import Claim
-from pinth.reading.opening import SAMPLE, leading, near, other_constant
-from pinth.reading.tokens import LONG_RUN
+from pinth.reading.known import NAMING_BITS, SAMPLE, leading, starts_as
 from pinth.support.digit_text import count_differences, first_difference
 
 CONTEXT = 8  # true digits past a claim's end, to tell a rounding or a slip
 SHOWN = 20
+SLIPS = ("dropped", "doubled", "inserted", "gap")
 _EVIDENCE = 48  # bits that must match after a slip, where the claim has that many left
-_CHANCE = 26  # bits that another constant may have in common with this one
 _LONGEST_SLIP = 200
-_LONGEST_NOTE = 12
 _STEP = 1 << 17  # digits that are compared at once
-_SLIPS = ("dropped", "doubled", "inserted", "gap")
+# Beside the built-in constants, files often have these. The first is that of RFC 3526's primes.
+_OFTEN_MET = "pi/4", "pi/2", "1/pi", "2/pi", "sqrt(pi)", "gamma", "ln10", "sqrt3", "sqrt5"
 
 
 class Excerpt:
     """`count` digits of a run from index `first` on, and then `ending`. Only slices are fetched."""
 
-    __slots__ = "_count", "_ending", "_first", "_run"
+    __slots__ = "_count", "_ending", "_run", "first"
 
     def __init__(self, run: Claim, first: int, count: int, ending: str = "") -> None:
         self._run = run
-        self._first = first
+        self.first = first
         self._count = count
         self._ending = ending
 
@@ -39,12 +38,12 @@ class Excerpt:
 
     def __getitem__(self, span: slice) -> str:
         lo, hi, _ = span.indices(len(self))
-        digits = self._run.digits(self._first + lo, self._first + min(hi, self._count))
+        digits = self._run.digits(self.first + lo, self.first + min(hi, self._count))
         return digits + self._ending[max(lo - self._count, 0) : max(hi - self._count, 0)]
 
     def ended(self, count: int, ending: str) -> Excerpt:
         """With another ending in place of its last `count` digits."""
-        return Excerpt(self._run, self._first, max(self._count - count, 0), ending)
+        return Excerpt(self._run, self.first, max(self._count - count, 0), ending)
 
 
 def _differences(claimed: Excerpt, true: Excerpt) -> tuple[int | None, int]:
@@ -93,102 +92,92 @@ def diagnose(claimed: Excerpt, true: Excerpt, at: int, base: int) -> str | None:
     return None
 
 
-def _refuse_what_may_be_no_digits(claim: Claim, index: int, slipped: bool, typo: bool) -> None:
-    """Raise DigitFileError if the wrong digits from `index` on may not belong to this run at all.
-
-    They do belong to it if the fault is a `typo`, with right digits after it.
-    """
-    scraps = len(claim.joints) > 1 + claim.count // LONG_RUN  # no part of it is long enough to tell
-    for joint, above, line in () if typo else claim.joints:
-        if scraps or (joint <= index and (index < joint + LONG_RUN or joint < claim.dropped)):
-            cause = f"two readings: the digits stop here, but line {line} seems to go on"
-            raise DigitFileError(cause, above)
-    # A year or a count may stand alone below them.
-    note = claim.pieces[-1].text[:].rstrip("\n").rpartition("\n")[2]
-    if (
-        slipped
-        or len(note) > _LONGEST_NOTE
-        or not claim.dropped < claim.count - len(note) <= index + 1
-    ):
-        return
-    end = claim.start + claim.count - 1
-    last = claim.line_of(end)
-    before = claim.line_of(end - len(note))
-    spaced = any(re.search(r"\w\n\n+\w+\n+\w", piece.text[:]) for piece in claim.pieces[-2:])
-    if last and before and last - before > 1 and not spaced:
-        cause = f"two readings: {note!r} stands apart, so it may be a note, or else wrong digits"
-        raise DigitFileError(cause, last)
+def _other_constant(claim: Claim, digits: str, constant: Constant) -> str | None:
+    """The name of another constant that the run begins. Its integer part may be only a guess."""
+    written = (claim.whole or "") + digits
+    for whole, fraction in ((claim.whole, digits), (None, written)):
+        for name in (*CONSTANTS, *_OFTEN_MET):
+            if starts_as(other := constant_for(name), whole, fraction):
+                return None if other is constant else name
+    return None
 
 
-def judge(
-    claim: Claim, claimed: Excerpt, true: Excerpt, method: str, constant: Constant, units_only: bool
-) -> Verification:
-    """The verdict on one run of digits.
-
-    `claimed` is the part of the run to check, which reaches to its end. `true` has the true digits
-    of that part, and CONTEXT more.
-    """
-    first = claim.start + claim.count - len(claimed)
-    zeros, width = claim.padding
+def _with_fraction(finding: Finding, claim: Claim, claimed: Excerpt, true: Excerpt) -> Finding:
+    """The finding, with the fault of the digits after the point if they have one."""
     at, wrong = _differences(claimed, true)
-    if zeros > 0 and at is not None:  # a last group may just be short
-        plain = claimed.ended(width, claimed[len(claimed) - width + zeros :])
-        later, count = _differences(plain, true)
+    if at is not None and claim.padding > 0 and finding.covered == claim.count:
+        # A list's last item may just be short, and have lost no zeros.
+        width = claim.notation.width
+        plain = claimed.ended(width, claimed[len(claimed) - width + claim.padding :])
+        later, later_wrong = _differences(plain, true)
         if later is None or later >= at:
             claimed = plain
-            claim.count = claim.count - zeros
             at = later
-            wrong = count
-
-    position = None
-    diagnosis = None
-    found = ""
-    expected = ""
-    other = None
-    if at is not None:
-        position = first + at
-        found = claimed[at : at + SHOWN]
-        expected = true[at : at + len(found)]
-        if wrong > 1 or len(claimed) - at <= CONTEXT:
-            diagnosis = diagnose(claimed, true, at, claim.base)
-        typo = len(found) == SHOWN and found[1:] == expected[1:]
-        _refuse_what_may_be_no_digits(claim, position - claim.start, diagnosis is not None, typo)
-    else:
-        for passed_over, refusal in claim.after:
-            if near(passed_over, true[len(claimed) :]):
-                raise refusal
-    slipped = diagnosis in _SLIPS
-
-    whole = leading(constant, claim.base)[0] if claim.whole and first == 1 else ""
-    whole = whole[-1:] if units_only and len(claim.whole or "") == 1 else whole
-    if claim.scale or (whole and claim.whole and claim.whole.lstrip("0") != whole.lstrip("0")):
-        found = (claim.whole or "0") + f"e{claim.scale}" * bool(claim.scale)
-        position = 0
-        expected = whole
-        wrong = wrong + 1
-        diagnosis = None
-    if position is not None and position * log2(claim.base) < _CHANCE and not diagnosis:
-        written = (claim.whole or "") + claimed[:SAMPLE]  # its integer part may be only a guess
-        other = other_constant(claim.whole, claimed[:SAMPLE]) or other_constant(None, written)
-        other = None if other == constant.name else other
-    if position is not None and not diagnosis and (other or not (claim.anchored or claim.anchor)):
-        diagnosis = "another constant" if other else "unplaced"
-    return Verification(
-        ok=position is None,
-        base=claim.base,
-        start=first,
-        count=len(claimed),
-        first_wrong=position,
-        line=None if position is None else claim.line_of(position),
+            wrong = later_wrong
+            finding = finding._replace(count=len(plain), read_count=claim.count - claim.padding)
+    if at is None:
+        return finding
+    found = claimed[at : at + SHOWN]
+    is_typo = wrong == 1 and len(claimed) - at > CONTEXT
+    diagnosis = None if is_typo else diagnose(claimed, true, at, claim.base)
+    return finding._replace(
+        first_wrong=finding.start + at,
         found=found,
-        expected=expected,
+        expected=true[at : at + len(found)],
         diagnosis=diagnosis,
-        method=method,
-        constant=constant.name,
-        read_start=claim.start,
-        read_count=claim.count,
-        text_lines=(),
-        wrong_count=None if slipped else wrong,
-        first_line=claim.first_line,
-        other_constant=other,
+        wrong_count=None if diagnosis in SLIPS else wrong,
     )
+
+
+def _with_whole(finding: Finding, claim: Claim, constant: Constant, units_only: bool) -> Finding:
+    """The finding, with the fault of the integer part or the exponent if they have one."""
+    written = claim.whole or ""
+    whole = leading(constant, claim.base)[0] if written and finding.start == 1 else ""
+    if units_only and len(written) == 1:
+        whole = whole[-1:]
+    if not claim.scale and (not whole or written.lstrip("0") == whole.lstrip("0")):
+        return finding
+    return finding._replace(
+        first_wrong=0,
+        found=(written or "0") + (f"e{claim.scale}" if claim.scale else ""),
+        expected=whole,
+        diagnosis=None,
+        wrong_count=None if finding.wrong_count is None else finding.wrong_count + 1,
+    )
+
+
+class Subject(NamedTuple):
+    """What all the runs of a text are judged as."""
+
+    constant: Constant
+    units_only: bool  # the caller's start is 0, so an integer part may be only its last digit
+
+
+def judge(claim: Claim, claimed: Excerpt, true: Excerpt, method: str, subject: Subject) -> Finding:
+    """`claimed` is the part of the run to check. `true` has its true digits, and CONTEXT more."""
+    finding = Finding(
+        base=claim.base,
+        start=claim.start + claimed.first,
+        count=len(claimed),
+        method=method,
+        constant=subject.constant.name,
+        read_start=claim.start,
+        read_count=claimed.first + len(claimed),
+        covered=claimed.first + len(claimed),
+    )
+    finding = _with_fraction(finding, claim, claimed, true)
+    finding = _with_whole(finding, claim, *subject)
+    if finding.first_wrong is None:
+        return finding
+    return finding._replace(line=claim.line_of(finding.first_wrong))
+
+
+def with_advice(finding: Finding, claim: Claim, claimed: Excerpt, constant: Constant) -> Finding:
+    """The finding on a wrong run, with what else its digits may be."""
+    if finding.first_wrong is None or finding.diagnosis:
+        return finding
+    is_wrong_at_once = finding.first_wrong * log2(claim.base) < NAMING_BITS
+    if is_wrong_at_once and (other := _other_constant(claim, claimed[:SAMPLE], constant)):
+        return finding._replace(diagnosis="another constant", other_constant=other)
+    is_placed = claim.anchored or claim.anchor or claim.recognised
+    return finding if is_placed else finding._replace(diagnosis="unplaced")

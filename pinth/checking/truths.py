@@ -14,8 +14,8 @@ from pinth.checking.judging import CONTEXT, Excerpt
 from pinth.planning import planner
 from pinth.planning.request import Request, within_limits
 from pinth.problem.constants import PI, Constant
-from pinth.reading.archives import BLOCK
-from pinth.reading.claim import Claim, Hints
+from pinth.reading.claim import Claim, Keeping
+from pinth.reading.decoders import BLOCK
 from pinth.reference._sine import sine_from
 from pinth.running.progress import Meter
 from pinth.solving.answer import compute
@@ -34,8 +34,8 @@ class Truth(NamedTuple):
     method: str
 
     def of(self, claim: Claim, text: Excerpt) -> Excerpt:
-        """The true digits for a text that ends the claim, and CONTEXT more."""
-        at = claim.start + claim.count - len(text) - self.run.start
+        """The true digits for a part of the claim, and CONTEXT more."""
+        at = claim.start + text.first - self.run.start
         return Excerpt(self.run, at, len(text) + CONTEXT)
 
 
@@ -74,14 +74,14 @@ def truths_for(
         requests = budget.admit(requests)
 
     truths = {}
-    hints = Hints(spool=budget.spool if budget else None)
+    keeping = Keeping(budget.spool if budget else None)
     for request, (*_, members) in zip(requests, groups, strict=True):
         run = Claim(request.base, request.start)
         methods = []
         for block in _blocks(request, texts[members[0]], spot=not budget):
             methods += [block.method] * (block.method not in methods)
             for at in range(0, len(block.digits), BLOCK):
-                run.add(None, block.digits[at : at + BLOCK], hints)
+                run.add(None, block.digits[at : at + BLOCK], keeping)
             del block  # the next one needs its memory
         if run.count != request.count:
             raise RuntimeError("the true digits do not cover the run, so no verdict is given")
@@ -96,10 +96,9 @@ def place(claims: list[Claim], texts: list[Excerpt], truths: list[Truth]) -> Non
     def misses(convention: int) -> int:
         for claim, _, _ in placed:
             claim.start = _starts(claim)[convention]
-        return sum(
-            count_differences(text[:64], truth.of(claim, text)[:64])
-            for claim, text, truth in placed
-        )
+        samples = ((text[:64], truth.of(claim, text)[:64]) for claim, text, truth in placed)
+        # Beyond half of them the count is chance, which some other table must not add.
+        return sum(min(2 * count_differences(ours, true), len(ours)) for ours, true in samples)
 
     misses(min(range(len(_CONVENTIONS)), key=misses))
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from pinth.support import display
 from pinth.support.wording import option, printable, setting
 
-_LISTED = 10  # runs, or numbers that are not checked
+_LISTED = 10  # runs, or lines that are not checked
+_QUOTED = 60  # characters of such a line
 
 _DIAGNOSES = {
     "rounded": "The only fault is the ending: it is correctly rounded, where digits are truncated.",
@@ -17,6 +19,35 @@ _DIAGNOSES = {
     "gap": "Several digits seem to be missing there: those after them come early.",
     "unplaced": "If these digits do not begin at the point, give their position as {start}.",
 }
+
+
+class Finding(NamedTuple):
+    """What the true digits say of one run. Most fields are those of a `Verification`."""
+
+    base: int
+    start: int
+    count: int  # type: ignore[assignment]
+    method: str
+    constant: str
+    read_start: int
+    read_count: int
+    covered: int  # of the run's digits, so many are the constant's
+    first_wrong: int | None = None
+    line: int | None = None
+    found: str = ""
+    expected: str = ""
+    diagnosis: str | None = None
+    wrong_count: int | None = 0
+    other_constant: str | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.first_wrong is None
+
+    def fields(self) -> dict[str, Any]:
+        fields = self._asdict() | {"ok": self.ok}
+        del fields["covered"]
+        return fields
 
 
 @dataclass(frozen=True)
@@ -29,6 +60,9 @@ class Verification:
 
     Where a text has several `runs`, the counts are their totals, and the fault is that of the first
     one that is wrong.
+
+    `skipped` has each part of a line with a figure that was not checked: its line and its text.
+    The list ends after 1,000 entries, and `skipped_count` counts them all.
     """
 
     ok: bool
@@ -51,15 +85,25 @@ class Verification:
     first_line: int | None = None
     other_constant: str | None = None  # that the digits are of
     unchecked: tuple[tuple[int, str], ...] = ()  # each other long number: its line, and what it is
+    skipped: tuple[tuple[int, str], ...] = field(default=(), compare=False)
+    skipped_count: int = field(default=0, compare=False)
 
     def __bool__(self) -> bool:
         return self.ok
+
+    @property
+    def complete(self) -> bool:
+        """Whether every figure of the text was checked, as a digit or as a counter."""
+        return not (self.skipped_count or self.unchecked) and self.count == self.read_count
 
     def _headline(self) -> str:
         partial = self.count < self.read_count
         if self.ok:
             runs = f", in {len(self.runs):,} runs" if self.runs else ""
-            return f"{'The last' if partial else 'All'} {self.count:,} digits are right{runs}."
+            right = f"{self.count:,} digits are right{runs}"
+            if partial:
+                return f"The last {right}."
+            return f"All {right}." if self.complete else f"{right}. Other figures were not checked."
         where = f" (line {self.line})" if self.line else ""
         which = "first wrong digit of those checked" if partial else "first wrong digit"
         return f"Wrong: the {which} is at position {self.first_wrong:,}{where}."
@@ -102,9 +146,22 @@ class Verification:
             *[f"  and {len(self.runs) - _LISTED:,} more"] * (len(self.runs) > _LISTED),
         ]
 
+    def _skipped(self) -> list[str]:
+        if not self.skipped:
+            return []
+        lines = ["Not checked:"]
+        for line, text in self.skipped[:_LISTED]:
+            quoted = text if len(text) <= _QUOTED else f"{text[:_QUOTED]}..."
+            lines.append(f"  line {line}: {printable(quoted)}")
+        if self.skipped_count > _LISTED:
+            lines.append(
+                f"  and {self.skipped_count - _LISTED:,} more, {self.skipped_count:,} in all"
+            )
+        return lines
+
     def _sentences(self) -> list[str]:
         name = "" if self.name is None else f"{printable(self.name)}: "
-        sentences = [name + self._headline(), self._fault(), *self._coverage()]
+        sentences = [name + self._headline(), self._fault(), *self._coverage(), *self._skipped()]
         if unchecked := list(dict.fromkeys(self.unchecked)):
             named = ", ".join(f"line {line} ({what})" for line, what in unchecked[:_LISTED])
             more = f", and {len(unchecked) - _LISTED:,} more" * (len(unchecked) > _LISTED)
@@ -132,10 +189,3 @@ class Verification:
         found = display.grouped(self.found, self.first_wrong, wrong)
         rows = [("found", found), ("expected", display.grouped(self.expected, self.first_wrong))]
         return display.card(headline, display.table(rows), *rest)
-
-
-def on_line(verdict: Verification, first_line: int | None) -> Verification:
-    """As dataclasses.replace, in a tenth of its time."""
-    other = object.__new__(Verification)
-    vars(other).update(vars(verdict), first_line=first_line)
-    return other

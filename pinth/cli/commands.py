@@ -55,8 +55,8 @@ def _options(args: Namespace) -> Iterator[dict[str, Any]]:
         yield {**_given(args), "executor": client}
 
 
-def _print(args: Namespace, result: Any, text: object) -> None:
-    print(json.dumps(asdict(result)) if args.json else text, flush=True)
+def _print(args: Namespace, result: Any, text: object, **more: object) -> None:
+    print(json.dumps(asdict(result) | more) if args.json else text, flush=True)
 
 
 def digits(args: Namespace) -> int:
@@ -124,14 +124,16 @@ def verify(args: Namespace) -> int:
     for index, name in enumerate(args.files):
         try:
             source = sys.stdin.buffer if name == "-" else name
-            verdict = pinth.verify_file(source, start=args.start, **_given(args))
+            verdict = pinth.verify_file(
+                source, start=args.start, strict=args.strict, **_given(args)
+            )
         except (pinth.DigitFileError, OSError, MemoryError) as error:
             if len(args.files) == 1:
                 raise
             say(f"error: {name}: {error}")
             status = 2
         else:
-            _print(args, verdict, "\n" * bool(index) + str(verdict))
+            _print(args, verdict, "\n" * bool(index) + str(verdict), complete=verdict.complete)
             status = max(status, int(not verdict))
     return status
 

@@ -122,6 +122,9 @@ def make_parser() -> ArgumentParser:
         "files", nargs="+", metavar="file", help="text, an archive or .ycd; - for standard input"
     )
     sub.add_argument("--start", type=whole_number, help="the position of an excerpt's first digit")
+    sub.add_argument(
+        "--strict", action="store_true", help="refuse a file with any figure that is not checked"
+    )
     _computing(sub, base="inferred")
     _method(sub, "auto", "spot", *METHODS)
 

@@ -1,32 +1,34 @@
-"""Compares a number's first digits with the constant's, to find its base and how it is written."""
+"""Compares a number's first digits with the constant's, to find its base and how it is written.
+
+Each way to read them is weighed in bits: right digits count for it, and what it assumes against it.
+"""
 
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import product
 from math import log2
 from typing import NamedTuple
 
-from gmpy2 import mpz
-
-from pinth.computing.by_expansion import window_of
-from pinth.numbers.fixed import certify
-from pinth.problem.constants import CONSTANTS, Constant
-from pinth.problem.window import Window
-from pinth.reading.claim import Hints
+from pinth.reading import known
+from pinth.reading.claim import ONE_AN_ITEM, unlisted
+from pinth.reading.interface import Hints
+from pinth.reading.known import LEADING, LIKELY_BASES, SAMPLE, SLIPS
 from pinth.reading.tokens import bare
-from pinth.reference import BY_SERIES
 from pinth.support.digit_text import alphabet, count_differences, first_difference
-from pinth.support.threads import Crew
 
-SAMPLE = 48  # the digits that an opening is judged by
-_KNOWN = 400  # digits that a reading of a list is tried on
-BASES = {10: 0, 16: 16, 2: 16, 8: 17}  # those that are inferred, and the bits against each
-_FAULT, _MOVED = 8, 14  # against a wrong digit, and a moved point
-_STRAY = 19, 31  # against a digit of no such base: in a beginning, and in an excerpt
-_SLIPS = (1, 1), (0, 1), (1, 0)  # what to pass over in the digits and in the truth
-_SUFFIXED = re.compile(r"^(\d{3,})[a-f]+z?\d{0,3}$")  # by a type, an exponent or a word
-ONE_AN_ITEM = 1  # in place of a width: each item of the list is a digit, written in decimal
+# The bits against a reading.
+_AGAINST_BASE = {16: 16, 2: 16, 8: 17}  # 3.2 is wrong decimal, and 3.243f6 is hex
+_AGAINST_FAULT = 8  # for each wrong digit, beside that digit's own bits
+_AGAINST_MOVED_POINT = 14  # as in 31.4159e-1
+_AGAINST_STRAY = 19  # for a character that is no digit of the base, as in 3.14e59
+_AGAINST_STRAY_IN_EXCERPT = 31  # an excerpt has only its characters to tell its base by
+
+# The bits that make digits the constant's.
+KNOWN_BITS = 19  # as in 314159
+KNOWN_BITS_WITH_POINT = 13  # as in 3.142, or 0.3142e1
+
+# Decimal digits before a type's suffix, an exponent or a word, such as 14159f or 14159e0.
+_SUFFIXED = re.compile(r"^(\d{3,})[a-f]+z?\d{0,3}$")
 
 
 class Opening(NamedTuple):
@@ -40,93 +42,145 @@ class Opening(NamedTuple):
     width: int = 0  # of a list's items, which have lost their leading zeros
 
 
-@lru_cache(maxsize=64)
-def leading(constant: Constant, base: int) -> tuple[str, str]:
-    """The constant's integer part, and its first digits after the point."""
-    window, engine = Window(1, _KNOWN, base, constant), constant.engines[BY_SERIES][0]
-    (found,) = certify(
-        lambda guard: [window_of(window, engine, guard, Crew())], constant.most_guard
-    )
-    return mpz(found.whole).digits(base), found.digits
-
-
-def near(digits: str, truth: str) -> bool:
-    """Whether they start as the truth does, but for one digit that is changed, dropped or added."""
-    at = first_difference(digits := digits[:SAMPLE], truth) or 0
-    return any(truth.startswith(digits[at + ours :], at + theirs) for ours, theirs in _SLIPS)
-
-
-def other_constant(whole: str | None, digits: str) -> str | None:
-    """The name of a constant that these digits start as, by 26 bits or more, in a likely base."""
-    for base, (name, constant) in product(BASES, CONSTANTS.items()):
-        enough, (true, fraction) = int(26 / log2(base)) + (not whole), leading(constant, base)
-        truths = [fraction] * (whole in (None, "", true)) + [true + fraction] * (not whole)
-        if any(truth[:enough] == digits[:enough] for truth in truths):
-            return name
-    return None
-
-
-def unlisted(groups: str, width: int, base: int, with_whole: bool) -> str:
-    """What is between the items stays. One that is no digit becomes a question mark."""
-    if width == ONE_AN_ITEM:
-        values = {str(value): alphabet(36)[value] for value in range(base)}
-        return re.sub(r"\w+", lambda item: values.get(item[0], "?"), groups)
-    items = r"(?<=\w)(\W+)(\w+)" if with_whole else r"()(\w+)"
-    return re.sub(items, lambda item: item[1] + item[2].zfill(width), groups) if width else groups
-
-
 def _widths(groups: str, bracketed: bool, base: int) -> Iterator[int]:
-    """Those that the items of a list allow. No group keeps a leading zero in either way."""
-    if not re.search(r"\b0\w", groups) and len(items := re.findall(r"\w+", groups)) > 2:
-        width = max(map(len, items))
-        if width == 2 and base > 10 and "".join(items).isdigit():
-            yield ONE_AN_ITEM
-        # Elsewhere than in a list, one short group is likelier to have lost a digit by a slip.
-        short, least = sum(len(item) < width for item in items[1:-1]), 1 if "," in groups else 2
-        if width > 1 and 3 * short <= len(items) and (bracketed or short >= least):
-            yield width
+    """The widths that the items allow, if they are a list of numbers."""
+    items = re.findall(r"\w+", groups)
+    has_leading_zero = re.search(r"\b0\w", groups)
+    if has_leading_zero or len(items) <= 2:
+        return
+    width = max(map(len, items))
+    if width == 2 and base > 10 and "".join(items).isdigit():  # [3, 2, 4, 3, 15, 6, 10]
+        yield ONE_AN_ITEM
+    # Outside a list, a single short group is likelier to have lost a digit by a slip.
+    short = sum(len(item) < width for item in items[1:-1])
+    least_short = 1 if "," in groups else 2
+    if width > 1 and 3 * short <= len(items) and (bracketed or short >= least_short):
+        yield width
 
 
 def _evidence(digits: str, truth: str, agreed: int, base: int) -> float:
     """In bits, that they are meant for the truth: by their first ones, or by all but a few."""
-    at, bits = min(agreed, len(digits)), log2(base)
-    later = (count_differences(digits[at + a :], truth[at + b :]) + (a != b) / 9 for a, b in _SLIPS)
-    return max(at * bits, len(digits) * bits - (1 + min(later)) * (bits + _FAULT))
+    at = min(agreed, len(digits))
+    each = log2(base)
+    # A changed digit is a little likelier than a dropped or an added one.
+    later_faults = min(
+        count_differences(digits[at + ours :], truth[at + theirs :]) + (ours != theirs) / 9
+        for ours, theirs in SLIPS
+    )
+    by_all = len(digits) * each - (1 + later_faults) * (each + _AGAINST_FAULT)
+    return max(at * each, by_all)
 
 
-def _readings(digits: str, given: str | None, base: int, hints: Hints) -> Iterator[Opening]:
-    """Those in one base, by where its point is. What is `given` is before the written one."""
-    written, (whole, fraction) = (given or "") + digits, leading(hints.constant, base)
-    excerpt = (hints.start or 0) > 1  # it has only its alphabet to go by
-    each = (log2(base) if c in alphabet(base) else _STRAY[excerpt] for c in written[:SAMPLE])
-    charge, zeros = BASES.get(base, 0) + sum(each), len(written) - len(written.lstrip("0"))
-    points = {0, zeros + len(whole.lstrip("0"))}  # with no integer part, or with one
-    if given is not None:  # those are out of place then, as in 0.314e1
-        points.add(len(given))
-    elif hints.start is not None:
-        points = {int(hints.start == 0)}
-    for point in sorted(points):
-        blank = min(zeros, max(point - len(whole), 0))  # zeros that are no evidence
-        ours = "" if excerpt else written[blank:]
+class _Number(NamedTuple):
+    """A number's first digits, to be read in one base."""
+
+    before: str | None  # what is before its written point, if it has one
+    digits: str
+    base: int
+    hints: Hints
+
+    @property
+    def written(self) -> str:
+        return (self.before or "") + self.digits
+
+    @property
+    def is_excerpt(self) -> bool:
+        return (self.hints.start or 0) > 1
+
+    def readings(self) -> Iterator[Opening]:
+        """One for each place that its true point may have."""
+        whole, _ = known.leading(self.hints.constant, self.base)
+        zeros = len(self.written) - len(self.written.lstrip("0"))
+        points = {0, zeros + len(whole.lstrip("0"))}  # with no integer part, or with one
+        if self.before is not None:
+            points.add(len(self.before))
+        elif self.hints.start is not None:
+            points = {int(self.hints.start == 0)}
+        against = self._bits_against()
+        for point in sorted(points):
+            if reading := self._with_point(point, zeros, against):
+                yield reading
+
+    def _bits_against(self) -> float:
+        stray = _AGAINST_STRAY_IN_EXCERPT if self.is_excerpt else _AGAINST_STRAY
+        sample = self.written[:SAMPLE]
+        strays = sum(character not in alphabet(self.base) for character in sample)
+        by_characters = strays * stray + (len(sample) - strays) * log2(self.base)
+        return _AGAINST_BASE.get(self.base, 0) + by_characters
+
+    def _with_point(self, point: int, zeros: int, against: float) -> Opening | None:
+        base = self.base
+        whole, fraction = known.leading(self.hints.constant, base)
+        blank = min(zeros, max(point - len(whole), 0))  # these leading zeros are no evidence
+        ours = "" if self.is_excerpt else self.written[blank:]
         truth = (whole.zfill(point - blank) + fraction)[max(len(whole) - point, 0) :]
+        is_near = known.within_a_slip(ours, truth)
+        is_moved = self.before is not None and point != len(self.before)
+        # Only decimal numbers have exponents. In another base, a moved point must be a fault.
+        if is_moved and not (is_near and (base == 10 or not truth.startswith(ours))):
+            return None
+
         agreed = first_difference(f"{ours}$", truth) or 0  # their end is a difference too
-        evidence, bits = _evidence(ours[:SAMPLE], truth, agreed, base), len(ours) * log2(base)
-        moved = given is not None and point != len(given)
-        usual = given and (not moved or (given, base) == ("0", 10))  # as 3.142 or 0.3142e1
-        known = evidence > 19 or (bits > (13 if usual else 19) and near(ours, truth))
-        if not moved or (near(ours, truth) and (base == 10 or not truth.startswith(ours))):
-            weight = 2 * evidence - charge - _MOVED * moved
-            yield Opening(known, weight, base, digits, point, agreed, agreed * log2(base) * known)
+        evidence = _evidence(ours[:SAMPLE], truth, agreed, base)
+        is_usual = self.before and (not is_moved or (self.before, base) == ("0", 10))
+        enough = KNOWN_BITS_WITH_POINT if is_usual else KNOWN_BITS
+        is_known = evidence > KNOWN_BITS or (is_near and len(ours) * log2(base) > enough)
+        weight = 2 * evidence - against - _AGAINST_MOVED_POINT * is_moved
+        bits = agreed * log2(base) if is_known else 0
+        return Opening(is_known, weight, base, self.digits, point, agreed, bits)
+
+
+def _bases(hints: Hints, width: int) -> tuple[int, ...]:
+    if hints.base:
+        return (hints.base,)
+    return (16,) if width == ONE_AN_ITEM else LIKELY_BASES
+
+
+def _opening_with(width: int, groups: str, hints: Hints, whole: str | None) -> Opening:
+    bases = _bases(hints, width)
+    digits = bare(unlisted(groups, width, max(bases), whole is None))[:LEADING]
+    if (hints.start or 0) <= 1:
+        digits = _SUFFIXED.sub(r"\1", digits)
+    readings = (each for base in bases for each in _Number(whole, digits, base, hints).readings())
+    best = max(readings, key=lambda reading: (reading.known, reading.weight))
+    return best._replace(width=width)
+
+
+def _ways(groups: str, hints: Hints, listed: bool) -> list[int]:
+    """The widths to try, the likeliest first. With 0, the groups are plain digits."""
+    widths = [0, *_widths(groups, listed, hints.base or 16)]
+    return widths[::-1] if listed or (hints.base or 0) > 10 else widths
 
 
 @lru_cache(maxsize=256)
-def opening_of(text: str, hints: Hints, whole: str | None = None, listed: bool = False) -> Opening:
-    """The way to read them that has the most digits right."""
-    widths, ways = [0, *_widths(text, listed, hints.base or 16)], []
-    for width in widths[::-1] if listed or (hints.base or 0) > 10 else widths:
-        bases = [hints.base or 16] if hints.base or width == ONE_AN_ITEM else BASES
-        digits = bare(unlisted(text, width, max(bases), whole is None))[:_KNOWN]
-        digits = digits if (hints.start or 0) > 1 else _SUFFIXED.sub(r"\1", digits)
-        readings = (each for base in bases for each in _readings(digits, whole, base, hints))
-        ways.append(max(readings, key=lambda each: each[:2])._replace(width=width))
-    return max(ways, key=lambda way: way.agreed - (way.width == ONE_AN_ITEM and not hints.base))
+def opening_of(
+    groups: str, hints: Hints, whole: str | None = None, listed: bool = False
+) -> Opening:
+    """The way to read them that has the most digits right. `whole` is before their point."""
+
+    def merit(opening: Opening) -> int:
+        assumes_hex = opening.width == ONE_AN_ITEM and not hints.base
+        return opening.agreed - assumes_hex
+
+    ways = (_opening_with(width, groups, hints, whole) for width in _ways(groups, hints, listed))
+    return max(ways, key=merit)
+
+
+def placed_opening(groups: str, hints: Hints, listed: bool = False) -> tuple[int, Opening] | None:
+    """The position near the start where digits without a point belong, and how to read them."""
+    found = []
+    for width in _ways(groups, hints, listed):
+        for base in _bases(hints, width):
+            rows = unlisted(groups, width, base, False)
+            digits = bare(rows)[:LEADING]
+            if len(digits.strip(alphabet(base))) > len(digits) // 2 and base < 10:
+                continue
+            place = known.place_of(digits, hints.constant, base)
+            if not place or place < 1:
+                continue
+            truth = known.near_start(hints.constant, base)[place - 1 :][:LEADING]
+            # A number that ends the line above a table is no part of it.
+            if known.mostly_agree(bare(rows.lstrip().partition("\n")[0]), truth, base):
+                agreed = first_difference(f"{digits}$", truth) or 0
+                found.append((place, Opening(False, 0, base, digits, 0, agreed, 0, width)))
+    return max(found, key=lambda each: each[1].agreed, default=None)

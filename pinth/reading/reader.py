@@ -1,193 +1,401 @@
-"""Finds the runs of digits in a file or a text, in one pass. docs/digit-files.md has the stages."""
+"""Finds the runs of digits in a file or a text, in one pass, and proposes their spans.
+
+All of this is guesswork, and none of it is trusted. docs/digit-files.md has the stages.
+"""
 
 import re
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from pinth.errors import DigitFileError
 from pinth.reading import ycd
-from pinth.reading.archives import BLOCK, Source, reading_memory
-from pinth.reading.claim import Anchor, Claim, Contents, Hints
+from pinth.reading.archives import Source, reading_memory
+from pinth.reading.claim import SEPARATORS, Anchor, Claim, Notation
+from pinth.reading.decoders import BLOCK
+from pinth.reading.doubts import Doubts
+from pinth.reading.endings import SLIPPED, figures_past_a_word
 from pinth.reading.findings import Findings
-from pinth.reading.layout import Layout
-from pinth.reading.opening import leading
-from pinth.reading.run import CHECKSUM, Run
+from pinth.reading.interface import Contents, Hints, Proposals, Span
+from pinth.reading.known import leading
+from pinth.reading.layout import Kind, Layout, Passage
+from pinth.reading.prose import is_prose
+from pinth.reading.roles import Context, Role, continued_run, is_stated, role_of
+from pinth.reading.run import Run
+from pinth.reading.spans import overlap
 from pinth.reading.text import decoded, in_lines
-from pinth.reading.tokens import SEPARATORS, SLIPPED, Tokens, bare, stray
+from pinth.reading.tokens import Tokens, bare, stray
 
-_LOOK = 1500  # the characters that a number is judged by
-_VALUE, _SEQUEL, _ASIDE = "value", "sequel", "aside"
-_LABEL = re.compile(r"""(?:[=:≈"'`]|\d\.\.|\b(?:is|equals|approx|define +\w+))[ \t,;\[({$&]*$""")
-_UNITS = re.compile(r"(?<!\w\w)(?<!\d\.)\w{1,3}\. *\n")  # but not a word's end, or a version's
-_PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)
-_PI_ITSELF = re.compile(r"""(?:^|[a-z]{2} |["'$\\])(?:pi|π)(?: is)?[ =:≈"']*$""", re.IGNORECASE)
+_HEAD = 1500  # the characters that a number is judged by
+_LEAD = 99  # and those before it
+_REST = 200  # and those after its digits
+_PLAIN_START = 6  # with so many right digits, a number plainly begins the constant
+_UNITS_ALONE = re.compile(r"(?<!\w\w)(?<!\d\.)\w{1,3}\. *\n")  # "3.", but not the end of "v1.3."
+
+# A skipped line may have a value's next digits if it starts with so many figures.
+_LEAST_ADJOINING = 2
+_LEAST_APART = 5
 
 
-def read_file(file: BinaryIO, hints: Hints = Hints()) -> Contents:  # noqa: B008
+def read_file(file: BinaryIO, proposals: Proposals, hints: Hints) -> Contents:
     source = Source(file, hints)
     if source.first.startswith(ycd.MAGIC):
-        return Contents([ycd.read_ycd(source, hints)])
+        claim = ycd.read_ycd(source, hints)
+        proposals.unpacked(claim)
+        return Contents([claim])
     ycd.refuse_bare_words(source.first, hints)
-    return _Reader(hints, Findings(hints, source.size, source)).read(decoded(source, hints))
+    findings = Findings(hints, source.size, source)
+    return _Reader(hints, proposals, findings).read(decoded(source, hints))
 
 
-def read_text(text: str, hints: Hints = Hints()) -> Contents:  # noqa: B008
+def read_text(text: str, proposals: Proposals, hints: Hints) -> Contents:
     hints.reserve(reading_memory(len(text)))
     texts = (text[at : at + BLOCK] for at in range(0, len(text), BLOCK))
-    return _Reader(hints, Findings(hints, len(text))).read(texts)
+    return _Reader(hints, proposals, Findings(hints, len(text))).read(texts)
+
+
+def _bare_value_pattern(hints: Hints) -> re.Pattern[str]:
+    """A decimal value with nothing around it, and another after it."""
+    whole, fraction = leading(hints.constant, 10)
+    gap = r'[ ,;"\n]'
+    value = rf"(?P<whole>{whole})\.(?P<digits>{fraction[:2]}[0-9]*)"
+    return re.compile(rf"(?P<gap>{gap}*){value}(?={gap}+{whole}\.\d)")
 
 
 class _Reader:
-    def __init__(self, hints: Hints, findings: Findings) -> None:
-        self._hints, self._found = hints, findings
+    def __init__(self, hints: Hints, proposals: Proposals, findings: Findings) -> None:
+        self._hints = hints
+        self._proposals = proposals
+        self._findings = findings
+        self._doubts = Doubts(hints)
         self._number = Tokens(hints.base or 16).number
-        self._whole, fraction = leading(hints.constant, 10)
-        gap, point = r'[ ,;"\n]', rf"{self._whole}\."
-        self._bare_value = re.compile(rf"({gap}*){point}({fraction[:2]}[0-9]*)(?={gap}+{point}\d)")
+        self._bare_value = _bare_value_pattern(hints)
+
         self._value: Run | None = None  # the last one
         self._beside: Run | None = None  # which only empty lines and furniture have followed
         self._anchor: Anchor | None = None  # for the next digits
-        self._safe = 0  # the last line of prose, or where a value starts
-        self._text, self._stop, self._line, self._in_table = "", 0, 1, False  # of the passage
+        self._last_prose = 0  # a line's number, as the next two are
+        self._last_skipped = 0  # of those that are not prose
+        self._line = 1
+
+        self._text = ""  # the block, with blanks for margins and furniture
+        self._passage = Passage(Kind.LINES, 1, "")
+        self._stop = 0  # of the passage
+        self._run_end = 0  # of the last value or long aside
 
     def read(self, texts: Iterable[str]) -> Contents:
         layout = Layout(self._hints)
-        for block, stop in in_lines(texts):
+        for block, stop in self._proposals.follow(in_lines(texts)):
             passages = list(layout.passages(block, stop))
-            self._text, self._stop = "".join([*(each[1] for each in passages), block[stop:]]), 0
-            for self._line, text, self._in_table, anchor in passages:
-                at, self._stop = self._stop, self._stop + len(text)
-                self._anchor = anchor or self._anchor
-                if not text:
-                    self._found.pass_over(self._line, self._line)
-                    self._found.join(self._beside, self._line + 1)
-                while at < self._stop:
-                    at = self._read_line(at)
-                self._found.watch(self._beside, len(text))
-        return self._found.contents()
+            self._text = "".join([*(passage.view for passage in passages), block[stop:]])
+            self._stop = self._run_end = 0
+            for passage in passages:
+                self._read_passage(passage)
+                self._findings.watch(self._beside, len(passage.view))
+        return self._findings.contents(self._doubts.first)
 
-    def _take_bare_values(self, at: int) -> int:
-        """Decimal ones go by in bulk, while each has another after it."""
-        while found := self._bare_value.match(self._text, at, self._stop):
-            self._line, at = self._line + found[1].count("\n"), found.end()
-            self._found.claims.append(claim := Claim(10, 1, self._whole, self._line, self._line))
-            claim.add(self._line, found[2], self._hints)
-        return at
+    def _read_passage(self, passage: Passage) -> None:
+        at = self._stop
+        self._passage = passage
+        self._stop += len(passage.view)
+        self._line = passage.line
+        self._anchor = passage.anchor or self._anchor
+        if passage.kind is Kind.FURNITURE:
+            self._proposals.counters((at, self._stop))
+            self._findings.pass_over(self._line, self._line)
+            if self._beside:
+                self._findings.join(self._beside, self._line + 1)
+        elif passage.kind is Kind.CHATTER:
+            self._last_prose = self._line + passage.view.count("\n") - 1
+            self._findings.pass_over(self._line, self._last_prose)
+            self._beside = self._anchor = None
+        elif passage.doubt:
+            self._doubt_line(passage.doubt, passage.view, adjoins=True)
+            self._findings.damage = passage.doubt
+            self._findings.pass_over(self._line, self._line)
+            self._beside = self._anchor = None
+        else:
+            while at < self._stop:
+                at = self._read_line(at)
+
+    @property
+    def _in_table(self) -> bool:
+        return self._passage.kind is Kind.ROWS
+
+    def _open_value(self) -> Run | None:
+        """The last value, if nothing has come since that would end its digits."""
+        value = self._value
+        return value if value and value is self._beside and not value.is_closed else None
 
     def _line_end(self, at: int) -> int:
-        return self._text.find("\n", at, self._stop) % (self._stop + 1)
+        end = self._text.find("\n", at, self._stop)
+        return self._stop if end < 0 else end
 
     def _read_line(self, at: int) -> int:
-        """And the lines that its last run goes on over. Returns where the next one starts."""
-        text, first, above, last, since = self._text, self._line, self._beside, None, at
-        if line := text[at : self._line_end(at)].strip(SEPARATORS):
-            base = 16 if self._anchor else above.claim.base if above else self._hints.base or 10
-            prose = not self._in_table and Tokens(min(base, 16)).is_prose(line, apart=not above)
-            self._anchor, self._safe = (None, first) if prose else (self._anchor, self._safe)
-            while found := self._number.search(text, at, self._line_end(at)):
-                mark = "" if not last else "=" if last is self._value else ":"
-                lead = mark + text[max(since, found.start() - 99) : found.start()]
-                run, at = self._take(self._run_at(found.start(), lead), found.start(), prose)
-                last, since = (run, at) if run else (last, since)
-            if not (self._value and self._value.claim.last_line >= first):
-                self._pass_over(line, first, prose, last)
-            goes_on = last and (last is self._value or last.long or (last.alone and not prose))
-            self._beside, self._anchor = last if goes_on else None, None
+        """Read it, and the lines that its last run goes on over. Returns where the next starts."""
+        end = self._line_end(at)
+        line = self._text[at:end].strip(SEPARATORS)
+        if line:
+            end = self._line_end(self._read_numbers(line, at))
+        elif self._in_table:
+            self._proposals.counters((at, end))
         self._line += 1
-        return self._line_end(at) + 1
+        return end + 1
 
-    def _pass_over(self, line: str, number: int, prose: bool, aside: Run | None) -> None:
-        """The line has no value, and must be no damaged row of one."""
-        value, above, long = self._value, self._beside, aside if aside and aside.long else None
-        damaged = not (prose or (long and long.alone and not self._anchor))
-        error = stray(line, value.claim.base if value else self._hints.base or 10, number)
-        adjoins = value and value is above and not value.closed and re.search(r"\d|^\W", line)
-        outweighs = value and (self._in_table or len(bare(line)) > max(value.claim.count, 8))
-        if damaged and (self._anchor or adjoins or outweighs or (long and not long.whole)):
-            raise error
-        for text in (line, aside.head) if aside and not damaged else (line,):
-            digits = bare(re.split(f"{value.tokens.word}|<", text[:99])[0])[:7] if value else ""
-            if value and len(digits) > (1 if damaged else 4):
-                value.claim.after = *value.claim.after[:3], (digits, error)  # the first, and last
-        clean = aside and aside is self._found.first and aside.flush and not aside.whole
-        self._found.damage = self._found.damage if prose or clean else error
-        self._found.pass_over(number, aside.claim.last_line if aside else number)
+    def _is_prose(self, line: str) -> bool:
+        if self._in_table:
+            return False
+        if self._anchor:
+            base = 16
+        else:
+            base = self._beside.claim.base if self._beside else self._hints.base or 10
+        return is_prose(line, min(base, 16), apart=not self._beside)
 
-    def _run_at(self, at: int, lead: str) -> Run:
-        """Unless it plainly begins the constant, it is looked at again: as a row, or a heading."""
-        hints, anchor, value, room = self._hints, self._anchor, self._value, self._stop - at
-        run = Run(self._text[at : at + _LOOK], lead, self._line, hints)
+    def _read_numbers(self, line: str, at: int) -> int:
+        """Those of a line that starts at `at`. Returns where the last one ends."""
+        first_line = self._line
+        prose = self._is_prose(line)
+        if prose:
+            self._anchor = None
+            self._last_prose = first_line
+        last = None  # the line's last run
+        since = at  # where that ended
+        while found := self._number.search(self._text, at, self._line_end(at)):
+            at = found.start()
+            lead = self._text[max(since, at - _LEAD) : at]
+            if last:  # the lead then says what kind of run came before it
+                lead = ("=" if last is self._value else ":") + lead
+            run, at = self._take(self._run_at(at, lead, prose), at, prose)
+            if run:
+                last = run
+                since = at
+        if not (self._value and self._value.claim.last_line >= first_line):
+            self._pass_over(line, first_line, prose, last)
+        is_open = last and (last is self._value or last.is_long or (last.is_alone and not prose))
+        self._beside = last if is_open else None
+        self._anchor = None
+        return at
+
+    def _run_at(self, at: int, lead: str, prose: bool) -> Run:
+        """The number there. Unless it plainly begins the constant, it is looked at again."""
+        run = Run(self._text[at : at + _HEAD], lead, self._line, self._hints)
+        anchor = self._anchor
         begins = run.opening.known and (not anchor or anchor.position <= anchor.size + 2)
-        if anchor and run.flush and run.whole is None and not begins:  # a table has one base
-            base = value.claim.base if value and value.claim.last_line == self._line - 1 else None
-            run = Run(run.head, lead, self._line, hints._replace(start=2, base=hints.base or base))
-            run.claim.anchor = anchor
-        elif (run.opening.agreed < 6 or run.whole == "0") and not _UNITS.match(self._text, at):
-            run = run if room > _LOOK else Run(run.head[:room], lead, self._line, hints)
+        if anchor and run.is_flush and run.whole is None and not begins:
+            return self._as_excerpt(run, anchor)
+        is_row = run.is_prefixed or (run.is_flush and not prose)
+        if is_row and run.look_near_the_start():
+            return run
+        # A number in a heading is no part of the digits below it.
+        may_be_heading = run.opening.agreed < _PLAIN_START or run.whole == "0"
+        if may_be_heading and self._stop - at <= _HEAD and not _UNITS_ALONE.match(self._text, at):
+            run = Run(self._text[at : self._stop], lead, self._line, self._hints)
+        run.look_near_the_start()
         return run
 
-    def _continued(self, new: Run, prose: bool) -> Run | None:
-        """The run that it goes on from. One with no digits after its point has a full stop."""
-        old, anchor = self._beside or self._value, new.claim.anchor
-        row = new.flush and (new.long or not prose)
-        told = new.long and not (new.alone or new.cited or _LABEL.search(new.lead))
-        if not (old and (row or told)) or (new.whole is not None and new.opening.sample):
-            return None
-        beside, claim = old is self._beside, old.claim
-        if anchor:
-            if beside and old.long and not (claim.anchored or claim.anchor):
-                claim.anchor = old.origin = Anchor(anchor.position - claim.count, anchor.size)
-            alike = beside or not new.long or claim.base in (new.claim.base, 8)
-            off = anchor.position - old.origin.position - claim.count
-            counts_on = min(abs(off), abs(off + old.origin.size - anchor.size)) <= 2  # or slips
-            return old if old is self._value and alike and counts_on else None
-        settled = beside and not old.closed and (old is self._value or old.long)
-        checksum = claim.base <= 10 and re.match(CHECKSUM, new.head)
-        broken = claim.count and (checksum or old.breaks.match("\n" + new.head))
-        return None if broken or (not settled and (new.opening.known or new.other)) else old
+    def _as_excerpt(self, run: Run, anchor: Anchor) -> Run:
+        """The number as a row that its counter places. It has the base of the row above."""
+        base = self._hints.base
+        if self._value and self._value.claim.last_line == self._line - 1:
+            base = base or self._value.claim.base
+        run = Run(run.head, run.lead, self._line, self._hints._replace(start=2, base=base))
+        run.anchor_at(anchor)
+        return run
 
-    def _role(self, new: Run, given: bool, prose: bool) -> str | None:
-        """Of one that goes on from no other. An aside counts only if the text has no value."""
-        likely = new.alone or _PI.search(new.lead) or re.fullmatch(r"=[^\w=]*", new.lead)
-        at_point = new.whole == leading(self._hints.constant, new.claim.base)[0] and not new.other
-        known = new.opening.known or (at_point and likely)
-        first = new.flush and not (self._value or new.whole or prose)
-        meant = known or first or _PI_ITSELF.search(new.lead)
-        if new.claim.anchor or (known and given) or (new.long and meant and not new.other):
-            return _VALUE
-        offered = given and (likely or at_point or new.whole in ("", "0"))
-        return _ASIDE if new.long or known or offered else None
+    def _since_last_run(self, at: int) -> str:
+        since = self._run_end
+        if at - since <= 2 * _LEAD:
+            return self._text[since:at]
+        return self._text[since : since + _LEAD] + self._text[at - _LEAD : at]
 
     def _take(self, new: Run, at: int, prose: bool) -> tuple[Run | None, int]:
         """The run that has the number, unless it is a part of the prose; and where it ends."""
-        text, old, damage = self._text, self._continued(new, prose), self._found.damage
-        run, start = (old, at) if old else (new, at + new.start)
-        end = run.end(text, start, self._stop)
-        rest = text[end : min(end + 200, self._line_end(end))]
+        text = self._text
+        context = Context(self._value, self._beside, prose, self._since_last_run(at), self._hints)
+        old = continued_run(new, context)
+        run = old or new
+        end = run.end(text, at if old else at + new.first_digit, self._stop)
+        rest = text[end : min(end + _REST, self._line_end(end))]
         ending = run.ending(text[end - 1] + rest)
-        worded, glued = ending and ending["words"], new.lead[-1:].isalnum()
-        stated = (new.opening.known or not prose) if new.alone else _LABEL.search(new.lead)
-        given = bool(stated) and not worded
-        role = _SEQUEL if old else self._role(new, given, prose)
-        if not (role and ending and end > at) or glued:
-            if role == _VALUE or (new.long and not new.cited and (glued or not prose)):
-                near = new.lead + new.head[:9] if glued or not rest else text[at:end][-20:] + rest
-                raise stray(near, run.claim.base, self._line)
-            if new.long:
-                self._found.set_aside(new, False)
+        has_words = bool(ending and ending["words"])
+        is_given = is_stated(new, context) and not has_words
+        role = Role.SEQUEL if old else role_of(new, is_given, context)
+        is_glued = new.lead[-1:].isalnum()  # to a word, as in "x14159"
+        if role is Role.PROSE or not ending or end <= at or is_glued:
+            near = new.lead + new.head[:9] if is_glued or not rest else text[at:end][-20:] + rest
+            self._leave(new, role, stray(near, run.claim.base, self._line), is_glued or not prose)
             return None, max(min(end, self._line_end(at)), at + 1)
-        if (new.claim.anchor or run is self._value) and damage and (damage.line or 0) > self._safe:
-            raise damage  # it may be their first row
-        if role == _VALUE:
-            self._found.add(new)
-            self._value, self._safe = new, self._line
-        elif role == _ASIDE:
-            self._found.set_aside(new, given)
-        elif worded or run.closed or not (new.alone and run is self._beside):
-            self._found.join(run, self._line)
-        if anchor := self._anchor:
-            run.origin = Anchor(anchor.position - run.claim.count, anchor.size)
-        self._line = run.add(text[start:end], self._line, int(ending["exponent"] or 0))
+
+        if role is Role.VALUE:
+            self._add_value(new)
+        elif role is Role.ASIDE:
+            self._findings.set_aside(new, is_given)
+        else:
+            self._join(run, new, has_words)
+        end = self._add_digits(run, new, (at, end), ending)
+        run.is_closed = bool(rest)
+        if role is Role.VALUE and run.claim.base == 10:
+            end = self._take_bare_values(end)
+        if run is self._value or run.is_long:
+            self._run_end = end
+        return run, end
+
+    def _leave(self, new: Run, role: Role, error: DigitFileError, is_row: bool) -> None:
+        """The number is prose, or it has a stray character."""
+        if role is Role.VALUE or (new.is_long and is_row and not new.is_cited):
+            if new.is_like_the_constant():
+                raise error
+            self._doubt_line(error, new.head, adjoins=role is Role.SEQUEL or bool(new.claim.anchor))
+        if new.is_long:
+            self._findings.set_aside(new, False)
+
+    def _doubt_line(self, error: DigitFileError, text: str, adjoins: bool) -> None:
+        """The line cannot be read. If it `adjoins` the value above, it may be a row of that."""
+        value = self._value
+        last_with_digits = value.claim.last_line if value else 0
+        is_next_row = self._in_table or last_with_digits >= self._line - 1
+        if adjoins and is_next_row and (open_value := self._open_value()):
+            self._doubts.about_run(error, open_value)
+        starts_block = self._last_skipped <= max(self._last_prose, last_with_digits)
+        self._doubts.about_text(error, text, starts_block)
+
+    def _doubt_damage_above(self, run: Run) -> None:
+        """A damaged line may be the row before these digits, unless prose has come between."""
+        damage = self._findings.damage
+        value_starts = self._value.claim.first_line if self._value else 0
+        if damage and (damage.line or 0) > max(self._last_prose, value_starts or 0):
+            self._doubts.about_run(damage, run)
+
+    def _add_value(self, new: Run) -> None:
+        above = self._value
+        if new.claim.anchor:
+            self._doubt_damage_above(new)
+            is_same_table = above and above.is_in_table and above.claim.last_line > self._last_prose
+            new.claim.continues_table = bool(is_same_table)
+        if self._hints.start is not None and not above:
+            new.place = self._hints.start or 1
+        self._findings.add(new)
+        self._value = new
+
+    def _join(self, run: Run, new: Run, has_words: bool) -> None:
+        adjoins = new.is_alone and run is self._beside and not run.is_closed
+        is_tentative = not new.claim.anchor and run.next_digits() is None
+        if run is self._value and not is_tentative:
+            self._doubt_damage_above(run)
+        if has_words or not adjoins:
+            self._findings.join(run, self._line, is_tentative)
+
+    def _add_digits(self, run: Run, new: Run, stretch: Span, ending: re.Match[str]) -> int:
+        """Give the run the digits of the stretch. Returns where they end, with their exponent."""
+        at, end = stretch
+        claim = run.claim
+        if self._anchor:
+            run.origin = Anchor(self._anchor.position - claim.count, self._anchor.size)
+        spans = self._spans(run, new, stretch)
+        is_candidate = run is self._value or run is self._findings.first
+        if is_candidate:
+            self._proposals.digits(claim, self._with_margins(stretch), spans, self._in_table)
+        else:  # it will be skipped, and only its length matters
+            groups = " ".join(self._text[lo:hi] for lo, hi in spans)
+            claim.take(self._line, groups, self._hints.keeping._replace(spool=None, tail=1))
+        claim.after = ()
+        run.is_in_table = self._in_table
+        if claim.refusal and run is self._value and run.place is not None:
+            raise claim.refusal
+        self._refuse_stray_words(run, spans)
+        self._line += self._text.count("\n", at, end)
+
+        rest = ending.string[1:]
         if group := SLIPPED.match(rest):
-            run.claim.after = ((group[1][:7].lower(), stray(rest, run.claim.base, self._line)),)
-        run.closed, end = bool(rest), end + max(ending.end("exponent") - 1, 0)
-        return run, self._take_bare_values(end) if role == _VALUE and run.claim.base == 10 else end
+            self._doubts.about_what_follows(stray(rest, claim.base, self._line), run, group[1])
+        if not ending["exponent"]:
+            return end
+        lo, hi = (end - 1 + edge for edge in ending.span("exponent"))
+        if is_candidate:
+            self._proposals.exponent(claim, (lo, hi))
+        return hi
+
+    def _spans(self, run: Run, new: Run, stretch: Span) -> list[Span]:
+        """Where the stretch has digits: not in its prefix, its point, its glue or its margins."""
+        at, end = stretch
+        first = min(at + new.first_digit, end) if run is new else at
+        spans = run.tokens.spans(self._text, first, end)
+        if run is new and new.whole:
+            lo, hi = new.whole_span
+            spans.insert(0, (min(at + lo, first), min(at + hi, first)))
+        return overlap(spans, self._passage.fields) if self._in_table else spans
+
+    def _with_margins(self, stretch: Span) -> Span:
+        """The stretch, with the rest of its first row and its last if that is only margin."""
+        at, end = stretch
+        if not self._in_table:
+            return stretch
+        line_start = self._text.rfind("\n", 0, at) + 1
+        line_end = self._line_end(end)
+        if not self._number.search(self._text, line_start, at):
+            at = line_start
+        if not re.search(r"\w", self._text[end:line_end]):
+            end = line_end
+        return at, end
+
+    def _refuse_stray_words(self, run: Run, spans: list[Span]) -> None:
+        """Digits must not go on past one, after the run or in what was taken for a comment."""
+        for _, end in spans[-1:] if self._in_table else spans:
+            if cause := figures_past_a_word(self._text, end, run.claim):
+                line = self._line + self._text.count("\n", spans[0][0], end)
+                error = DigitFileError(cause, line)
+                if run is self._value or run.is_alone:
+                    self._doubts.about_run(error, run)
+                else:  # a number within a sentence matters only if the text has no other
+                    run.claim.refusal = error
+
+    def _take_bare_values(self, at: int) -> int:
+        """Decimal values go by in bulk, while each has another after it."""
+        while not self._in_table and (found := self._bare_value.match(self._text, at, self._stop)):
+            self._line += found["gap"].count("\n")
+            point = len(found["whole"])
+            claim = Claim(10, 1, self._line, Notation(point, point))
+            self._findings.claims.append(claim)
+            at = found.end()
+            spans = found.span("whole"), found.span("digits")
+            self._proposals.digits(claim, (found.start("whole"), at), spans, False)
+        return at
+
+    def _pass_over(self, line: str, number: int, prose: bool, aside: Run | None) -> None:
+        """The line has no value. It may have an aside, or be a damaged row."""
+        is_other_number = aside and aside.is_long and aside.is_alone and not self._anchor
+        is_damaged = not (prose or is_other_number)
+        value = self._value
+        base = value.claim.base if value else self._hints.base or 10
+        error = stray(line, base, number) if not prose or re.search(r"\d", line) else None
+        if error and is_damaged:
+            self._doubt_damaged_line(error, line, aside)
+        if error and value:
+            self._note_what_follows(error, value, line, is_damaged)
+            if aside and not is_damaged:
+                self._note_what_follows(error, value, aside.head, False)
+        is_clean = aside and aside is self._findings.first and aside.is_flush and not aside.whole
+        if not (prose or is_clean):
+            self._findings.damage = error
+        if not prose:
+            self._last_skipped = number
+        self._findings.pass_over(number, aside.claim.last_line if aside else number)
+
+    def _doubt_damaged_line(self, error: DigitFileError, line: str, aside: Run | None) -> None:
+        """It may be a row if it has a counter, or follows digits, or is longer than they are."""
+        value = self._value
+        adjoins = bool(self._open_value() and re.search(r"\d|^\W", line))
+        outweighs = value and (self._in_table or len(bare(line)) > max(value.claim.count, 8))
+        has_long_number = aside and aside.is_long and not aside.whole
+        if aside and has_long_number and aside.place is not None:
+            raise error
+        if self._anchor or adjoins or outweighs or has_long_number:
+            self._doubt_line(error, line, adjoins)
+
+    def _note_what_follows(
+        self, error: DigitFileError, value: Run, text: str, is_damaged: bool
+    ) -> None:
+        before_words = re.split(f"{value.tokens.word}|<", text[:_LEAD])[0]
+        digits = bare(before_words)
+        adjoins = is_damaged and self._open_value()
+        if len(digits) >= (_LEAST_ADJOINING if adjoins else _LEAST_APART):
+            self._doubts.about_what_follows(error, value, digits)

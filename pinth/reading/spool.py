@@ -29,7 +29,9 @@ class Stored:
     __slots__ = "_at", "_file", "_length"
 
     def __init__(self, file: IO[bytes], at: int, length: int) -> None:
-        self._file, self._at, self._length = file, at, length
+        self._file = file
+        self._at = at
+        self._length = length
 
     def __len__(self) -> int:
         return self._length
@@ -48,7 +50,8 @@ class Spool:
     """`spare` is the memory that nothing else is known to need."""
 
     def __init__(self, spare: int) -> None:
-        self._most, self.held = share_of(spare), 0
+        self._most = share_of(spare)
+        self.held = 0
         self._file: IO[bytes] | None = None
 
     def narrow(self, spare: int) -> None:

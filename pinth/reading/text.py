@@ -3,76 +3,92 @@
 import codecs
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from unicodedata import category
 
-from pinth.reading.archives import BLOCK, Source
-from pinth.reading.claim import Hints
-from pinth.reading.opening import opening_of
-from pinth.reading.tokens import SEPARATORS
-from pinth.support.digit_text import alphabet
+from pinth.reading.archives import Source
+from pinth.reading.claim import SEPARATORS
+from pinth.reading.decoders import BLOCK
+from pinth.reading.interface import Hints
+from pinth.reading.packed import unpacker_for
 
 AHEAD = 1 << 14  # characters that can be seen from any line
-_ONE_EACH = alphabet(36)[:36].encode().ljust(256, b"?")
-_TWO_EACH = [
-    bytes(range(256)),  # half a byte each, the high half first; or the low; or a number under 100
-    bytes(byte % 16 * 16 + byte // 16 for byte in range(256)),
-    bytes.fromhex("".join(f"{pair:02}" for pair in range(100))).ljust(256, b"\xee"),
-]
+_LONGEST_GROUP = 80  # a long line is cut at a separator, if it has one within so many characters
 
-_PLAIN = dict.fromkeys("\f\v\x1a", " ")  # DOS ends a file with the last
-# Bytes that are not UTF-8 are read in Windows' code page. Spaces and invisible marks are blanks.
-_UNICODE = {chr(0xDC00 + n): bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-_UNICODE |= {each: " " for each in map(chr, range(128, 1 << 16)) if category(each) in ("Zs", "Cf")}
-_UNICODE |= dict.fromkeys("\x85\N{LINE SEPARATOR}\N{PARAGRAPH SEPARATOR}", "\n")
-_UNICODE |= dict.fromkeys("\N{HORIZONTAL ELLIPSIS}\N{MIDLINE HORIZONTAL ELLIPSIS}", "...")
+_ASCII_BLANKS = dict.fromkeys("\f\v\x1a", " ")  # DOS ends a file with the last
+_MARKED = "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"
+_BY_NO_BREAK_SPACE = {b"\xff": "cp437", b"\xca": "mac_roman"}
+
+
+@cache
+def _plain_forms() -> dict[str, str]:
+    """What stands for each character that has a plainer form."""
+    # Bytes that are not UTF-8 have become surrogates. They are read in Windows' code page.
+    forms = {
+        chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+    }
+    for character in map(chr, range(128, 1 << 16)):
+        if category(character) in ("Zs", "Cf"):  # spaces, and invisible marks
+            forms[character] = " "
+    forms |= dict.fromkeys("\x85\N{LINE SEPARATOR}\N{PARAGRAPH SEPARATOR}", "\n")
+    forms |= dict.fromkeys("\N{HORIZONTAL ELLIPSIS}\N{MIDLINE HORIZONTAL ELLIPSIS}", "...")
+    return _ASCII_BLANKS | forms
+
+
+def _wide_encoding(first: bytes) -> str | None:
+    """Without a byte-order mark, wide text of ASCII digits shows by where its NULs are."""
+    columns = (first[offset:4096:4] for offset in range(4))
+    is_nul = [2 * column.count(0) > len(column) for column in columns]
+    if len(first) < 4 or sum(is_nul) not in (2, 3) or is_nul[0] == is_nul[3]:
+        return None
+    width = 16 if sum(is_nul) == 2 else 32
+    return f"utf-{width}-{'be' if is_nul[0] else 'le'}"
 
 
 def _encoding(first: bytes) -> str:
-    for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"):
+    for name in _MARKED:
         if first.startswith("\N{BYTE ORDER MARK}".encode(name)):
             return name
-    # Without a mark, wide text of ASCII digits shows by where its NULs are.
-    zeros = [2 * part.count(0) > len(part) for part in (first[i:4096:4] for i in range(4))]
-    if len(first) >= 4 and sum(zeros) in (2, 3) and zeros[0] != zeros[3]:
-        return f"utf-{16 * (sum(zeros) - 1)}-{'be' if zeros[0] else 'le'}"
-    for space, name in ((b"\xff", "cp437"), (b"\xca", "mac_roman")):  # by their no-break spaces
-        if len(re.findall(rb"%s(?<=\d.)\d" % space, first)) > 1:
+    if wide := _wide_encoding(first):
+        return wide
+    for space, name in _BY_NO_BREAK_SPACE.items():
+        between_digits = re.findall(rb"%s(?<=\d.)\d" % space, first)
+        if len(between_digits) > 1:
             return name
     return "utf-8"
 
 
-def _unpacking(first: bytes, hints: Hints) -> Callable[[bytes], str] | None:
-    """For bytes that hold the values of digits, and are no text."""
-    values = set(sample := first[:4096])
-    if values - set(b"\0\t\n\r ") and max(values) < (hints.base or 16):
-        return lambda data: data.translate(_ONE_EACH).decode()
-    ways = [way for way in _TWO_EACH if opening_of(sample[:24].translate(way).hex(), hints).known]
-    table, known = [*ways, *_TWO_EACH][0], ways and sample[5:]
-    filler = "f" * sample.translate(table).hex()[:-1].isdigit()  # of the last byte, in decimal
-    unprintable = sum(not 31 < byte < 127 and byte not in b"\0\t" for byte in sample)
-    packed = known or (filler and 5 * unprintable > len(sample) > 3)
-    return (lambda data: data.translate(table).hex().removesuffix(filler)) if packed else None
-
-
 def decoded(source: Source, hints: Hints) -> Iterator[str]:
     """Text, or packed digits as text."""
-    blocks = iter(lambda: source.read(BLOCK), b"")
-    if unpack := _unpacking(source.first, hints):
-        return map(unpack, blocks)
-    errors = "surrogateescape" if (encoding := _encoding(source.first)) == "utf-8" else "replace"
-    return codecs.iterdecode(blocks, encoding, errors)
+    if unpack := unpacker_for(source.first, hints):
+        return map(unpack, iter(lambda: source.read(BLOCK // 8), b""))
+    encoding = _encoding(source.first)
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    return codecs.iterdecode(iter(lambda: source.read(BLOCK), b""), encoding, errors)
+
+
+def _plain(text: str) -> str:
+    for old, new in (_ASCII_BLANKS if text.isascii() else _plain_forms()).items():
+        text = text.replace(old, new)
+    return text
+
+
+def _stop_in(text: str) -> int:
+    """Past the last line that leaves enough to be seen ahead, or else past a separator."""
+    most = len(text) - AHEAD
+    separator = max(text.rfind(each, most - _LONGEST_GROUP, most) for each in SEPARATORS)
+    return text.rfind("\n", 0, most) + 1 or separator + 1 or most
 
 
 def in_lines(texts: Iterable[str]) -> Iterator[tuple[str, int]]:
-    """Blocks, each with a stop after a line or a separator. What is past it comes again."""
-    text, ends = "", io.IncrementalNewlineDecoder(None, translate=True)
-    for more in map(ends.decode, texts):
-        for old, new in (_PLAIN if more.isascii() else _PLAIN | _UNICODE).items():
-            more = more.replace(old, new)
-        text += more
-        if (most := len(text) - AHEAD) > AHEAD:
-            inner = max(text.rfind(each, most - 80, most) for each in SEPARATORS)
-            yield text, (stop := text.rfind("\n", 0, most) + 1 or inner + 1 or most)
+    """Blocks, each with where it stops. What is past that comes again in the next."""
+    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+    text = ""
+    for more in texts:
+        text += _plain(line_ends.decode(more))
+        if len(text) > 2 * AHEAD:
+            stop = _stop_in(text)
+            yield text, stop
             text = text[stop:]
     yield text + "\n", len(text) + 1

@@ -1,58 +1,65 @@
-"""The tokens of a line: digits, the glue between and after them, and words."""
+"""The tokens of a line: numbers, words, and the glue that may stand between digits."""
 
 import re
 from functools import cache
 
 from pinth.errors import DigitFileError
+from pinth.reading.claim import SEPARATORS
+from pinth.reading.interface import Span
 from pinth.support.digit_text import alphabet
 
-SEPARATORS = " \t,;"
-GAP = f"[{SEPARATORS}]"
 LONG_RUN = 20  # no sentence has so long a number, unless it is about these very digits
-NUMBER = r"(?:[0-9]{1,3},(?:[0-9]{3},){0,5}[0-9]{3}(?![0-9,])|[0-9]{1,20})\b(?!\.\w)"
-TO = r"(?! -\d+$) ?(?:-|\N{EN DASH}|\.\.|to) ?"  # but not a row's spoilt first digit
-COUNTER = rf"({NUMBER})(?:{TO}{NUMBER})?"  # of a range, its start
-HASH = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi|copyright|©|\(c\))"
-# It has two letters that are no hex digits, so no slip in a group of digits could have made it.
-_LETTERS = r"(?!to \d)(?:[a-fA-F]*[^\W\d_a-fA-F]){2}"
-WORD = rf"(?<![^\W_]){_LETTERS}[^\W\d_]*(?![^\W_])"
-# What looks like a word or another number after the digits, but a slip could have made of a group.
-SLIPPED = re.compile(rf"{GAP}*((?=\S{{3}})[a-fA-F]*[^\s\d][a-fA-F]*(?= )|\w{{1,3}}\.\w{{3}})")
-_KEY = r"""[^\W\d]\w*\s*(?:\[\w*\]\s*)?(?:[=≈]|:(?! *\d+ *$))|\w+["']\s*:"""
-_NAME = rf"\W*\b(?![\da-fA-F]+:(?! *\d+\.))(?:{_KEY})"  # but not hex digits and a stray colon
+GAP = f"[{SEPARATORS}]"
+
+# A whole number, such as 1050 or 1,050.
+_WITH_COMMAS = r"[0-9]{1,3},(?:[0-9]{3},){0,5}[0-9]{3}(?![0-9,])"
+NUMBER = rf"(?:{_WITH_COMMAS}|[0-9]{{1,20}})\b(?!\.\w)"
+# What joins the ends of a range: 1-50, 1..50 or 1 to 50. In "101 -2148", a digit is spoilt.
+TO = r"(?! -\d+$) ?(?:-|\N{EN DASH}|\.\.|to) ?"
+COUNTER = rf"({NUMBER})(?:{TO}{NUMBER})?"  # of a range, the group is its start
+
+# What comes before a number that only names something, such as a checksum or a book.
+CITATION = r"(?i:md5|sha-?\d|crc|hash|checksum|isbn|https?:|doi|copyright|©|\(c\))"
+# What follows a count or a day, as in "230 digits", "12 ms" or "14 March".
+UNIT = (
+    r"(?i:(?:\w+ )?(?:digit|place|decimal|line|byte|bit|char)"
+    r"|sec|(?<= )(?-i:m?s)\b(?! +\w\b)|thousand|[mb]illion"
+    r"|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+)
+
+# A word has two letters that are no hex digits, so no one slip makes it of a group of digits.
+LETTERS = r"(?!to \d)(?:[a-fA-F]*[^\W\d_a-fA-F]){2}"
+WORD = rf"(?<![^\W_]){LETTERS}[^\W\d_]*(?![^\W_])"
+_WORD_AMONG_DECIMALS = r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
+
+# The name of a value: `pi =`, `x[2] =`, `Total: 230 ms` or `"pi":`. In "ab:12", a digit is spoilt.
+_VARIABLE = r"[^\W\d]\w*\s*(?:\[\w*\]\s*)?(?:[=≈]|:(?! *\d+ *$))"
+_FIELD = r"""\w+["']\s*:"""
+NAME = rf"\W*\b(?![\da-fA-F]+:(?! *\d+\.))(?:{_VARIABLE}|{_FIELD})"
+
+# What comes before a number's digits: 0x, 3. or 3{.}. Every part of it is optional.
 POINT = re.compile(
     r"(?P<prefix>0[xX](?=[\w.])|0[bB](?=[01]+\.))?"
     r"(?:(?P<whole>[0-9]\w{0,7}|[a-fA-F]|)[ \t]*(?:[.·](?!\.)|\{[.,]\}))?"
 )
-# What may follow a number: an exponent, a type's suffix or a precision mark, and then what closes
-# a value, or the next value, or words. Past more digits, words say nothing of these.
-_ENDING = (
-    r"(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^| ?(?:[*x\xd7]|\\times) ?10\^\{?)(?P<exponent>[+-]?\d{1,3})\b)?"
-    r"""(?P<suffix>(?:[fFlLdDmMqQ]|_?f(?:32|64|128)|_[dqw]p)(?=[,}\]"']| *(?:[;)/!]|$)))?"""
-    rf"""(?:(?<=["'])|(?:\\[a-z]*dots\b|&hellip;|</\w+>|\W)*(?:["']|[)\]}}](?!(?: ?\d,?){{3}})|$)"""
-    rf"|{_NAME}|(?<=\W)\w+\.\w|(?P<words>(?:(?<=\W)|(?=\W))(?:(?:[*/^(]|/-) ?\d+|\D)*?(?<!&)%s))"
-)
-# A comment with a long number in it is no glue, so that the number is looked at.
-_REMARK = rf"(?!\d|define)(?![^\n]*(?:[\da-fA-F][ ,_]{{0,2}}){{{LONG_RUN}}})[^\n]*"
+
+# The text of a comment. One that has a long number is no glue, so that the number is looked at.
+_COMMENT = rf"(?!\d|define)(?![^\n]*(?:[\da-fA-F][ ,_]{{0,2}}){{{LONG_RUN}}})[^\n]*"
 _GLUE = [
     r"\\[ \t]*(?=\n)",  # a line that goes on
-    r"\\[,;:! \\]|\\(?:q?quad|allowbreak|thinspace|newline)\b|[~&](?!\w+;)",  # LaTeX
-    r"&(?:nbsp|thinsp);|<br ?/?>",  # HTML
-    rf"(?<![\w.])(?:#|//|%|-- ){_REMARK}|/\*{_REMARK}?\*/",
-    r"_|\|(?=[ \n])",  # groups in source code, and a table's rule
-    # Strings that are joined, but not the name of a JSON object's next field.
-    r"""(?:["']|`(?!\d))(?!\w*["'] *:)(?: *(?:\+|\.\.?(?= *["'\n])))?|(?<!\w)[+.] *(?=["'])|\\n""",
+    r"\\[,;:! \\]|\\(?:q?quad|allowbreak|thinspace|newline)\b|[~&](?!\w+;)",  # LaTeX's spaces
+    r"&(?:nbsp|thinsp);|<br ?/?>",  # HTML's
+    rf"(?<![\w.])(?:#|//|%|-- ){_COMMENT}",
+    rf"/\*{_COMMENT}?\*/",
+    r"_",  # between groups in source code
+    r"\|(?=[ \n])",  # a table's rule
+    # The end or the start of a string, but not the name of a JSON object's next field.
+    r"""(?:["']|`(?!\d))(?!\w*["'] *:)(?: *(?:\+|\.\.?(?= *["'\n])))?""",
+    r"""(?<!\w)[+.] *(?=["'])""",  # an operator that joins strings
+    r"\\n",
 ]
-_TYPED = [r"(?<=\b0)[xX]", r"(?<=\w\w)[uUlLn]{1,3}\b"]  # 0x243f6a88UL
-UNIT = (
-    r"(?i:(?:\w+ )?(?:digit|place|decimal|line|byte|bit|char)|sec|(?<= )(?-i:m?s)\b(?! +\w\b)"
-    r"|thousand|[mb]illion|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-)
-_COUNT_OR_DATE = (
-    rf"[(\[]?\d[\d,. ]*(?:(?:st|nd|rd|th)[ ,]*)?{UNIT}|\d+\.\d+m?s\b"
-    r"|(?:\S+ \(?)?\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d:\d\d\b|\W*\d{1,6}[^\w.]+\d?\.\d\d"
-)
-_NUMBERED = r"\d{1,4}(?:(?:[.-]\d{0,4})*(?:,? [^\W\d_]+){3}|\d? \||(?:\.\d?\d?)+ )"  # words, if any
+_GLUE_OF_HEX_WORDS = [r"(?<=\b0)[xX]", r"(?<=\w\w)[uUlLn]{1,3}\b"]  # 0x243f6a88UL
+_FIRST_LOOK = 999  # characters, which show whether a stretch is likely to be plain
 
 
 @cache
@@ -60,48 +67,59 @@ class Tokens:
     """Those of one base. The groups of a `prefixed` list each start with 0x."""
 
     def __init__(self, base: int, prefixed: bool = False) -> None:
-        digits, glue = alphabet(base), "|".join(_GLUE + _TYPED * prefixed)
+        digits = alphabet(base)
+        plain = f"{digits}{SEPARATORS}\n"
+        glue = "|".join(_GLUE + _GLUE_OF_HEX_WORDS if prefixed else _GLUE)
+        self.word = WORD if base > 10 else _WORD_AMONG_DECIMALS
+        # It starts at a point, a figure, or a word that has only digits of the base.
         self.number = re.compile(rf"(?:(?<![.\d])\.)?(?:\d|\b[{digits}]{{1,99}}(?:\b|\d))")
-        self._plain_bytes = (plain := f"{digits}{SEPARATORS}\n").encode()
+        self._plain_bytes = plain.encode()
         self._stretch = re.compile(rf"(?:[{plain}]+|{glue})*")
-        self._glue = re.compile(r"\b0[xX]|" * prefixed + glue + r"|[^\w\s,;]")  # or a part of some
-        self.word = word = WORD if base > 10 else r"(?<![^\W_])[^\W\d_]{2,}(?![^\W_])"
-        self.ending = re.compile(_ENDING % word)
-        worded = rf"(?:(?!\d|[^\W\d]+\d\d\d*$)|(?={_NUMBERED})).*?(?:{_LETTERS}|{word})|.*?{HASH}"
-        prose = rf"{_COUNT_OR_DATE}|{_NAME}|{worded}|(?i:end|eof)\W*$|[^\d{digits}]*$"
-        self._prose = re.compile(rf"(?![{plain}]+$|(?=.{{20}})[{plain}]+.[{plain}]*$)(?:{prose})")
-
-    def is_prose(self, line: str, apart: bool = False) -> bool:
-        """Whether it is no line of digits, whole or damaged. `apart` from any, a word will do."""
-        line = line[:200].removesuffix("<br>").strip(SEPARATORS + '"')
-        return bool(self._prose.match(line) or (apart and re.search(_LETTERS, line)))
+        # A stretch may end within some glue, so any other mark counts as that too.
+        prefix = r"\b0[xX]|" if prefixed else ""
+        self._glue = re.compile(rf"{prefix}{glue}|[^\w\s,;]")
 
     def end(self, text: str, at: int, stop: int) -> int:
-        """Of the digits and glue from `at` on, over any number of lines."""
-        if self._is_plain(text[at : at + 999][: stop - at]) and self._is_plain(text[at:stop]):
+        """The end of the digits and glue from `at` on, over any number of lines."""
+        if self._is_plain(text[at : min(at + _FIRST_LOOK, stop)]) and self._is_plain(text[at:stop]):
             return min(stop, len(text))
-        return found.end() if (found := self._stretch.match(text, at, stop)) else at
+        found = self._stretch.match(text, at, stop)
+        return found.end() if found else at
 
     def groups(self, stretch: str) -> str:
-        """With nothing between them but separators and line ends."""
+        """The stretch, with nothing between its digits but separators and line ends."""
         return stretch if self._is_plain(stretch) else self._glue.sub(" ", stretch)
 
+    def spans(self, text: str, at: int, end: int) -> list[Span]:
+        """The parts of a stretch that are between its pieces of glue."""
+        stretch = text[at:end]
+        if self._is_plain(stretch):
+            return [(at, end)]
+        glue = (at + edge for found in self._glue.finditer(stretch) for edge in found.span())
+        edges = [at, *glue, end]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
     def _is_plain(self, text: str) -> bool:
-        """It takes a fifth of the time that a pattern does."""
+        """Whether it has no glue. This takes a fifth of the time that a pattern does."""
         return not text.encode("ascii", "replace").translate(None, self._plain_bytes)
 
 
 def bare(text: str) -> str:
+    """Only its letters and figures, in lower case."""
     return re.sub(r"[\W_]+", "", text).lower()
 
 
 def widest(text: str) -> int:
+    """The length of its longest group."""
     return max(map(len, re.findall(r"\w+", text)), default=0)
 
 
 def stray(text: str, base: int, line: int) -> DigitFileError:
+    """The refusal of a text for a character that is no digit: one beside digits, if any is."""
     other = rf"[^{alphabet(base)}\s,;]"
-    among = rf"(?!\.)(?:(?<=\d){other}|{other}(?=\w{{0,9}}\d))"
-    at = found.start() if (found := re.search(among, text) or re.search(other, text)) else 0
+    among_digits = rf"(?!\.)(?:(?<=\d){other}|{other}(?=\w{{0,9}}\d))"
+    found = re.search(among_digits, text) or re.search(other, text)
+    at = found.start() if found else 0
     cause = f"stray character {text[at : at + 1]!r} among the digits of base {base}"
-    return DigitFileError(f"{cause}, in {text[max(at - 10, 0) : at + 11].strip()!r}", line)
+    context = text[max(at - 10, 0) : at + 11].strip()
+    return DigitFileError(f"{cause}, in {context!r}", line)

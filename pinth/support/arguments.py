@@ -64,6 +64,13 @@ def integer(name: str, value: Any, least: int | None = 0, most: int | None = Non
     return number
 
 
+def boolean(name: str, value: object) -> bool:
+    plain = from_numpy(name, value)
+    if not isinstance(plain, bool):
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return plain
+
+
 def duration(name: str, value: Any) -> float:
     """A positive number of seconds."""
     value = from_numpy(name, value)

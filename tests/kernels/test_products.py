@@ -204,16 +204,17 @@ def test_a_team_leaves_no_thread_and_works_after_a_fork():
     done = python("""
 import os, time
 from pinth import _core
+before = len(os.listdir("/proc/self/task"))  # an emulator has a thread of its own
 space, x = _core.Workspace(1 << 26, 8), b"\\xa7" * 10**6
 true = space.sum_of_products([x, x], _core.Flag())
 for _ in range(500):  # the system lists a thread for a moment after it is joined
-    time.sleep(0.01 * (len(os.listdir("/proc/self/task")) > 1))
-print(space.threads_used > 1, len(os.listdir("/proc/self/task")), flush=True)
+    time.sleep(0.01 * (len(os.listdir("/proc/self/task")) > before))
+print(space.threads_used > 1, len(os.listdir("/proc/self/task")) - before, flush=True)
 if not os.fork():
     os._exit(space.sum_of_products([x, x], _core.Flag()) != true)
 print(os.wait()[1])
 """)
-    assert done.stdout.split() == ["True", "1", "0"]
+    assert done.stdout.split() == ["True", "0", "0"]
 
 
 def test_a_product_holds_no_gil_and_stops_at_the_flag(kernel):

@@ -243,14 +243,10 @@ def another(digit, rng):
 
 
 def faults(marked, rng, count):
-    """Texts with one digit changed, dropped, doubled or spoilt; and if it may still read as right.
-
-    A run that has lost or doubled a digit at either end can be right digits, as can one where the
-    last has become a type's suffix or what closes it. It is then only a little shorter or longer.
-    """
+    """Texts with one digit changed, dropped, doubled or spoilt; its index; and if it is changed."""
     places = digit_places(marked)
     for at in rng.sample(places, min(count, len(places))) + rng.sample(places[-9:] + places[:3], 3):
         digit = marked[at]
         other = another(digit, rng)
-        for fault in (other, "", 2 * digit, rng.choice("xOlS?:.-")):
+        for fault in (other, "", 2 * digit, rng.choice("xOlS?:.-#")):
             yield unmarked(marked[:at] + fault + marked[at + 1 :]), places.index(at), fault == other

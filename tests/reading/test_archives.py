@@ -12,10 +12,10 @@ import zlib
 
 import pytest
 from oracles import python, window
+from reading import read_file
 
 import pinth
 from pinth import DigitFileError
-from pinth.reading.reader import read_file
 
 TEXT = f"3.{window(1, 60)}".encode()
 LONG = b"3.243f6a8885" + b"0123456789abcdef" * 750_000
@@ -110,6 +110,37 @@ ARCHIVES = {
     "bz2": bz2.compress(TEXT),
     "xz": lzma.compress(TEXT),
 }
+
+
+@pytest.mark.parametrize("preset", [0, 1, 2, 3, 5, 6, 7, 9, 2 | lzma.PRESET_EXTREME])
+def test_lzma_at_any_preset(preset):
+    data = lzma.compress(TEXT, lzma.FORMAT_ALONE, preset=preset)
+    assert pinth.verify(data, memory="4MiB").count == 60
+    with pytest.raises(DigitFileError, match="cut short or damaged"):
+        pinth.verify(data[:-9])
+
+
+def test_lzma_keeps_to_the_budget():
+    data = lzma.compress(LONG[: 3 << 20], lzma.FORMAT_ALONE, preset=3)
+    with pytest.raises(MemoryError, match="needs 9 MiB"):
+        pinth.verify(data, method="spot", memory="7MiB")
+
+
+@pytest.mark.parametrize(
+    "litter",
+    ["docs/", "a/b/", ".DS_Store", "a/.DS_Store", "__MACOSX/._pi.txt", "._pi.txt", "Thumbs.db",
+     "a\\Desktop.ini", ".directory"],
+)  # fmt: skip
+def test_a_zip_may_have_folders_and_litter(litter):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr(litter, "" if litter.endswith("/") else "1234")
+        archive.writestr("pi.txt", TEXT)
+    assert pinth.verify(file.getvalue()).count == 60
+
+
+def test_a_memoryview():
+    assert pinth.verify(memoryview(ARCHIVES["gzip"])).count == 60
+    assert pinth.verify(memoryview(b"3 . 1 4 1 6 ")[::2]).first_wrong == 4
 
 
 def damaged(data):

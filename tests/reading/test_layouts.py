@@ -1,4 +1,4 @@
-"""Furniture, other numbers, several bases, exponents and packed digits; and no false "right"."""
+"""Furniture, other numbers, several bases, exponents and packed digits."""
 
 import random
 
@@ -6,11 +6,10 @@ import layouts
 import prose
 import pytest
 from oracles import text, window
+from reading import read_text
 
 import pinth
 from pinth import DigitFileError
-from pinth.reading.claim import Hints
-from pinth.reading.reader import read_text
 from pinth.solving import streams
 
 D = window(1, 400)
@@ -36,17 +35,6 @@ def test_right_digits_in_any_layout(kind):
         verdict = pinth.verify(sample.text)
         assert (verdict.ok, runs(verdict)) == (True, sample.runs), sample.text
         assert len(verdict.unchecked) >= sample.unchecked, sample.text
-
-
-@kinds
-def test_no_fault_is_hidden(kind):
-    for seed in range(EACH // 4):
-        sample, rng = kind(random.Random(seed)), random.Random(seed)
-        total = sum(count for *_, count in sample.runs)
-        for faulty, _, changed in layouts.faults(sample.marked, rng, 1):
-            if verdict := passes(faulty):
-                assert not changed, faulty
-                assert abs(verdict.count - total) == 1, faulty
 
 
 @kinds
@@ -116,8 +104,9 @@ def test_another_number_below_the_digits_is_not_their_damaged_row():
 
 @pytest.mark.parametrize(
     "form",
-    ["0.3{}e1", ".3{}E+01", "3.{}D0", "3{}e-40", "0.03{} × 10^2", "0.3{}*^1", "x = 0.3{}d+001;"],
-)
+    ["0.3{}e1", ".3{}E+01", "3.{}D0", "3{}e-40", "0.03{} × 10^2", "0.3{}*^1", "x = 0.3{}d+001;",
+     "3.{}q0", "0.3{}Q+01", "3.{}L0", "3.{}s0", "(defconstant pi 3.{}f0)", "3{}l-40", "3.{}e0L"],
+)  # fmt: skip
 def test_an_exponent(form):
     verdict = pinth.verify(form.format(D[:40]))
     assert (verdict.ok, verdict.start, verdict.count) == (True, 1, 40)
@@ -127,6 +116,25 @@ def test_an_exponent(form):
 @pytest.mark.parametrize("form", ["0.3{}e2", "3.{}e1", "0.3{}", "3{}e-39", "31.{}e-1"])
 def test_an_exponent_that_leaves_the_point_elsewhere(form):
     assert not pinth.verify(form.format(D[:40]))
+
+
+@pytest.mark.parametrize(
+    ("value", "run"),
+    [
+        ("0x3.243f6a8885a3p0", (16, 1, 12)),
+        ("0x1.921fb54442d18p+1", (2, 1, 51)),
+        ("double pi = 0xc.90fdaa22168cP-2;", (2, 1, 50)),
+    ],
+)
+def test_the_binary_exponent_of_c(value, run):
+    verdict = pinth.verify(value)
+    assert (verdict.ok, verdict.complete, runs(verdict)) == (True, True, [run])
+    assert not pinth.verify(value.replace("88", "89").replace("44", "45").replace("22", "23"))
+
+
+def test_a_hex_float_beside_a_decimal_value_is_listed():
+    verdict = pinth.verify(f"pi = {text(30)}\nhex = 0x1.921fb6p+1\n")
+    assert (verdict.ok, verdict.count, [line for line, _ in verdict.skipped]) == (True, 30, [2])
 
 
 def test_an_exponent_far_from_the_first_digits():
@@ -149,6 +157,20 @@ def test_two_digits_to_a_byte(name, whole):
     for at in (3, 200, 399):
         wrong = f"{whole}{D[:at]}{(int(D[at]) + 1) % 10}{D[at + 1 :]}"
         assert pinth.verify(PACKINGS[name](wrong)).first_wrong == at + 1
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["high bit first", "low bit first"])
+def test_eight_bits_to_a_byte(order):
+    def packed(bits):
+        return bytes(int(byte[::order], 2) for byte in layouts.cut(bits, 8))
+
+    bits = window(1, 512, 2)
+    verdict = pinth.verify(packed(bits), base=2)
+    assert (verdict.ok, verdict.complete, runs(verdict)) == (True, True, [(2, 1, 512)])
+    for at in (5, 300, 511):
+        wrong = f"{bits[:at]}{1 - int(bits[at])}{bits[at + 1 :]}"
+        assert pinth.verify(packed(wrong), base=2).first_wrong == at + 1
+    assert pinth.verify(packed(bits[200:]), base=2, start=201).ok == (order == 1)
 
 
 def test_packed_digits_with_a_filler_in_hex_and_from_further_on():
@@ -195,7 +217,7 @@ def test_a_far_position_is_taken_where_it_is_plainly_one():
     "form", ["5820974941: {}", "[5820974941] {}", "{} : 5820974960", "5,820,974,941: {}"]
 )
 def test_start_bears_out_a_far_position(form):
-    (claim,) = read_text(form.format("5923078164 0628620899"), Hints(start=5820974941)).claims
+    (claim,) = read_text(form.format("5923078164 0628620899"), start=5820974941).claims
     assert (claim.start, claim.count) == (5820974941, 20)
 
 

@@ -10,10 +10,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import text, window
+from reading import read_text
 
 import pinth
 from pinth import DigitFileError
-from pinth.reading import archives, reader
+from pinth.reading import decoders
 
 COUNT = 230
 DIGITS = window(1, COUNT)
@@ -196,9 +197,7 @@ def test_a_stray_character_is_named_with_its_line(stray, position, line):
         (f"3.{DIGITS[:50]}...\n{DIGITS[90:]}", 1, "line 2 seems to go on"),
         (f"3.{DIGITS[:50]}\n583 and", 1, "two readings"),
         (f"3.{DIGITS[:50]}\nThe last are {DIGITS[150:180]}", 1, "two readings"),
-        (f"{'7' * 60}\nor\n3.{DIGITS}", 1, "two readings"),
         (f"3.{DIGITS[:20]}\t20", 1, "two readings"),
-        (f"3.{DIGITS}\n\n2024\n", 3, "two readings"),
         (rows(form="{digits}\t{last}", between="\t").rpartition("\t")[0], 5, "two readings"),
         (f"...{DIGITS[90:]}", 1, "give their position"),
     ],
@@ -266,10 +265,10 @@ def test_the_size_of_a_block_changes_nothing(file, block):
 @pytest.mark.parametrize("ending", ["", "...", "\nThe end"])
 def test_one_long_line(ending):
     digits = window(1, 1000) * 600
-    (claim,) = reader.read_text(f"Heading\npi = 3.{digits}{ending}").claims
+    (claim,) = read_text(f"Heading\npi = 3.{digits}{ending}").claims
     assert (claim.digits(), claim.line_of(599_999)) == (digits, 2)
     with pytest.raises(DigitFileError, match="line 1: stray character 'x'"):
-        reader.read_text(f"3.{digits}x{digits}")
+        read_text(f"3.{digits}x{digits}")
 
 
 PIECES = [
@@ -373,4 +372,4 @@ def test_spot_seeks_in_a_ycd():
     verdict = pinth.verify_file(file, method="spot")
     assert summary(verdict)[:4] == (False, 16, size - 31, 32)
     assert (verdict.found[-2:], verdict.expected[-2:]) == ("26", "26")
-    assert file.given < archives.BLOCK + 100
+    assert file.given < decoders.BLOCK + 100

@@ -225,7 +225,7 @@ def test_counters_beside_a_label_or_an_ending(layout):
 def test_a_line_is_named_once():
     verdict = pinth.verify(json.dumps({"pi": text(20), "a": "7" * 20, "b": "8" * 20}))
     assert (len(verdict.unchecked), verdict.text_lines) == (2, ())
-    assert str(verdict).count("line 1") == 1
+    assert str(verdict).count("line 1 (") == 1
 
 
 def test_start_overrules_the_counters():

@@ -115,6 +115,10 @@ def _as_numbers(function: str, base: int) -> Case:
     return Case(f"{function}, 10^7 digits in base {base}", "as_numbers", arguments)
 
 
+def _prose(label: str, line: str) -> Case:
+    return Case(f"read 10^5 lines {label}", "read_prose", {"line": line, "count": 10**5})
+
+
 def _hex(method: str, power: int, workers: int = 1, once: bool = False) -> Case:
     label = f"{method} hex 10^{power}, {workers} thread{'s' * (workers > 1)}"
     return _extract(label, 10**power, once=once, base=16, method=method, workers=workers)
@@ -320,6 +324,10 @@ GROUPS: dict[str, list[Case]] = {
         Case("read 10^7 digits on one line", "read", {"count": 10**7, "grouped": False}),
         Case("read 10^7 digits in groups", "read", {"count": 10**7, "grouped": True}),
         Case("read 10^8 digits in groups", "read", {"count": 10**8, "grouped": True}),
+        *_beside(
+            _prose("of prose", "The step took some time"),
+            _prose("of prose with figures", "step {} took 3 ms"),
+        ),
         Case("verify 10^7 digits, 2 threads", "verify", {"count": 10**7}),
         _expand(None, 7, workers=2),
     ],

@@ -19,6 +19,7 @@ import gmpy2
 
 import pinth
 from pinth._core import Flag, Workspace
+from pinth.checking.account import Account
 from pinth.cli.bench.loops import (
     beside_expansion,
     expand_and_read,
@@ -45,6 +46,7 @@ from pinth.cli.bench.portable import (
 )
 from pinth.cli.bench.scaling import critical_path, projection, teams_projection
 from pinth.numbers.fixed import window_bits
+from pinth.reading.interface import Hints
 from pinth.reading.reader import read_file
 from pinth.support import system
 from pinth.support.digit_text import layout
@@ -171,10 +173,20 @@ def read(count: int, grouped: bool) -> Result:
     with tempfile.TemporaryDirectory() as folder, Path(folder, "digits").open("w+b") as file:
         file.writelines(map(str.encode, layout(text, 10 * grouped, 50 * grouped)))
         file.seek(0)
-        contents, result = timed(lambda: read_file(file))
+        contents, result = timed(lambda: read_file(file, Account(Hints()), Hints()))
     (claim,) = contents.claims
     if claim.count != count:
         raise RuntimeError(f"read {claim.count} digits of {count}")
+    return result
+
+
+def read_prose(line: str, count: int) -> Result:
+    """So many lines above a few digits. The line may have a place for its number."""
+    text = "".join(f"{line.format(number)}\n" for number in range(count)) + pinth.expansion(50)
+    pinth.verify("3.14159")
+    verdict, result = timed(lambda: pinth.verify(text))
+    if not (verdict and verdict.count == 50):
+        raise RuntimeError(str(verdict))
     return result
 
 
