@@ -13,7 +13,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 
 from pinth.checking.counters import Counters
 from pinth.checking.figures import FIGURE, Listing, Skipped
@@ -25,14 +25,26 @@ from pinth.support.wording import option
 
 _LONG_NUMBER = 20  # digits, from which on a number is named in `unchecked` too
 _ROOM_FOR_WRITTEN = 1 << 15  # characters. Past these, a skipped run is listed by its bare digits
-# A point and the prefix of a base are only notation. The digits beside them have become blanks.
-_NOTATION = re.compile(r"^ *(?:0[xXbB] ?)?\.(?=\s)|\b0[xX](?= )")
+_POINT = re.compile(r" *(?:0[xXbB] ?)?\.(?=\s)")
+_PREFIX = re.compile(r"0(?<!\w0)[xX](?= )")
 _EXPONENT = re.compile(r"\D*?(?:10\^\{?)?([+-]?\d+)")
+
+
+def _without_notation(beside: str) -> str:
+    """Without the point and the prefix of a base. The digits beside them have become blanks."""
+    if point := _POINT.match(beside):
+        beside = beside[point.end() :]
+    return _PREFIX.sub("", beside)
 
 
 def _joined(parts: list[str], between: list[str]) -> str:
     """The parts, with only a blank or the line ends of each text that is between them."""
-    blanks = ["\n" * text.count("\n") or " " for text in between]
+    if "\n" not in "".join(between):
+        return " ".join(parts)
+    line_ends = list(map(str.count, between, repeat("\n")))
+    if len(set(line_ends)) == 1:
+        return ("\n" * line_ends[0] or " ").join(parts)
+    blanks = ["\n" * count or " " for count in line_ends]
     return "".join(chain.from_iterable(zip(parts, [*blanks, ""], strict=True)))
 
 
@@ -64,7 +76,8 @@ class Account:
         if not self._at <= start <= end <= self._stop:
             raise RuntimeError("the reader's spans overlap, so no verdict is given")
         before = self._text[self._at : start]
-        self._skipped.add_text(self._line, before)
+        if before.strip():
+            self._skipped.add_text(self._line, before)
         line = self._line + before.count("\n")
         self._line = line + self._text.count("\n", start, end)
         self._at = end
@@ -74,7 +87,8 @@ class Account:
         start, end = stretch
         line = self._advance(start, end)
         edges = [start, *chain.from_iterable(spans), end]
-        parts = [self._text[lo:hi] for lo, hi in pairwise(edges)]
+        text = self._text
+        parts = [text[lo:hi] for lo, hi in pairwise(edges)]
         if sum(map(len, parts)) != end - start:
             raise RuntimeError("the reader's spans overlap, so no verdict is given")
         gaps = parts[::2]
@@ -83,14 +97,24 @@ class Account:
         self._keep_as_written(claim, line, stretch)
         self._counters.digits_follow(claim)
         before = claim.count
-        digits = claim.take(line, _joined(["", *groups, ""], gaps), self._keeping)
-        if len(gaps) <= 3 and "".join(gaps) in ("", "."):  # as for most digits, and most values
+        written = "\n" * gaps[0].count("\n") + _joined(groups, gaps[1:-1]) if groups else ""
+        written += "\n" * gaps[-1].count("\n")
+        digits = claim.take(line, written, self._keeping)
+        if not any(gaps):
             return
-        beside = _NOTATION.sub("", _joined(gaps, groups))
+        beside = _without_notation(_joined(gaps, groups))
         if counted and FIGURE.search(beside):
             self._counters.beside_digits(claim, before, line, beside, digits)
         else:
             self._skipped.add_text(line, beside)
+
+    def value(self, span: Span) -> Claim:
+        whole, fraction = self._text[slice(*span)].split(".")
+        line = self._advance(*span)
+        claim = Claim(10, 1, line, last_line=line, whole=whole)
+        claim.add(line, fraction, self._keeping)
+        self._claims[claim] = None
+        return claim
 
     def _keep_as_written(self, claim: Claim, line: int, stretch: Span) -> None:
         start, end = stretch
@@ -187,12 +211,12 @@ def _merged(ranges: list[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
 
 def _runs(findings: dict[Claim, Finding]) -> Iterator[Verification]:
     """A verdict on each. Many runs may share a finding, and copying is ten times as quick."""
-    made: dict[Finding, Verification] = {}
+    made: dict[int, Verification] = {}
     for claim, finding in findings.items():
-        if finding not in made:
-            made[finding] = Verification(**finding.fields(), text_lines=())
+        if id(finding) not in made:
+            made[id(finding)] = Verification(**finding.fields(), text_lines=())
         run = object.__new__(Verification)
-        vars(run).update(vars(made[finding]), first_line=claim.first_line)
+        vars(run).update(vars(made[id(finding)]), first_line=claim.first_line)
         yield run
 
 

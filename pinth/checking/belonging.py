@@ -100,15 +100,15 @@ def _paragraph_starts(claim: Claim, indexes: range) -> Iterator[int]:
             yield start
 
 
-def _tables(runs: list[_Judged]) -> list[list[_Judged]]:
+def _tables(runs: list[_Judged]) -> Iterator[list[_Judged]]:
     """The runs in groups. The rows of one table are the constant's together, or not at all."""
-    tables: list[list[_Judged]] = []
+    table: list[_Judged] = []
     for run in runs:
-        if tables and run.claim.continues_table:
-            tables[-1].append(run)
-        else:
-            tables.append([run])
-    return tables
+        if table and not run.claim.continues_table:
+            yield table
+            table = []
+        table.append(run)
+    yield table
 
 
 def _table_belongs(table: list[_Judged]) -> bool:

@@ -11,14 +11,18 @@ import re
 from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
-from operator import sub
+from itertools import accumulate, compress, count
+from operator import not_, sub
 from typing import NamedTuple
 
 from pinth.checking.figures import FIGURE, MOST_LISTED, Listing, Skipped
 from pinth.reading.claim import Claim
 
-_NUMBER = re.compile(r"\d{1,3}(?:,\d{3}){1,5}(?!\d)|\d{1,20}")
+_LONGEST = 20  # figures in a counter
+_NUMBER = re.compile(rf"\d{{1,3}}(?:,\d{{3}}){{1,5}}(?!\d)|\d{{1,{_LONGEST}}}")
+# For `str.translate`, from each ASCII character that is no figure.
+_BLANK_BUT_FIGURES = {code: " " for code in range(128) if not chr(code).isdigit()}
+_ONLY_FIGURES_AND_LINES = {code: None for code in _BLANK_BUT_FIGURES if chr(code) != "\n"}
 _ROWS = ""  # the kind of counters beside digits. Others are known by their wording
 
 
@@ -57,6 +61,21 @@ class _Series:
             or ("ordinal" in column and first in (0, 1, whole))  # the OEIS starts at the last
             for column, first in zip(self.columns, self.first_values, strict=True)
         )
+
+
+def _numbers(text: str) -> list[int]:
+    if text.isascii() and "," not in text:  # this way is five times as quick
+        numbers = text.translate(_BLANK_BUT_FIGURES).split()
+        if max(map(len, numbers), default=0) <= _LONGEST:
+            return list(map(int, numbers))
+    return [int(number.replace(",", "")) for number in _NUMBER.findall(text)]
+
+
+def _with_figures(text: str) -> list[bool]:
+    """Whether each line has one."""
+    if text.isascii():  # this way is five times as quick
+        return list(map(bool, text.translate(_ONLY_FIGURES_AND_LINES).split("\n")))
+    return [bool(FIGURE.search(line)) for line in text.split("\n")]
 
 
 def _offsets(
@@ -109,17 +128,16 @@ class Counters:
         """From `line` on, those lines have these digits. The claim had `before` before them."""
         counts = list(accumulate(map(len, digits.split("\n")), initial=before))
         margins = beside.split("\n")
-        rows = [row for row, margin in enumerate(margins) if FIGURE.search(margin)]
-        if len(rows) < len(margins):
-            others = ("" if FIGURE.search(margin) else margin for margin in margins)
-            self._skipped.add_text(line, "\n".join(others))
+        are_counted = _with_figures(beside)
+        for row in compress(count(), map(not_, are_counted)):
+            self._skipped.add_text(line + row, margins[row])
         self._check(
             claim,
             _ROWS,
-            [line + row for row in rows],
-            [margins[row] for row in rows],
-            [counts[row] for row in rows],
-            [counts[row + 1] for row in rows],
+            list(compress(count(line), are_counted)),
+            list(compress(margins, are_counted)),
+            list(compress(counts, are_counted)),
+            list(compress(counts[1:], are_counted)),
         )
 
     def _check(
@@ -151,7 +169,7 @@ class Counters:
         self, claim: Claim, kind: str, lines: list[int], margins: list[str], measures: _Measures
     ) -> bool:
         """Add the rows to their series, if all their counters keep its offsets."""
-        numbers = [int(number.replace(",", "")) for number in _NUMBER.findall("\n".join(margins))]
+        numbers = _numbers("\n".join(margins))
         width, uneven = divmod(len(numbers), len(lines))
         if uneven:
             return False

@@ -60,8 +60,6 @@ class Skipped:
 
     def add_text(self, line: int, text: str) -> None:
         """The text starts on that line. Where it has no figure, it is a separator."""
-        if text.isspace():
-            return
         for number, part in enumerate(text.split("\n"), line):
             if FIGURE.search(part):
                 self.figures.add(number, part)

@@ -169,6 +169,8 @@ class Claim:
 
     def digits(self, lo: int = 0, hi: int = sys.maxsize) -> str:
         """Those that were kept, from index `lo` to before `hi`."""
+        if len(self.pieces) == 1 and len(self.pieces[0].text) == self.count:
+            return self.pieces[0].text[lo:hi]
         past = bisect_left(self.pieces, hi, key=attrgetter("start"))
         parts = []
         for _, text, start, end in self.pieces[self._piece_with(lo) : past]:

@@ -47,6 +47,9 @@ class Proposals(Protocol):
         With `counted`, the figures in the rest of the stretch are their counters.
         """
 
+    def value(self, span: Span) -> Claim:
+        """This is a whole run in decimal, with nothing but its point among its digits."""
+
     def counters(self, span: Span) -> None:
         """These lines have no digits, but counters for those above or below."""
 

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from pinth.errors import DigitFileError
 from pinth.reading import ycd
 from pinth.reading.archives import Source, reading_memory
-from pinth.reading.claim import SEPARATORS, Anchor, Claim, Notation
+from pinth.reading.claim import SEPARATORS, Anchor
 from pinth.reading.decoders import BLOCK
 from pinth.reading.doubts import Doubts
 from pinth.reading.endings import SLIPPED, figures_past_a_word
@@ -30,6 +30,7 @@ _LEAD = 99  # and those before it
 _REST = 200  # and those after its digits
 _PLAIN_START = 6  # with so many right digits, a number plainly begins the constant
 _UNITS_ALONE = re.compile(r"(?<!\w\w)(?<!\d\.)\w{1,3}\. *\n")  # "3.", but not the end of "v1.3."
+_HAS_DIGIT = re.compile(r"\w")
 
 # A skipped line may have a value's next digits if it starts with so many figures.
 _LEAST_ADJOINING = 2
@@ -57,8 +58,8 @@ def _bare_value_pattern(hints: Hints) -> re.Pattern[str]:
     """A decimal value with nothing around it, and another after it."""
     whole, fraction = leading(hints.constant, 10)
     gap = r'[ ,;"\n]'
-    value = rf"(?P<whole>{whole})\.(?P<digits>{fraction[:2]}[0-9]*)"
-    return re.compile(rf"(?P<gap>{gap}*){value}(?={gap}+{whole}\.\d)")
+    value = rf"{whole}\.{fraction[:2]}[0-9]*"
+    return re.compile(rf"{gap}*(?P<value>{value})(?={gap}+{whole}\.\d)")
 
 
 class _Reader:
@@ -80,7 +81,7 @@ class _Reader:
         self._text = ""  # the block, with blanks for margins and furniture
         self._passage = Passage(Kind.LINES, 1, "")
         self._stop = 0  # of the passage
-        self._run_end = 0  # of the last value or long aside
+        self._run_end = 0  # of the digits of the last value or long aside
 
     def read(self, texts: Iterable[str]) -> Contents:
         layout = Layout(self._hints)
@@ -182,6 +183,8 @@ class _Reader:
         begins = run.opening.known and (not anchor or anchor.position <= anchor.size + 2)
         if anchor and run.is_flush and run.whole is None and not begins:
             return self._as_excerpt(run, anchor)
+        if self._open_value() and run.is_flush and run.is_long and self._stop - at > _HEAD:
+            return run  # the digits simply go on, as at the top of each block of a long text
         is_row = run.is_prefixed or (run.is_flush and not prose)
         if is_row and run.look_near_the_start():
             return run
@@ -235,8 +238,6 @@ class _Reader:
         run.is_closed = bool(rest)
         if role is Role.VALUE and run.claim.base == 10:
             end = self._take_bare_values(end)
-        if run is self._value or run.is_long:
-            self._run_end = end
         return run, end
 
     def _leave(self, new: Run, role: Role, error: DigitFileError, is_row: bool) -> None:
@@ -297,6 +298,9 @@ class _Reader:
         else:  # it will be skipped, and only its length matters
             groups = " ".join(self._text[lo:hi] for lo, hi in spans)
             claim.take(self._line, groups, self._hints.keeping._replace(spool=None, tail=1))
+        if run is self._value or run.is_long:
+            ends = (hi for lo, hi in reversed(spans) if _HAS_DIGIT.search(self._text, lo, hi))
+            self._run_end = next(ends, end)
         claim.after = ()
         run.is_in_table = self._in_table
         if claim.refusal and run is self._value and run.place is not None:
@@ -351,13 +355,10 @@ class _Reader:
     def _take_bare_values(self, at: int) -> int:
         """Decimal values go by in bulk, while each has another after it."""
         while not self._in_table and (found := self._bare_value.match(self._text, at, self._stop)):
-            self._line += found["gap"].count("\n")
-            point = len(found["whole"])
-            claim = Claim(10, 1, self._line, Notation(point, point))
+            claim = self._proposals.value(found.span("value"))
             self._findings.claims.append(claim)
+            self._line = claim.last_line
             at = found.end()
-            spans = found.span("whole"), found.span("digits")
-            self._proposals.digits(claim, (found.start("whole"), at), spans, False)
         return at
 
     def _pass_over(self, line: str, number: int, prose: bool, aside: Run | None) -> None:

@@ -21,7 +21,8 @@ _NAMES_PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)  # as in HALF
 _IS_PI = re.compile(r"""(?:^|[a-z]{2} |["'$\\])(?:pi|π)(?: is)?[ =:≈"']*$""", re.IGNORECASE)
 _AFTER_A_VALUE = re.compile(r"=[^\w=]*")  # a lead starts with "=" if a value is before it
 _INTRODUCING = re.compile(r"""[:=\[{(][\s"']*$""")
-_CLOSED = re.compile(r"""[\s,;]*[\]})"']""")
+# A text that starts by closing a value or a table, or ends by opening one.
+_BETWEEN_LITERALS = re.compile(r"""^[\s,;]*[\]})"']|[=\[{(][\s"']*$""")
 _ONE_STRAY = re.compile(r"[\s,;]*\S[\s,;]*")
 
 
@@ -85,20 +86,22 @@ def _goes_on_after_a_break(new: Run, old: Run, context: Context) -> bool:
     """Near the start, the true digits tell. Further on it is assumed, until they are computed."""
     if new.opening.known or new.other:
         return False
-    is_closed = bool(_CLOSED.match(context.between))
-    if not is_closed and _ONE_STRAY.fullmatch(context.between):
+    is_set_off = bool(_BETWEEN_LITERALS.search(context.between))
+    if not is_set_off and _ONE_STRAY.fullmatch(context.between):
         return True
     truth = old.next_digits()
     if truth is None:
         return new.place is None or (old.place is None and context.hints.start is not None)
-    # After a closing bracket, a few right digits are chance.
-    if new.goes_on_with(truth, old, least_bits=KNOWN_BITS if is_closed else 0):
+    # In a table of their own, a few right digits are chance.
+    if new.goes_on_with(truth, old, least_bits=KNOWN_BITS if is_set_off else 0):
         return True
     if new.place is None or new.claim.base != old.claim.base:
         return False
     # These are digits from elsewhere. A new table may have such, but a book has lost a page.
     is_new_table = new.claim.base != 10 or _INTRODUCING.search(context.between)
     missing = new.place - (old.place or 1) - old.claim.count
+    if not missing:  # they follow, but are written in another way
+        return False
     return abs(missing) <= _MOST_SLIP or not is_new_table
 
 

@@ -1,6 +1,7 @@
 """Follows the rows of a table whose form is known, and finds the digits in each."""
 
 import re
+from itertools import accumulate
 from typing import NamedTuple
 
 from pinth.errors import DigitFileError
@@ -43,12 +44,44 @@ def _untidied(line: str, tidied: str, lo: int, hi: int) -> Span:
     return places[first], places[last] + 1
 
 
+def _shape(text: str) -> bytes:
+    """Lines of one shape differ only in their figures, and have their parts in the same places."""
+    return text.encode("ascii", "replace").translate(_SAME_FIGURE)
+
+
 class _Row(NamedTuple):
     """Where its parts are in a line."""
 
-    digits: slice
-    counter: slice | None
-    has_lead: bool
+    digits: Span = 0, 0
+    counter: Span | None = None
+    has_lead: bool = False
+    by_shape: bool = False  # any line of its shape is such a row
+
+
+class _Gathered:
+    """The rows so far, which end at `end`."""
+
+    def __init__(self, text: str, end: int) -> None:
+        self._text = text
+        self.end = end
+        self.fields: list[Span] = []
+        self.views: list[str] = []
+
+    def parts(self, span: Span, size: int, count: int) -> list[str]:
+        """That span of each of the next `count` lines, which all have `size` characters."""
+        lo, hi = span
+        text = self._text
+        return [text[at + lo : at + hi] for at in range(self.end, self.end + count * size, size)]
+
+    def add(self, row: _Row, size: int, count: int) -> None:
+        lo, hi = row.digits
+        lead = " " * lo
+        tail = " " * (size - 1 - hi) + "\n"
+        self.views.append(lead + (tail + lead).join(self.parts(row.digits, size, count)) + tail)
+        end = self.end + count * size
+        starts = range(self.end + lo, end + lo, size)
+        self.fields += zip(starts, range(self.end + hi, end + hi, size), strict=True)
+        self.end = end
 
 
 class Rows(NamedTuple):
@@ -65,11 +98,10 @@ class RowReader:
         self.form = form
         self._hints = hints
         self._counter = -1  # of the last row that had one
-        # Lines that differ only in the values of their figures have their parts in the same places.
         self._by_shape: dict[bytes, _Row] = {}
 
     def _parsed(self, line: str) -> _Row | None:
-        shape = line.encode("ascii", "replace").translate(_SAME_FIGURE)
+        shape = _shape(line)
         if known := self._by_shape.get(shape):
             return known
         tidied = tidy(line)
@@ -79,14 +111,16 @@ class RowReader:
         field = found["digits"]
         lo = found.end("digits") - len(field.lstrip(SEPARATORS))
         hi = found.start("digits") + len(field.rstrip(SEPARATORS))
-        counter = None
-        if self.form.column:
-            counter = slice(*_untidied(line, tidied, *found.span(self.form.column)))
-        # A remark that could be a spoilt group stays with the digits, to be judged with them.
-        is_doubtful = bool(SLIPPED.match(tidied, found.end("digits")))
-        digits = slice(*_untidied(line, tidied, lo, len(tidied) if is_doubtful else hi))
-        row = _Row(digits, counter, found.start("digits") > 0)
-        if "." not in field and len(self._by_shape) < _MOST_SHAPES:  # a value's figures matter
+        if SLIPPED.match(tidied, found.end("digits")):
+            hi = len(tidied)  # the remark could be a spoilt group, so it stays with the digits
+        column = self.form.column
+        row = _Row(
+            digits=_untidied(line, tidied, lo, hi),
+            counter=_untidied(line, tidied, *found.span(column)) if column else None,
+            has_lead=found.start("digits") > 0,
+            by_shape="." not in field,  # the figures of a value matter
+        )
+        if row.by_shape and len(self._by_shape) < _MOST_SHAPES:
             self._by_shape[shape] = row
         return row
 
@@ -103,43 +137,56 @@ class RowReader:
             return None
         anchor = None
         if row.counter:
-            value = int(first[row.counter].replace(",", ""))
-            if not (within or 0 < value - self._counter <= self.form.step):
+            cell = first[slice(*row.counter)]
+            if not (within or 0 < int(bare(cell)) - self._counter <= self.form.step):
                 return None
-            anchor = self._anchor(first, row, line)
-            self._counter = value
+            anchor = self._anchor(first, cell, first[slice(*row.digits)], line)
+            self._counter = int(bare(cell))
         elif not (within or row.has_lead):
             return None
-        fields = [(at + row.digits.start, at + row.digits.stop)]
-        end = self._follow(text, end + 1, stop, fields)
-        return Rows(end, fields, _without_margins(text, at, end, fields), anchor)
+        gathered = _Gathered(text, at)
+        gathered.add(row, len(first) + 1, 1)
+        self._follow(text, stop, gathered)
+        view = "".join(gathered.views).replace('"', " ")
+        return Rows(gathered.end, gathered.fields, view, anchor)
 
-    def _follow(self, text: str, at: int, stop: int, fields: list[Span]) -> int:
-        """Add the fields of the later rows, and return where those end."""
-        first_has_digits = fields[0][0] < fields[0][1]
-        step = self.form.step
-        while (end := text.find("\n", at, stop)) >= 0:
-            line = text[at:end]
-            if row := self._parsed(line):
-                digits, counter, _ = row
-                if counter:
-                    counts_on = int(line[counter].replace(",", "")) == self._counter + step
-                    if not (counts_on and digits.stop and first_has_digits):
-                        break
-                    self._counter += step
-                fields.append((at + digits.start, at + digits.stop))
-            elif tidy(line):
-                break
+    def _follow(self, text: str, stop: int, gathered: _Gathered) -> None:
+        """Add the later rows. Those of one shape go by in batches, which double while they hold."""
+        batch = 1
+        while end := text.find("\n", gathered.end, stop) + 1:
+            line = text[gathered.end : end]
+            row = self._parsed(line[:-1]) or (None if tidy(line[:-1]) else _Row())
+            if not row:
+                return
+            ahead = text[gathered.end : min(gathered.end + batch * len(line), stop)]
+            count = batch if row.by_shape and _shape(ahead) == _shape(line) * batch else 1
+            if self._counts_on(row, gathered, len(line), count):
+                gathered.add(row, len(line), count)
+                batch = 2 * count
+            elif count > 1:
+                batch = 1
             else:
-                fields.append((at, at))
-            at = end + 1
-        return at
+                return
 
-    def _anchor(self, text: str, row: _Row, line: int) -> Anchor | None:
+    def _counts_on(self, row: _Row, gathered: _Gathered, size: int, count: int) -> bool:
+        """Whether the next rows do. A counter without digits stands alone, for the lines below."""
+        if not row.counter:
+            return True
+        first_lo, first_hi = gathered.fields[0]
+        if row.digits == (0, 0) or first_lo == first_hi:
+            return False
+        cells = gathered.parts(row.counter, size, count)
+        if "," in cells[0]:
+            cells = [cell.replace(",", "") for cell in cells]
+        due = list(accumulate([self.form.step] * count, initial=self._counter))
+        if list(map(int, cells)) != due[1:]:
+            return False
+        self._counter = due[-1]
+        return True
+
+    def _anchor(self, text: str, cell: str, digits: str, line: int) -> Anchor | None:
         """Digits that were taken for a counter would be lost, or take hours to call wrong."""
         form = self.form
-        cell = text[row.counter or slice(0)]
-        digits = text[row.digits]
         value = int(bare(cell))
         size = len(bare(digits.split(".")[-1]))
         looks_like_a_group = form.gap and len(cell) >= widest(digits) > 0 and self._counter >= 0
@@ -165,12 +212,3 @@ class RowReader:
         leaves_its_count = self.form.step and self._counter >= 0
         may_be_bits = max(cell) == "1"
         return not is_round and bool(has_few_rows or leaves_its_count or may_be_bits)
-
-
-def _without_margins(text: str, at: int, end: int, fields: list[Span]) -> str:
-    """Each line of the text has one field. All else on it becomes blank, and so do quotes."""
-    lines = []
-    for (lo, hi), line in zip(fields, text[at : end - 1].split("\n"), strict=True):
-        lines.append(text[lo:hi].rjust(hi - at).ljust(len(line)))
-        at += len(line) + 1
-    return "\n".join(lines).replace('"', " ") + "\n"

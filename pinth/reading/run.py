@@ -1,7 +1,7 @@
 """A number in a text, and the run of digits that it starts."""
 
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import log2
 
 from pinth.reading import known
@@ -76,8 +76,12 @@ class Run:
         self._read_as(opening_of(self._groups, self._hints, self.whole, self.is_listed))
         if hints.base in (None, 2) and (hex_float := _HEX_FLOAT.match(head)):
             self._read_as_bits(*hex_float.groups())
+
+    @cached_property
+    def other(self) -> str | None:
+        """The name of another constant that it begins."""
         is_unknown = self.is_long and not self.opening.known
-        self.other = known.other_constant(self.whole, self.opening.sample) if is_unknown else None
+        return known.other_constant(self.whole, self.opening.sample) if is_unknown else None
 
     @property
     def is_long(self) -> bool:
