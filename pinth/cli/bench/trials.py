@@ -168,8 +168,9 @@ def interrupt(start: int, after: float = 2, **options: Any) -> Result:
 
 
 def read(count: int, grouped: bool) -> Result:
-    """Reading does not depend on the digits being right, so they repeat."""
-    text = ["3.", *[pinth.expansion(10**4)[2:]] * (count // 10**4)]
+    """Reading does not depend on the digits being right, so all but the first repeat."""
+    later = pinth.digits(10**4 + 1, 10**4)
+    text = ["3.", pinth.digits(1, 10**4), *[later] * (count // 10**4 - 1)]
     with tempfile.TemporaryDirectory() as folder, Path(folder, "digits").open("w+b") as file:
         file.writelines(map(str.encode, layout(text, 10 * grouped, 50 * grouped)))
         file.seek(0)
