@@ -83,7 +83,11 @@ def test_pickles(release):
         first, second = (pickle.loads(base64.b64decode(text)) for text in sample["pickles"])
         for value in (first, second, pickle.loads(pickle.dumps(first))):
             assert type(value) is getattr(pinth, sample["kind"])
-            assert released.content(value).items() >= sample["content"].items()
+            # The runs within a verdict show the fields that it has gained.
+            content = json.dumps(released.content(value)).replace(
+                ", skipped=(), skipped_count=0", ""
+            )
+            assert json.loads(content).items() >= sample["content"].items()
         if not isinstance(first, Exception):
             assert (first, hash(first), str(first)) == (second, hash(second), str(second))
         if hasattr(first, "_repr_html_"):

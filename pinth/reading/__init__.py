@@ -1,1 +1,1 @@
-"""From a file's bytes to the digits that it claims."""
+"""From a file's bytes to proposals of where it has digits, which checking/account.py audits."""

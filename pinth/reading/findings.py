@@ -10,7 +10,7 @@ from pinth.reading.run import Run
 from pinth.reading.tokens import LONG_RUN
 from pinth.support.wording import option
 
-_CLAIM_BYTES = 2400  # of the objects for a run and its verdict
+_CLAIM_BYTES = 3200  # of the objects for a run and its verdict
 _NOTE_BYTES = 800  # of those for a joint, or for a number that is not checked
 _WORD_WIDTH = 8  # hex digits. A table of such words may be an excerpt without saying so
 
