@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cache, lru_cache, partial
+from weakref import WeakValueDictionary
 
 from gmpy2 import mpz
 
@@ -136,8 +137,16 @@ def _most_guard(x: Value) -> int:
     return _LEAST_GUARD + 4 * min(length, evaluation.MOST_BITS)
 
 
+_in_use: WeakValueDictionary[Value, Constant] = WeakValueDictionary()
+
+
 @lru_cache(maxsize=256)
 def _of_value(x: Value) -> Constant:
+    """A value has one constant for as long as any is in use, so its spellings share kept digits."""
+    return _in_use.get(x) or _in_use.setdefault(x, _new_constant(x))
+
+
+def _new_constant(x: Value) -> Constant:
     if not x.term:
         return _of_rational(x)
     if x in _built_in():

@@ -17,7 +17,7 @@ from pinth.support.digit_text import alphabet
 
 SEPARATORS = " \t,;"
 ONE_AN_ITEM = 1  # in place of a width: each item of the list is a digit, written in decimal
-_SEPARATOR_BYTES = SEPARATORS.encode()
+_SEPARATOR_BYTES = SEPARATORS.encode() + b'"'  # the fields of a table may be in quotes
 _LOWER_CASE = bytes(range(256)).lower()
 _NO_DIGIT = "?"
 

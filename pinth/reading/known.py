@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from math import ceil, log2
+from math import ceil, log2, sqrt
 
 from gmpy2 import mpz
 
@@ -66,8 +66,13 @@ def within_a_slip(digits: str, truth: str) -> bool:
 
 
 def are_most(right: int, count: int, base: int) -> bool:
-    """Whether so many right digits are most of them. Of bits, half are right by chance."""
-    return right > count * max(1 / 2, 1.5 / base)
+    """Whether so many right digits are most of them.
+
+    Of bits, half are right by chance. So they need three quarters, and four standard deviations.
+    """
+    if base > 2 or right == count:
+        return 2 * right > count
+    return right > max(0.75 * count, count / 2 + 2 * sqrt(count))
 
 
 def mostly_agree(digits: str, truth: str, base: int) -> bool:

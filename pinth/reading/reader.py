@@ -21,16 +21,15 @@ from pinth.reading.layout import Kind, Layout, Passage
 from pinth.reading.prose import is_prose
 from pinth.reading.roles import Context, Role, continued_run, is_stated, role_of
 from pinth.reading.run import Run
-from pinth.reading.spans import overlap
 from pinth.reading.text import decoded, in_lines
 from pinth.reading.tokens import Tokens, bare, stray
+from pinth.reading.view import View
 
 _HEAD = 1500  # the characters that a number is judged by
 _LEAD = 99  # and those before it
 _REST = 200  # and those after its digits
 _PLAIN_START = 6  # with so many right digits, a number plainly begins the constant
 _UNITS_ALONE = re.compile(r"(?<!\w\w)(?<!\d\.)\w{1,3}\. *\n")  # "3.", but not the end of "v1.3."
-_HAS_DIGIT = re.compile(r"\w")
 
 # A skipped line may have a value's next digits if it starts with so many figures.
 _LEAST_ADJOINING = 2
@@ -74,34 +73,25 @@ class _Reader:
         self._value: Run | None = None  # the last one
         self._beside: Run | None = None  # which only empty lines and furniture have followed
         self._anchor: Anchor | None = None  # for the next digits
-        self._last_prose = 0  # a line's number, as the next two are
-        self._last_skipped = 0  # of those that are not prose
         self._line = 1
-
-        self._text = ""  # the block, with blanks for margins and furniture
-        self._passage = Passage(Kind.LINES, 1, "")
-        self._stop = 0  # of the passage
-        self._run_end = 0  # of the digits of the last value or long aside
+        self._last_prose = 0  # the number of the last line of prose
+        self._last_skipped = 0  # and of the last other line without a value
+        self._view = View([], "")
 
     def read(self, texts: Iterable[str]) -> Contents:
         layout = Layout(self._hints)
         for block, stop in self._proposals.follow(in_lines(texts)):
-            passages = list(layout.passages(block, stop))
-            self._text = "".join([*(passage.view for passage in passages), block[stop:]])
-            self._stop = self._run_end = 0
-            for passage in passages:
-                self._read_passage(passage)
+            self._view = View(list(layout.passages(block, stop)), block[stop:])
+            for at, passage in self._view.passages():
+                self._read_passage(passage, at)
                 self._findings.watch(self._beside, len(passage.view))
         return self._findings.contents(self._doubts.first)
 
-    def _read_passage(self, passage: Passage) -> None:
-        at = self._stop
-        self._passage = passage
-        self._stop += len(passage.view)
+    def _read_passage(self, passage: Passage, at: int) -> None:
         self._line = passage.line
         self._anchor = passage.anchor or self._anchor
         if passage.kind is Kind.FURNITURE:
-            self._proposals.counters((at, self._stop))
+            self._proposals.counters((at, self._view.stop))
             self._findings.pass_over(self._line, self._line)
             if self._beside:
                 self._findings.join(self._beside, self._line + 1)
@@ -115,35 +105,27 @@ class _Reader:
             self._findings.pass_over(self._line, self._line)
             self._beside = self._anchor = None
         else:
-            while at < self._stop:
+            while at < self._view.stop:
                 at = self._read_line(at)
-
-    @property
-    def _in_table(self) -> bool:
-        return self._passage.kind is Kind.ROWS
 
     def _open_value(self) -> Run | None:
         """The last value, if nothing has come since that would end its digits."""
         value = self._value
         return value if value and value is self._beside and not value.is_closed else None
 
-    def _line_end(self, at: int) -> int:
-        end = self._text.find("\n", at, self._stop)
-        return self._stop if end < 0 else end
-
     def _read_line(self, at: int) -> int:
         """Read it, and the lines that its last run goes on over. Returns where the next starts."""
-        end = self._line_end(at)
-        line = self._text[at:end].strip(SEPARATORS)
+        end = self._view.line_end(at)
+        line = self._view.text[at:end].strip(SEPARATORS)
         if line:
-            end = self._line_end(self._read_numbers(line, at))
-        elif self._in_table:
+            end = self._view.line_end(self._read_numbers(line, at))
+        elif self._view.in_table:
             self._proposals.counters((at, end))
         self._line += 1
         return end + 1
 
     def _is_prose(self, line: str) -> bool:
-        if self._in_table:
+        if self._view.in_table:
             return False
         if self._anchor:
             base = 16
@@ -160,9 +142,9 @@ class _Reader:
             self._last_prose = first_line
         last = None  # the line's last run
         since = at  # where that ended
-        while found := self._number.search(self._text, at, self._line_end(at)):
+        while found := self._number.search(self._view.text, at, self._view.line_end(at)):
             at = found.start()
-            lead = self._text[max(since, at - _LEAD) : at]
+            lead = self._view.text[max(since, at - _LEAD) : at]
             if last:  # the lead then says what kind of run came before it
                 lead = ("=" if last is self._value else ":") + lead
             run, at = self._take(self._run_at(at, lead, prose), at, prose)
@@ -178,20 +160,24 @@ class _Reader:
 
     def _run_at(self, at: int, lead: str, prose: bool) -> Run:
         """The number there. Unless it plainly begins the constant, it is looked at again."""
-        run = Run(self._text[at : at + _HEAD], lead, self._line, self._hints)
+        run = Run(self._view.text[at : at + _HEAD], lead, self._line, self._hints)
         anchor = self._anchor
         begins = run.opening.known and (not anchor or anchor.position <= anchor.size + 2)
         if anchor and run.is_flush and run.whole is None and not begins:
             return self._as_excerpt(run, anchor)
-        if self._open_value() and run.is_flush and run.is_long and self._stop - at > _HEAD:
+        if self._open_value() and run.is_flush and run.is_long and self._view.stop - at > _HEAD:
             return run  # the digits simply go on, as at the top of each block of a long text
         is_row = run.is_prefixed or (run.is_flush and not prose)
         if is_row and run.look_near_the_start():
             return run
         # A number in a heading is no part of the digits below it.
         may_be_heading = run.opening.agreed < _PLAIN_START or run.whole == "0"
-        if may_be_heading and self._stop - at <= _HEAD and not _UNITS_ALONE.match(self._text, at):
-            run = Run(self._text[at : self._stop], lead, self._line, self._hints)
+        if (
+            may_be_heading
+            and self._view.stop - at <= _HEAD
+            and not _UNITS_ALONE.match(self._view.text, at)
+        ):
+            run = Run(self._view.text[at : self._view.stop], lead, self._line, self._hints)
         run.look_near_the_start()
         return run
 
@@ -204,20 +190,15 @@ class _Reader:
         run.anchor_at(anchor)
         return run
 
-    def _since_last_run(self, at: int) -> str:
-        since = self._run_end
-        if at - since <= 2 * _LEAD:
-            return self._text[since:at]
-        return self._text[since : since + _LEAD] + self._text[at - _LEAD : at]
-
     def _take(self, new: Run, at: int, prose: bool) -> tuple[Run | None, int]:
         """The run that has the number, unless it is a part of the prose; and where it ends."""
-        text = self._text
-        context = Context(self._value, self._beside, prose, self._since_last_run(at), self._hints)
+        text = self._view.text
+        between = self._view.since_run_end(at)
+        context = Context(self._value, self._beside, prose, between, self._hints)
         old = continued_run(new, context)
         run = old or new
-        end = run.end(text, at if old else at + new.first_digit, self._stop)
-        rest = text[end : min(end + _REST, self._line_end(end))]
+        end = run.end(text, at if old else at + new.first_digit, self._view.stop)
+        rest = text[end : min(end + _REST, self._view.line_end(end))]
         ending = run.ending(text[end - 1] + rest)
         has_words = bool(ending and ending["words"])
         is_given = is_stated(new, context) and not has_words
@@ -226,7 +207,7 @@ class _Reader:
         if role is Role.PROSE or not ending or end <= at or is_glued:
             near = new.lead + new.head[:9] if is_glued or not rest else text[at:end][-20:] + rest
             self._leave(new, role, stray(near, run.claim.base, self._line), is_glued or not prose)
-            return None, max(min(end, self._line_end(at)), at + 1)
+            return None, max(min(end, self._view.line_end(at)), at + 1)
 
         if role is Role.VALUE:
             self._add_value(new)
@@ -253,7 +234,7 @@ class _Reader:
         """The line cannot be read. If it `adjoins` the value above, it may be a row of that."""
         value = self._value
         last_with_digits = value.claim.last_line if value else 0
-        is_next_row = self._in_table or last_with_digits >= self._line - 1
+        is_next_row = self._view.in_table or last_with_digits >= self._line - 1
         if adjoins and is_next_row and (open_value := self._open_value()):
             self._doubts.about_run(error, open_value)
         starts_block = self._last_skipped <= max(self._last_prose, last_with_digits)
@@ -291,22 +272,23 @@ class _Reader:
         claim = run.claim
         if self._anchor:
             run.origin = Anchor(self._anchor.position - claim.count, self._anchor.size)
-        spans = self._spans(run, new, stretch)
+        spans = self._view.digit_spans(run, stretch, is_first=run is new)
         is_candidate = run is self._value or run is self._findings.first
         if is_candidate:
-            self._proposals.digits(claim, self._with_margins(stretch), spans, self._in_table)
+            self._proposals.digits(
+                claim, self._view.with_margins(stretch), spans, self._view.in_table
+            )
         else:  # it will be skipped, and only its length matters
-            groups = " ".join(self._text[lo:hi] for lo, hi in spans)
+            groups = " ".join(self._view.text[lo:hi] for lo, hi in spans)
             claim.take(self._line, groups, self._hints.keeping._replace(spool=None, tail=1))
         if run is self._value or run.is_long:
-            ends = (hi for lo, hi in reversed(spans) if _HAS_DIGIT.search(self._text, lo, hi))
-            self._run_end = next(ends, end)
+            self._view.mark_run_end(spans)
         claim.after = ()
-        run.is_in_table = self._in_table
+        run.is_in_table = self._view.in_table
         if claim.refusal and run is self._value and run.place is not None:
             raise claim.refusal
         self._refuse_stray_words(run, spans)
-        self._line += self._text.count("\n", at, end)
+        self._line += self._view.text.count("\n", at, end)
 
         rest = ending.string[1:]
         if group := SLIPPED.match(rest):
@@ -318,34 +300,11 @@ class _Reader:
             self._proposals.exponent(claim, (lo, hi))
         return hi
 
-    def _spans(self, run: Run, new: Run, stretch: Span) -> list[Span]:
-        """Where the stretch has digits: not in its prefix, its point, its glue or its margins."""
-        at, end = stretch
-        first = min(at + new.first_digit, end) if run is new else at
-        spans = run.tokens.spans(self._text, first, end)
-        if run is new and new.whole:
-            lo, hi = new.whole_span
-            spans.insert(0, (min(at + lo, first), min(at + hi, first)))
-        return overlap(spans, self._passage.fields) if self._in_table else spans
-
-    def _with_margins(self, stretch: Span) -> Span:
-        """The stretch, with the rest of its first row and its last if that is only margin."""
-        at, end = stretch
-        if not self._in_table:
-            return stretch
-        line_start = self._text.rfind("\n", 0, at) + 1
-        line_end = self._line_end(end)
-        if not self._number.search(self._text, line_start, at):
-            at = line_start
-        if not re.search(r"\w", self._text[end:line_end]):
-            end = line_end
-        return at, end
-
     def _refuse_stray_words(self, run: Run, spans: list[Span]) -> None:
         """Digits must not go on past one, after the run or in what was taken for a comment."""
-        for _, end in spans[-1:] if self._in_table else spans:
-            if cause := figures_past_a_word(self._text, end, run.claim):
-                line = self._line + self._text.count("\n", spans[0][0], end)
+        for _, end in spans[-1:] if self._view.in_table else spans:
+            if cause := figures_past_a_word(self._view.text, end, run.claim):
+                line = self._line + self._view.text.count("\n", spans[0][0], end)
                 error = DigitFileError(cause, line)
                 if run is self._value or run.is_alone:
                     self._doubts.about_run(error, run)
@@ -354,7 +313,9 @@ class _Reader:
 
     def _take_bare_values(self, at: int) -> int:
         """Decimal values go by in bulk, while each has another after it."""
-        while not self._in_table and (found := self._bare_value.match(self._text, at, self._stop)):
+        while not self._view.in_table and (
+            found := self._bare_value.match(self._view.text, at, self._view.stop)
+        ):
             claim = self._proposals.value(found.span("value"))
             self._findings.claims.append(claim)
             self._line = claim.last_line
@@ -385,7 +346,7 @@ class _Reader:
         """It may be a row if it has a counter, or follows digits, or is longer than they are."""
         value = self._value
         adjoins = bool(self._open_value() and re.search(r"\d|^\W", line))
-        outweighs = value and (self._in_table or len(bare(line)) > max(value.claim.count, 8))
+        outweighs = value and (self._view.in_table or len(bare(line)) > max(value.claim.count, 8))
         has_long_number = aside and aside.is_long and not aside.whole
         if aside and has_long_number and aside.place is not None:
             raise error

@@ -115,15 +115,19 @@ def role_of(new: Run, is_given: bool, context: Context) -> Role:
     is_known = new.opening.known or (has_units and is_likely)
     if new.claim.notation.as_bits:  # a program has these beside the decimal value
         return Role.ASIDE if is_known or new.is_long else Role.PROSE
-    if new.claim.anchor or (is_known and is_given) or _is_long_value(new, is_known, context):
+    if new.claim.anchor or (is_known and is_given) or _is_long_value(new, has_units, context):
         return Role.VALUE
     is_offered = is_given and (is_likely or has_units or new.whole in ("", "0"))
     return Role.ASIDE if new.is_long or is_known or is_offered else Role.PROSE
 
 
-def _is_long_value(new: Run, is_known: bool, context: Context) -> bool:
+def _is_long_value(new: Run, has_units: bool, context: Context) -> bool:
+    if not new.is_long:
+        return False
     is_well_led = new.is_flush or new.is_listed or context.is_prose  # unlike "?8214808651"
     is_placed = new.place and is_well_led and not new.is_cited and context.hints.start is None
     is_first_block = new.is_flush and not (context.value or new.whole or context.is_prose)
-    is_meant = is_known or is_placed or is_first_block or _IS_PI.search(new.lead)
-    return bool(new.is_long and is_meant and not new.other)
+    is_from_point = new.opening.known or (new.place is None and new.is_like_the_constant())
+    is_named = _IS_PI.search(new.lead)
+    is_meant = has_units or is_from_point or is_placed or is_first_block or is_named
+    return bool(is_meant and not new.other)

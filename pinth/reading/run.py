@@ -155,7 +155,7 @@ class Run:
         base = self.claim.base
         whole, fraction = known.leading(self._hints.constant, base)
         truth = fraction if self.whole is None else whole + fraction
-        digits = (self.whole or "") + self.opening.sample[: known.SAMPLE]
+        digits = (self.whole or "") + self.opening.sample
         return self.place is not None or known.mostly_agree(digits, truth, base)
 
     def next_digits(self) -> str | None:

@@ -326,3 +326,10 @@ pinth.digits(1, constant="pi^e"), pinth.digits(1, constant=3), pinth.fixed_point
 print(*sorted({"numpy", "sympy", "mpmath"} & set(sys.modules)))
 """)
     assert (done.stdout, done.stderr) == ("\n", "")
+
+
+def test_a_constant_in_use_stays_the_only_one_of_its_value():
+    root = constant_for("sqrt(7)")
+    for denominator in range(2, 300):
+        constant_for(f"1/{denominator}")
+    assert constant_for("7^(1/2)") is root

@@ -62,6 +62,10 @@ def test_a_row_left_empty_among_rows_that_count_on(form):
     assert runs(sample) == [(1, 100), (151, 150)]
 
 
+def test_each_group_in_a_quoted_field_of_its_own():
+    assert runs(rows('"{1}";"{0}"', between='";"')) == [(1, 200)]
+
+
 def test_a_label_is_not_counted_with_its_row():
     assert runs("pi = 3." + rows("{0};{2}", D[:130], 60)) == [(1, 130)]
 
