@@ -251,12 +251,13 @@ def test_a_disk_that_fills_only_warns(path, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     def fill(done):
-        if done > 0.3:
+        if path.exists() and any(checkpoint.peek(str(path)).ledger.done):
             monkeypatch.setattr(os, "fsync", full)
 
     monkeypatch.setattr(runner, "SAVE_EVERY", 0)
     with pytest.warns(RuntimeWarning, match="No space left.*goes on") as caught:
-        assert pinth.digits(60_000, checkpoint=path, progress=fill) == window(60_000, 10)
+        digits = pinth.digits(60_000, method="gourdon", checkpoint=path, progress=fill)
+    assert digits == window(60_000, 10)
     assert [each.filename for each in caught] == [__file__]
     assert any(checkpoint.peek(str(path)).ledger.done)
     assert os.listdir(path.parent) == [path.name]
