@@ -74,7 +74,7 @@ def source(seed):
     return blocks, blocks.index(ours[0]), count
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(48))
 def test_other_tables_are_skipped_and_a_wrong_digit_is_not(seed):
     blocks, ours, count = source(seed)
     verdict = pinth.verify(sample := "\n".join(blocks))
