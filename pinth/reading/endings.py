@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from pinth.reading.claim import SEPARATORS, Claim
+from pinth.reading.claim import SEPARATORS
 from pinth.reading.tokens import GAP, NAME, Tokens, bare
 from pinth.support.digit_text import alphabet
 
@@ -51,19 +51,19 @@ def _past_a_word(base: int) -> re.Pattern[str]:
     return re.compile(rf"{word}{GAP}+{groups}(?P<last>[^\w\n]*$)?", re.MULTILINE)
 
 
-def figures_past_a_word(text: str, at: int, claim: Claim) -> str | None:
+def figures_past_a_word(text: str, at: int, base: int, count: int) -> str | None:
     """Why to refuse a line that goes on in digits after one stray word: 3.14159 lOSB 99999.
 
-    `at` is where the claim's digits stop. A short remark is let be, such as "in 1962".
+    `at` is where a run's `count` digits stop. A short remark is let be, such as "in 1962".
     """
     while at and text[at - 1] in SEPARATORS:
         at -= 1
-    found = _past_a_word(claim.base).match(text, at)
+    found = _past_a_word(base).match(text, at)
     if not found:
         return None
     word = found["word"] or found["mark"]
     figures = bare(found["groups"])
-    is_count = figures == str(claim.count)
+    is_count = figures == str(count)
     ends_the_line = found["last"] is not None and len(figures) >= _MORE_THAN_A_YEAR
     are_groups = len(found["groups"].split()) > 1 and len(figures) >= _MORE_THAN_A_COUNT
     if is_count or not (ends_the_line or are_groups or _LOOKS_LIKE_FIGURES.fullmatch(word)):

@@ -272,7 +272,8 @@ class _Reader:
         claim = run.claim
         if self._anchor:
             run.origin = Anchor(self._anchor.position - claim.count, self._anchor.size)
-        spans = self._view.digit_spans(run, stretch, is_first=run is new)
+        between_glue = self._view.digit_spans(run, stretch, is_first=run is new)
+        spans = self._view.without_margins(between_glue)
         is_candidate = run is self._value or run is self._findings.first
         if is_candidate:
             self._proposals.digits(
@@ -287,7 +288,7 @@ class _Reader:
         run.is_in_table = self._view.in_table
         if claim.refusal and run is self._value and run.place is not None:
             raise claim.refusal
-        self._refuse_stray_words(run, spans)
+        self._refuse_stray_words(run, between_glue)
         self._line += self._view.text.count("\n", at, end)
 
         rest = ending.string[1:]
@@ -302,14 +303,15 @@ class _Reader:
 
     def _refuse_stray_words(self, run: Run, spans: list[Span]) -> None:
         """Digits must not go on past one, after the run or in what was taken for a comment."""
-        for _, end in spans[-1:] if self._view.in_table else spans:
-            if cause := figures_past_a_word(self._view.text, end, run.claim):
+        claim = run.claim
+        for _, end in spans:
+            if cause := figures_past_a_word(self._view.text, end, claim.base, claim.count):
                 line = self._line + self._view.text.count("\n", spans[0][0], end)
                 error = DigitFileError(cause, line)
                 if run is self._value or run.is_alone:
                     self._doubts.about_run(error, run)
                 else:  # a number within a sentence matters only if the text has no other
-                    run.claim.refusal = error
+                    claim.refusal = error
 
     def _take_bare_values(self, at: int) -> int:
         """Decimal values go by in bulk, while each has another after it."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pinth.errors import DigitFileError
 from pinth.reading.claim import SEPARATORS, Anchor
-from pinth.reading.endings import SLIPPED
+from pinth.reading.endings import SLIPPED, figures_past_a_word
 from pinth.reading.interface import Hints, Span
 from pinth.reading.table import Form
 from pinth.reading.tokens import bare, widest
@@ -42,6 +42,15 @@ def _untidied(line: str, tidied: str, lo: int, hi: int) -> Span:
     first = lo - tidied.count(" ", 0, lo)
     last = hi - 1 - tidied.count(" ", 0, hi)
     return places[first], places[last] + 1
+
+
+def _has_doubtful_remark(row: re.Match[str]) -> bool:
+    """Whether it could be a spoilt group, or a stray word with more digits after it."""
+    end = row.end("digits")
+    if SLIPPED.match(row.string, end):
+        return True
+    has_counter_after = row.re.groups > row.re.groupindex["digits"]
+    return not has_counter_after and bool(figures_past_a_word(row.string, end, 16, 0))
 
 
 def _shape(text: str) -> bytes:
@@ -111,8 +120,8 @@ class RowReader:
         field = found["digits"]
         lo = found.end("digits") - len(field.lstrip(SEPARATORS))
         hi = found.start("digits") + len(field.rstrip(SEPARATORS))
-        if SLIPPED.match(tidied, found.end("digits")):
-            hi = len(tidied)  # the remark could be a spoilt group, so it stays with the digits
+        if _has_doubtful_remark(found):
+            hi = len(tidied)  # it stays with the digits, to be judged with them
         column = self.form.column
         row = _Row(
             digits=_untidied(line, tidied, lo, hi),

@@ -58,6 +58,7 @@ _GLUE = [
     r"""(?<!\w)[+.] *(?=["'])""",  # an operator that joins strings
     r"\\n",
 ]
+_GLUE_OF_HEX = [r"(?<![\w$])\$(?=[\da-fA-F]{2,}\b(?!\.))"]  # $243f6a88, in Pascal
 _GLUE_OF_HEX_WORDS = [r"(?<=\b0)[xX]", r"(?<=\w\w)[uUlLn]{1,3}\b"]  # 0x243f6a88UL
 _FIRST_LOOK = 999  # characters, which show whether a stretch is likely to be plain
 
@@ -69,7 +70,7 @@ class Tokens:
     def __init__(self, base: int, prefixed: bool = False) -> None:
         digits = alphabet(base)
         plain = f"{digits}{SEPARATORS}\n"
-        glue = "|".join(_GLUE + _GLUE_OF_HEX_WORDS if prefixed else _GLUE)
+        glue = "|".join(_GLUE + _GLUE_OF_HEX * (base == 16) + _GLUE_OF_HEX_WORDS * prefixed)
         self.word = WORD if base > 10 else _WORD_AMONG_DECIMALS
         # It starts at a point, a figure, or a word that has only digits of the base.
         self.number = re.compile(rf"(?:(?<![.\d])\.)?(?:\d|\b[{digits}]{{1,99}}(?:\b|\d))")
@@ -118,7 +119,8 @@ def stray(text: str, base: int, line: int) -> DigitFileError:
     """The refusal of a text for a character that is no digit: one beside digits, if any is."""
     other = rf"[^{alphabet(base)}\s,;]"
     among_digits = rf"(?!\.)(?:(?<=\d){other}|{other}(?=\w{{0,9}}\d))"
-    found = re.search(among_digits, text) or re.search(other, text)
+    kinds = among_digits, rf"(?!\.){other}", other
+    found = next(filter(None, (re.search(kind, text) for kind in kinds)), None)
     at = found.start() if found else 0
     cause = f"stray character {text[at : at + 1]!r} among the digits of base {base}"
     context = text[max(at - 10, 0) : at + 11].strip()

@@ -57,13 +57,16 @@ class View:
         return self.stop if end < 0 else end
 
     def digit_spans(self, run: Run, stretch: Span, is_first: bool) -> list[Span]:
-        """Where a stretch of the run has digits: not in its prefix, point, glue or margins."""
+        """Where a stretch of the run has digits, between its prefix, point and glue."""
         at, end = stretch
         first = min(at + run.first_digit, end) if is_first else at
         spans = run.tokens.spans(self.text, first, end)
         if is_first and run.whole:
             lo, hi = run.whole_span
             spans.insert(0, (min(at + lo, first), min(at + hi, first)))
+        return spans
+
+    def without_margins(self, spans: list[Span]) -> list[Span]:
         return _overlap(spans, self._fields) if self.in_table else spans
 
     def with_margins(self, stretch: Span) -> Span:

@@ -132,7 +132,14 @@ def test_a_text_that_was_not_read_to_its_end_gives_no_verdict():
 
 
 @pytest.mark.parametrize("word", ["lOSB", "OO", "#", "//", "oops"])
-@pytest.mark.parametrize("form", ["3.14159 26535 {} 99999 99999", "3.14159\n26535 {} 99999\n23846"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "3.14159 26535 {} 99999 99999",
+        "3.14159\n26535 {} 99999\n23846",
+        "1: 14159 26535 {} 99999\n11: 89793 23846\n21: 26433 83279\n",
+    ],
+)
 def test_figures_past_a_stray_word_are_refused(word, form):
     with pytest.raises(DigitFileError, match=r"stray|two readings") as error:
         pinth.verify(form.format(word))

@@ -186,6 +186,7 @@ def test_a_stray_character_is_named_with_its_line(stray, position, line):
         ("Nothing here since 1993.\nVersion: 1.0\n", 1, "no digits"),
         ("a bad face\n", 1, "no digits"),
         ("3.", 1, "no digits"),
+        ("3.14159 ?? 99999", 1, r"stray character '\?'"),
         ("3.14x59", 1, "stray character 'x'"),
         ("3.14159\x0026535", 1, "NUL"),
         ("3.14159\n2653s", 2, "stray character 's'"),

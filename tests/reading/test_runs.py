@@ -83,6 +83,7 @@ TEXTS = {
     "mathematica": (f"3.<{D[:68]}>\\\n<{D[68:100]}>`100.\n", [(1, 100)]),
     "comments": ("# one\n3<%s>\n<%s> // two\n\n%% three\n<%s>\n" % tuple(cut(D[:30], 10)), [(1, 30)]),
     "hex words": ("u32 t[] = {\n  0x%s,\n};\n" % joined(cut(HEX[:144], 8), "UL, 0x"), [(1, 144)]),
+    "pascal": ("P: array of LongWord = (\n  $%s);\n" % joined(cut(HEX[:64], 8), ", $"), [(1, 64)]),
     "hex bytes": ("[0x%s]" % joined(cut(HEX[:60], 2), ", 0x"), [(1, 60)]),
     "a list's short end": ("[3, %s]" % joined(cut(D[:28], 5), ", "), [(1, 28)]),
 }  # fmt: skip
