@@ -78,7 +78,7 @@ def _end_before_another_number(run: _Judged, subject: Subject) -> int | None:
     tentative = [joint.digits_before for joint in claim.joints if joint.tentative]
     for end in sorted({*tentative, *_paragraph_starts(claim, candidates)}):
         after = slice(end - claimed.first, end - claimed.first + _LOOK)
-        if end not in candidates or known.mostly_agree(claimed[after], true[after], claim.base):
+        if end not in candidates or known.are_meant_for(claimed[after], true[after], claim.base):
             continue
         # It may also be the constant again, with a fault that has hidden its beginning.
         if not opening_of(claimed[after], Hints(constant=subject.constant)).known:

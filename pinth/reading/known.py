@@ -17,6 +17,7 @@ SAMPLE = 48  # a number is judged by so many of its digits
 LEADING = 400  # digits, which serve to judge how a number begins
 # What to pass over in the digits and in the truth, for a digit that is changed, dropped or added.
 SLIPS = (1, 1), (0, 1), (1, 0)
+_LEAST_SLIPPED = 4  # fewer digits are within a slip of almost any others
 
 # "Near the start" is within so many bits. Blowfish's last table ends at bit 33,344.
 NEAR_BITS = 1 << 16
@@ -78,6 +79,12 @@ def are_most(right: int, count: int, base: int) -> bool:
 def mostly_agree(digits: str, truth: str, base: int) -> bool:
     digits = digits[: len(truth)]
     return are_most(len(digits) - count_differences(digits, truth), len(digits), base)
+
+
+def are_meant_for(digits: str, truth: str, base: int) -> bool:
+    """Whether most of them are right, or they have only slipped."""
+    has_slipped = len(digits) >= _LEAST_SLIPPED and within_a_slip(digits, truth)
+    return has_slipped or mostly_agree(digits, truth, base)
 
 
 def place_of(

@@ -147,7 +147,7 @@ class _Reader:
             lead = self._view.text[max(since, at - _LEAD) : at]
             if last:  # the lead then says what kind of run came before it
                 lead = ("=" if last is self._value else ":") + lead
-            run, at = self._take(self._run_at(at, lead, prose), at, prose)
+            run, at = self._take(self._run_at(at, lead), at, prose)
             if run:
                 last = run
                 since = at
@@ -158,7 +158,7 @@ class _Reader:
         self._anchor = None
         return at
 
-    def _run_at(self, at: int, lead: str, prose: bool) -> Run:
+    def _run_at(self, at: int, lead: str) -> Run:
         """The number there. Unless it plainly begins the constant, it is looked at again."""
         run = Run(self._view.text[at : at + _HEAD], lead, self._line, self._hints)
         anchor = self._anchor
@@ -167,8 +167,7 @@ class _Reader:
             return self._as_excerpt(run, anchor)
         if self._open_value() and run.is_flush and run.is_long and self._view.stop - at > _HEAD:
             return run  # the digits simply go on, as at the top of each block of a long text
-        is_row = run.is_prefixed or (run.is_flush and not prose)
-        if is_row and run.look_near_the_start():
+        if run.is_prefixed and run.look_near_the_start():  # a table may have one word to a line
             return run
         # A number in a heading is no part of the digits below it.
         may_be_heading = run.opening.agreed < _PLAIN_START or run.whole == "0"

@@ -15,7 +15,6 @@ CHECKSUM = r"[0-9a-fA-F]{32}(?<![0-9]{32})"  # 32 hex digits in one group, with 
 _SHORT_GROUP = 30  # no checksum goes on from groups under this width
 _RESTART_BITS = 60  # so much of the constant's beginning is no accident
 _ANCHORED_BITS = 24  # so many right digits, where a counter says, are no accident
-_LEAST_SLIPPED = 4  # fewer digits are within a slip of almost any others
 
 _BASE_OF_PREFIX = {"0x": 16, "0b": 2}
 _HEX_FLOAT = re.compile(r"0x([\da-f]{1,8})\.([\da-f]+)p([+-]?0*[1-9]\d?)(?!\d)", re.IGNORECASE)
@@ -170,10 +169,7 @@ class Run:
         """Whether its first digits, written as the old run's are, are meant for those."""
         base = old.claim.base
         digits = bare(unlisted(self._groups, old.opening.width, base, False))[: known.SAMPLE]
-        if len(digits) * log2(base) < least_bits:
-            return False
-        has_slipped = len(digits) >= _LEAST_SLIPPED and known.within_a_slip(digits, truth)
-        return has_slipped or known.mostly_agree(digits, truth, base)
+        return len(digits) * log2(base) >= least_bits and known.are_meant_for(digits, truth, base)
 
     def end(self, text: str, at: int, stop: int) -> int:
         """Where its digits from `at` on end. They enter no later line with more than digits."""

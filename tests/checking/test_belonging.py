@@ -135,6 +135,12 @@ def test_numbers_below_the_digits_are_no_part_of_them(count, below):
     assert (verdict.ok, verdict.count, verdict.skipped[0][0]) == (True, count, 3)
 
 
+def test_a_last_paragraph_that_has_slipped_is_wrong():
+    bits = window(451, 48, 2)
+    rows = f"{bits[:16]} | 466\n{bits[16:32]} | 482\n\n{bits[32:42]}{bits[43:]} | 498\n"
+    assert not pinth.verify(rows)
+
+
 def test_a_wrong_row_is_wrong_in_a_table_of_right_ones():
     rows = [f"{at} | {D[at - 1 : at + 11]}\n" for at in (50, 100, 200, 300)]
     rows[2] = "200 | 777777777777\n"
