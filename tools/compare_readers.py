@@ -60,16 +60,11 @@ def read(text):
 def verify(form):
     text = "".join(form.format(n, digits[: 4 + n % 30]) for n in range(10**5))
     return lambda: pinth.verify(text)
-def prose(line):
-    text = "".join(line.format(n) + "\\n" for n in range(10**4)) + "3." + digits[:50]
-    return lambda: pinth.verify(text)
 jobs = {
     "read 10^7 digits on one line": read("3." + digits * 1000),
     "read 10^7 digits in plain rows": read(laid_out("{}\\n").replace(" ", "")),
     "read 10^7 digits in groups": read(laid_out("{}\\n")),
     "read 10^7 digits with counters": read(laid_out("{} : {}\\n")),
-    "verify 10^4 lines of prose": prose("The step took some time"),
-    "verify 10^4 lines of prose with figures": prose("step {} took 3 ms"),
     "verify 10^5 short values": verify("3.{1}\\n"),
 }
 pinth.verify("3.14159")

@@ -157,6 +157,8 @@ class Account:
         proposed = set(contents.claims)
         for claim in self._claims:
             covered = findings[claim].covered if claim in findings else 0
+            if claim in findings and claim.whole and claim.start > 1:
+                self._skipped.figures.add(claim.first_line or 1, claim.whole)  # it has no place
             if claim in findings and covered == claim.count:
                 continue
             first_line = self._skip_run(claim, covered)
@@ -193,7 +195,7 @@ class Account:
 def _refuse(skipped: Listing) -> None:
     if skipped.total:
         line, text = min(skipped.entries)
-        more = f", nor those on {skipped.total - 1:,} more" if skipped.total > 1 else ""
+        more = f", nor those in {skipped.total - 1:,} more places" if skipped.total > 1 else ""
         cause = f"the figures in {text!r} are not checked{more}; {option('strict')} allows none"
         raise DigitFileError(cause, line)
 

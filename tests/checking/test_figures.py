@@ -171,6 +171,14 @@ def test_what_is_skipped(sample, skipped):
         assert error.value.line == skipped[0][0]
 
 
+def test_a_digit_that_was_taken_for_an_integer_part_is_checked_or_listed():
+    """The first row has no counter, so it is read before its place is known."""
+    for start in range(101, 140):
+        first, second, third = layouts.cut(window(start, 150), 50)
+        sample = f"3{first[1:]}\n{second} : {start + 99}\n{third} : {start + 149}\n"
+        assert first[0] == "3" or not passes_whole(sample), sample
+
+
 def test_a_spot_check_is_not_complete():
     assert not pinth.verify(text(100), method="spot", strict=True).complete
     assert pinth.verify(text(20), method="spot").complete
