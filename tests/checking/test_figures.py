@@ -17,7 +17,7 @@ from pinth import DigitFileError
 from pinth.checking.account import Account
 from pinth.checking.verdict import Finding
 from pinth.cli import main
-from pinth.reading.claim import Claim
+from pinth.reading.claim import Claim, Notation
 from pinth.reading.interface import Contents, Hints
 
 D = window(1, 400)
@@ -171,12 +171,13 @@ def test_what_is_skipped(sample, skipped):
         assert error.value.line == skipped[0][0]
 
 
-def test_a_digit_that_was_taken_for_an_integer_part_is_checked_or_listed():
-    """The first row has no counter, so it is read before its place is known."""
-    for start in range(101, 140):
-        first, second, third = layouts.cut(window(start, 150), 50)
-        sample = f"3{first[1:]}\n{second} : {start + 99}\n{third} : {start + 149}\n"
-        assert first[0] == "3" or not passes_whole(sample), sample
+def test_a_digit_that_was_taken_for_the_integer_part_of_an_excerpt_is_listed():
+    account = Account(Hints())
+    claim = Claim(10, 101, 1, Notation(point=1))
+    for _ in account.follow([("382148\n", 7)]):
+        account.digits(claim, (0, 6), [(0, 6)], counted=False)
+    finding = Finding(10, 101, 5, "none", "pi", 101, 5, 5)
+    assert account.verdict(Contents([claim]), {claim: finding}, None, False).skipped == ((1, "3"),)
 
 
 def test_a_spot_check_is_not_complete():
