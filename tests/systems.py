@@ -3,11 +3,13 @@
 import ctypes
 import signal
 import sys
+import sysconfig
 
 import pytest
 
 WINDOWS = sys.platform == "win32"
 WINE = WINDOWS and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
+FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 KILL = 9  # for os.kill. Windows ends the process, and makes the number its exit status
 KILLED = KILL if WINDOWS else -KILL
 # The signals that ask a process to end.
@@ -19,9 +21,18 @@ def status_after(number):
     return 3 if WINDOWS else -number
 
 
-def beside_threads(budget, threads=3):
-    """The most that a process may grow. Wine writes to a mebibyte of each new thread's stack."""
-    return budget + (threads << 20) * WINE
+def most_growth(budget, threads=3):
+    """The most that a process may grow within that budget.
+
+    Wine writes to a mebibyte of each new thread's stack. A free-threaded Python keeps the memory of
+    the texts that have been freed.
+    """
+    return budget * (2 if FREE_THREADED else 1) + (threads << 20) * WINE
+
+
+needs_memory_handed_back = pytest.mark.skipif(
+    FREE_THREADED, reason="its allocator keeps freed memory"
+)
 
 
 def needs_posix(what):

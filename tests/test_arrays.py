@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from oracles import python, scaled, window
-from systems import beside_threads
+from systems import most_growth
 
 import pinth
 from pinth.costs import table
@@ -91,7 +91,7 @@ print(total, system.peak_resident() - before)
 """)
     total, growth = map(int, done.stdout.split())
     assert total == 4 * 10**6
-    assert 0 < growth <= beside_threads(12 << 20)
+    assert 0 < growth <= most_growth(12 << 20)
 
 
 def test_an_array_as_an_index_works_as_take():

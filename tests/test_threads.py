@@ -5,14 +5,13 @@ import os
 import random
 import signal
 import sys
-import sysconfig
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import pytest
 from oracles import python, window
-from systems import needs_linux
+from systems import FREE_THREADED, needs_linux
 
 import pinth
 from pinth import _core
@@ -32,9 +31,7 @@ CALLS = [
 TRUE = [window(start, size, options.get("base", 10)) for start, size, options in CALLS]
 
 
-@pytest.mark.skipif(
-    not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="this Python always has a GIL"
-)
+@pytest.mark.skipif(not FREE_THREADED, reason="this Python always has a GIL")
 def test_the_gil_stays_off():
     plain = {name: value for name, value in os.environ.items() if name != "PYTHON_GIL"}
     done = python("import sys, pinth; pinth.digits(10**6); print(sys._is_gil_enabled())", env=plain)

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import pytest
 from oracles import python, text, window
-from systems import beside_threads, needs_linux
+from systems import most_growth, needs_linux
 
 import pinth
 from pinth.checking import judging
@@ -244,4 +244,4 @@ def test_the_process_grows_within_the_budget(tmp_path):
     assert not done.stderr
     growth, position, wrong = map(int, done.stdout.split())
     assert (position, wrong) == (5**9 + 1, 1)
-    assert 0 < growth <= beside_threads(16 << 20)
+    assert 0 < growth <= most_growth(16 << 20)

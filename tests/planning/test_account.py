@@ -4,7 +4,7 @@ import lzma
 
 import pytest
 from oracles import python
-from systems import beside_threads
+from systems import most_growth
 
 import pinth
 
@@ -75,13 +75,13 @@ def measured(setup, work):
 )
 def test_a_call_stays_within_its_budget(setup, work):
     growth, memory, _ = measured(setup, work)
-    assert 0 < growth <= beside_threads(memory)
+    assert 0 < growth <= most_growth(memory)
 
 
 def test_take_holds_little_beside_its_list():
     setup = "memory = 16 << 20; positions = random.Random(1).choices(range(4 * 10**6), k=10**6)"
     growth, memory, _ = measured(setup, "pinth.Digits(memory=memory, constant='e').take(positions)")
-    assert 0 < growth <= beside_threads(memory) + 8 * 10**6
+    assert 0 < growth <= most_growth(memory) + 8 * 10**6
 
 
 @pytest.mark.parametrize("method", ["auto", "spot"])
@@ -90,7 +90,7 @@ def test_a_packed_file_is_checked_within_the_budget(tmp_path, method):
     (path := tmp_path / "pi.xz").write_bytes(lzma.compress(text, preset=2))
     work = f"{FILL}; assert pinth.verify_file({str(path)!r}, method={method!r}, memory=memory)"
     growth, memory, _ = measured("memory = 10 << 20", work)
-    assert 0 < growth <= beside_threads(memory)
+    assert 0 < growth <= most_growth(memory)
 
 
 @pytest.mark.parametrize(
@@ -103,5 +103,5 @@ def test_a_packed_file_is_checked_within_the_budget(tmp_path, method):
 )
 def test_an_interrupted_call_holds_nothing(call):
     growth, memory, left = measured("memory = 16 << 20", f"for _ in range(3): {call}")
-    assert 0 < growth <= beside_threads(memory)
-    assert left < beside_threads(3 << 20, 1)
+    assert 0 < growth <= most_growth(memory)
+    assert left < most_growth(3 << 20, 1)

@@ -6,7 +6,7 @@ import re
 
 import pytest
 from oracles import python
-from systems import WINDOWS, beside_threads, needs_linux
+from systems import WINDOWS, most_growth, needs_linux
 
 import pinth
 from pinth.costs import table
@@ -106,7 +106,7 @@ def grown(code, *arguments):
 def test_the_process_grows_no_more_than_planned(start, options):
     growth = grown(GROWTH, json.dumps([start, options, 1 if start >= 10**8 else 600]))
     plan = pinth.plan(start, **options)
-    assert 0 < growth <= beside_threads(plan.memory, plan.workers + 1)
+    assert 0 < growth <= most_growth(plan.memory, plan.workers + 1)
     assert plan.memory <= options["memory"]
 
 
@@ -120,7 +120,7 @@ def test_the_process_grows_no_more_than_planned(start, options):
 )
 def test_a_search_to_the_end_of_its_budget_stays_in_it(call, mebibytes):
     budget = mebibytes << 20
-    assert budget // 2 < grown(SEARCH, call, str(budget)) <= beside_threads(budget)
+    assert budget // 2 < grown(SEARCH, call, str(budget)) <= most_growth(budget)
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "splitting"}, {"method": "bbp-primes"}])
@@ -134,7 +134,7 @@ def test_a_stream_leaves_its_caller_only_short_pieces(options):
 @pytest.mark.resident
 def test_a_thread_pool_stays_in_the_budget():
     growth = grown(GROWTH, json.dumps([10**6, {"memory": "4MiB", "pool": 4}, 600]))
-    assert 0 < growth <= beside_threads(4 << 20, 5)
+    assert 0 < growth <= most_growth(4 << 20, 5)
 
 
 @pytest.mark.resident

@@ -22,7 +22,7 @@ from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
 from distributed.system import MEMORY_LIMIT
 from oracles import window
-from systems import KILL, WINDOWS, needs_posix
+from systems import KILL, WINDOWS, needs_memory_handed_back, needs_posix
 
 import pinth
 from pinth.cli import main
@@ -328,6 +328,7 @@ def filled(client, fraction):
         client.run(lambda dask_worker: delattr(dask_worker, "ballast"))
 
 
+@needs_memory_handed_back
 @pytest.mark.resident
 def test_a_fuller_worker_gets_only_the_room_that_it_has(limited):
     options = {"method": "gourdon-tree", "memory": "8GiB", "executor": limited}

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from oracles import python, window
-from systems import beside_threads, needs_posix
+from systems import most_growth, needs_memory_handed_back, needs_posix
 
 import pinth
 from pinth.computing import run
@@ -141,10 +141,11 @@ for _ in range(80):
     pinth.digits(rng.randrange(250_000), constant=name, base=base, memory="6MiB")
 print(system.peak_resident() - before)
 """)
-    assert 0 < int(done.stdout) <= beside_threads(6 << 20), done.stderr
+    assert 0 < int(done.stdout) <= most_growth(6 << 20), done.stderr
 
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other allocators differ")
+@needs_memory_handed_back
 @pytest.mark.resident
 def test_an_expansion_leaves_little_but_its_digits():
     done = python("""
