@@ -19,11 +19,10 @@ from pinth.checking.counters import Counters
 from pinth.checking.figures import FIGURE, Listing, Skipped
 from pinth.checking.verdict import Finding, Verification
 from pinth.errors import DigitFileError
-from pinth.reading.claim import Claim
+from pinth.reading.claim import LONG_RUN, Claim
 from pinth.reading.interface import Contents, Hints, Span
 from pinth.support.wording import option
 
-_LONG_NUMBER = 20  # digits, from which on a number is named in `unchecked` too
 _ROOM_FOR_WRITTEN = 1 << 15  # characters. Past these, a skipped run is listed by its bare digits
 _POINT = re.compile(r" *(?:0[xXbB] ?)?\.(?=\s)")
 _PREFIX = re.compile(r"0(?<!\w0)[xX](?= )")
@@ -97,7 +96,9 @@ class Account:
         self._keep_as_written(claim, line, stretch)
         self._counters.digits_follow(claim)
         before = claim.count
-        written = "\n" * gaps[0].count("\n") + _joined(groups, gaps[1:-1]) if groups else ""
+        written = ""
+        if groups:
+            written = "\n" * gaps[0].count("\n") + _joined(groups, gaps[1:-1])
         written += "\n" * gaps[-1].count("\n")
         digits = claim.take(line, written, self._keeping)
         if not any(gaps):
@@ -157,14 +158,15 @@ class Account:
         proposed = set(contents.claims)
         for claim in self._claims:
             covered = findings[claim].covered if claim in findings else 0
+            # An excerpt has no integer part, so a digit that was taken for one was not checked.
             if claim in findings and claim.whole and claim.start > 1:
-                self._skipped.figures.add(claim.first_line or 1, claim.whole)  # it has no place
+                self._skipped.figures.add(claim.first_line or 1, claim.whole)
             if claim in findings and covered == claim.count:
                 continue
             first_line = self._skip_run(claim, covered)
             if claim in proposed:
                 text_lines.append((first_line, claim.last_line))
-            if claim in proposed and claim.count - covered >= _LONG_NUMBER:
+            if claim in proposed and claim.count - covered >= LONG_RUN:
                 unchecked.append((first_line, "another number"))
         self._counters.close(findings.keys())
         skipped = self._skipped.listing(max(claim.base for claim in findings))
@@ -184,7 +186,7 @@ class Account:
         written = self._claims[claim]
         if index or not written:
             return self._skipped.add_digits(claim, index)
-        self._counters.forget(claim)
+        self._counters.mark_listed(claim)
         for line, text in written:
             for number, part in enumerate(text.split("\n"), line):
                 if re.search(r"\w", part):

@@ -15,10 +15,9 @@ from pinth.checking.truths import Truth
 from pinth.checking.verdict import Finding
 from pinth.errors import DigitFileError
 from pinth.reading import known
-from pinth.reading.claim import Claim
+from pinth.reading.claim import LONG_RUN, Claim
 from pinth.reading.interface import Hints
 from pinth.reading.opening import KNOWN_BITS, KNOWN_BITS_WITH_POINT, opening_of
-from pinth.reading.tokens import LONG_RUN
 
 _SHORT_VALUE = 256  # digits. Such a value is judged only once, if it is right and recurs
 _LOOK = 1000  # digits after a break, which show whether they are the constant's
@@ -34,7 +33,10 @@ class _Judged(NamedTuple):
 def findings_on(
     runs: Iterable[tuple[Claim, Excerpt, Truth]], subject: Subject
 ) -> dict[Claim, Finding]:
-    """Those on the runs that decide the verdict. Raises DigitFileError if one has two readings."""
+    """The findings on the runs that decide the verdict.
+
+    Raises DigitFileError if one of those runs has two readings.
+    """
     judged = list(_each_judged(runs, subject))
     belonging = [run for table in _tables(judged) if _table_belongs(table) for run in table]
     findings = {}
@@ -42,6 +44,11 @@ def findings_on(
         _refuse_two_readings(run)
         findings[run.claim] = with_advice(run.finding, run.claim, run.claimed, subject.constant)
     return findings
+
+
+def _judged(claim: Claim, claimed: Excerpt, truth: Truth, subject: Subject) -> _Judged:
+    true = truth.of(claim, claimed)
+    return _Judged(claim, claimed, true, judge(claim, claimed, true, truth.method, subject))
 
 
 def _each_judged(
@@ -56,12 +63,10 @@ def _each_judged(
         if same := right.get(key):
             yield _Judged(claim, claimed, same.true, same.finding)
             continue
-        true = truth.of(claim, claimed)
-        run = _Judged(claim, claimed, true, judge(claim, claimed, true, truth.method, subject))
+        run = _judged(claim, claimed, truth, subject)
         if end := _end_before_another_number(run, subject):
-            claimed = Excerpt(claim, claimed.first, end - claimed.first)
-            true = truth.of(claim, claimed)
-            run = _Judged(claim, claimed, true, judge(claim, claimed, true, truth.method, subject))
+            shortened = Excerpt(claim, claimed.first, end - claimed.first)
+            run = _judged(claim, shortened, truth, subject)
         elif key and run.finding.ok:
             right[key] = run
         yield run

@@ -27,13 +27,13 @@ _ROWS = ""  # the kind of counters beside digits. Others are known by their word
 
 
 class _Measures(NamedTuple):
-    """Each has a number for each of some rows. All but the last count digits after the point."""
+    """What a counter may follow. Each measure has one number for each of some rows."""
 
-    before: Sequence[int]  # the row
-    before_whole: Sequence[int]  # the same, but below 0 for the row with the integer part
-    through: Sequence[int]  # the row
-    since: Sequence[int]  # through the last row with such a counter, as where a page starts
-    ordinal: Sequence[int]  # the rows with such a counter before this one
+    before: Sequence[int]  # the digits after the point that come before the row
+    before_whole: Sequence[int]  # the same, less the integer part in the row that has it
+    through: Sequence[int]  # the digits after the point, up to the row's end
+    since: Sequence[int]  # `through` at the previous counter of this kind: a page starts there
+    ordinal: Sequence[int]  # the earlier rows that have a counter of this kind
 
 
 @dataclass(slots=True)
@@ -56,15 +56,16 @@ class _Series:
             "through": lasts,
             "ordinal": {0, 1},
         }
+        # Rows are numbered from 0 or 1, or in the OEIS from the length of the integer part.
         return all(
             any(offset in natural[name] for name, offset in column.items())
-            or ("ordinal" in column and first in (0, 1, whole))  # the OEIS starts at the last
+            or ("ordinal" in column and first in (0, 1, whole))
             for column, first in zip(self.columns, self.first_values, strict=True)
         )
 
 
 def _numbers(text: str) -> list[int]:
-    if text.isascii() and "," not in text:  # this way is five times as quick
+    if text.isascii() and "," not in text:  # this is quicker than the pattern
         numbers = text.translate(_BLANK_BUT_FIGURES).split()
         if max(map(len, numbers), default=0) <= _LONGEST:
             return list(map(int, numbers))
@@ -73,7 +74,7 @@ def _numbers(text: str) -> list[int]:
 
 def _with_figures(text: str) -> list[bool]:
     """Whether each line has one."""
-    if text.isascii():  # this way is five times as quick
+    if text.isascii():  # this is quicker than the pattern
         return list(map(bool, text.translate(_ONLY_FIGURES_AND_LINES).split("\n")))
     return [bool(FIGURE.search(line)) for line in text.split("\n")]
 
@@ -189,8 +190,8 @@ class Counters:
         series.lines.total += len(lines[kept:])
         return True
 
-    def forget(self, claim: Claim) -> None:
-        """Its rows are listed whole, with their counters."""
+    def mark_listed(self, claim: Claim) -> None:
+        """The claim's rows are already listed as skipped, with their counters."""
         self._listed.add(claim)
 
     def close(self, judged: Container[Claim]) -> None:

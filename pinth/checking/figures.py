@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
 
 from pinth.reading.claim import SEPARATORS, Claim
 from pinth.support.digit_text import alphabet
@@ -67,18 +69,18 @@ class Skipped:
                 self._letters.add(number, part)
 
     def add_digits(self, claim: Claim, index: int) -> int:
-        """Those of the claim from that index on. Returns the line where they start."""
-        lines = []
+        """List the claim's digits from that index on. Returns the line where they start."""
+        rows: Iterator[tuple[int, str]] = (
+            (line, digits[max(index - start, 0) :]) for line, start, digits in claim.rows(index)
+        )
+        if not claim.count or index < claim.dropped:  # the first ones were not kept
+            rows = chain([(claim.first_line or 1, "...")], rows)
+        first_line, first_digits = next(rows)
         whole = "" if index or claim.whole is None else f"{claim.whole}."
-        if not claim.count or index < claim.dropped:
-            lines.append(claim.first_line or 1)
-            self.figures.add(lines[0], f"{whole}...")
-            whole = ""
-        for line, start, digits in claim.rows(index):
-            lines[1:] = [line]
-            self.figures.add(line, whole + digits[max(index - start, 0) :])
-            whole = ""
-        return lines[0]
+        self.figures.add(first_line, whole + first_digits)
+        for line, digits in rows:
+            self.figures.add(line, digits)
+        return first_line
 
     def listing(self, base: int) -> Listing:
         """For a text whose digits have at most that base."""

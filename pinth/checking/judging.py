@@ -14,7 +14,7 @@ from pinth.support.digit_text import count_differences, first_difference
 
 CONTEXT = 8  # true digits past a claim's end, to tell a rounding or a slip
 SHOWN = 20
-SLIPS = ("dropped", "doubled", "inserted", "gap")
+_SHIFTING = ("dropped", "doubled", "inserted", "gap")  # these faults move all later digits
 _EVIDENCE = 48  # bits that must match after a slip, where the claim has that many left
 _LONGEST_SLIP = 200
 _STEP = 1 << 17  # digits that are compared at once
@@ -125,7 +125,7 @@ def _with_fraction(finding: Finding, claim: Claim, claimed: Excerpt, true: Excer
         found=found,
         expected=true[at : at + len(found)],
         diagnosis=diagnosis,
-        wrong_count=None if diagnosis in SLIPS else wrong,
+        wrong_count=None if diagnosis in _SHIFTING else wrong,
     )
 
 

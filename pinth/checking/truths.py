@@ -97,7 +97,7 @@ def place(claims: list[Claim], texts: list[Excerpt], truths: list[Truth]) -> Non
         for claim, _, _ in placed:
             claim.start = _starts(claim)[convention]
         samples = ((text[:64], truth.of(claim, text)[:64]) for claim, text, truth in placed)
-        # Beyond half of them the count is chance, which some other table must not add.
+        # A sample counts as half wrong at most, so that some other table cannot sway the choice.
         return sum(min(2 * count_differences(ours, true), len(ours)) for ours, true in samples)
 
     misses(min(range(len(_CONVENTIONS)), key=misses))

@@ -16,6 +16,7 @@ from pinth.reading.spool import Spool, Stored
 from pinth.support.digit_text import alphabet
 
 SEPARATORS = " \t,;"
+LONG_RUN = 20  # no sentence has so long a number, unless it is about these very digits
 ONE_AN_ITEM = 1  # in place of a width: each item of the list is a digit, written in decimal
 _SEPARATOR_BYTES = SEPARATORS.encode() + b'"'  # the fields of a table may be in quotes
 _LOWER_CASE = bytes(range(256)).lower()

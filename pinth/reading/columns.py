@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from pinth.errors import DigitFileError
-from pinth.reading.known import leading
+from pinth.reading.known import MOST_SLIP, leading
 from pinth.reading.table import Form, Table, digits_in
 from pinth.reading.tokens import GAP, NUMBER, TO, bare, widest
 
@@ -19,7 +19,6 @@ _AGAINST_ALIKE = 11  # "58209 74944 10060"
 
 _AGAINST_MISSTEP = 4  # for a row whose counter does not go up as foreseen
 _FOR_EXCERPT = 1.5  # for a row whose counter goes up by more than its digits: 50, 100, 1000
-_MOST_SLIP = 2  # a row may have lost or gained so many digits
 _ODD_ONE_IN = 8  # one row in so many may be unusually short or long
 
 
@@ -61,7 +60,7 @@ class _Column:
         step = self._steps[0]
         as_positions = self._evidence_of_positions()
         as_even = self._evidence_of_even_steps()
-        rises = min(self._excesses) >= -_MOST_SLIP and min(self._steps) > _MOST_SLIP
+        rises = min(self._excesses) >= -MOST_SLIP and min(self._steps) > MOST_SLIP
         if as_positions <= 0 and self._is_narrow and rises:
             as_positions = _FOR_EXCERPT * len(self._steps)
             as_even = 0
@@ -78,7 +77,7 @@ class _Column:
         odd_ones = len(sizes) // _ODD_ONE_IN
         longest = sorted(sizes[:-1])[-1 - odd_ones]
         shortest = sorted(sizes)[odd_ones]
-        return longest > len(self._first_row) + _MOST_SLIP or not (self._before or shortest)
+        return longest > len(self._first_row) + MOST_SLIP or not (self._before or shortest)
 
     def _bits_in_a_cell(self) -> float:
         """A step that is foreseen gives so many."""
@@ -87,7 +86,7 @@ class _Column:
 
     def _evidence_of_positions(self) -> float:
         bits = self._bits_in_a_cell()
-        allowed = min(self._steps[0] / 3, _MOST_SLIP + 1)
+        allowed = min(self._steps[0] / 3, MOST_SLIP + 1)
         rows = zip(self._excesses, self._table.sizes[1:], strict=True)
         misses = (abs(excess) for excess, size in rows if size)
         return sum(bits - miss if miss < allowed else -_AGAINST_MISSTEP for miss in misses)

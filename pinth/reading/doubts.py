@@ -9,8 +9,8 @@ from pinth.reading.opening import KNOWN_BITS
 from pinth.reading.run import Run
 from pinth.reading.tokens import bare
 
-_FIRST_KEPT = 3  # of the lines that are skipped after a run. The last one is kept too
-_NEXT_DIGITS = 7  # of such a line are compared with the run's next
+_FIRST_KEPT = 3  # a run remembers so many of the lines skipped after it, and the last one
+_NEXT_DIGITS = 7  # so many figures of such a line are compared with the run's next digits
 
 
 class Doubts:

@@ -3,11 +3,10 @@
 from pinth.errors import DigitFileError
 from pinth.reading import known
 from pinth.reading.archives import Source
-from pinth.reading.claim import Claim, Joint
+from pinth.reading.claim import LONG_RUN, Claim, Joint
 from pinth.reading.decoders import BLOCK
 from pinth.reading.interface import Contents, Hints, Sight
 from pinth.reading.run import Run
-from pinth.reading.tokens import LONG_RUN
 from pinth.support.wording import option
 
 _CLAIM_BYTES = 3200  # of the objects for a run and its verdict

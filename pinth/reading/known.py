@@ -1,14 +1,14 @@
 """The constant's first digits, by which the reader tells it from other numbers."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 from math import ceil, log2, sqrt
 
 from gmpy2 import mpz
 
-from pinth.numbers import fixed
+from pinth.numbers.fixed import certify
 from pinth.problem.constants import CONSTANTS, Constant
-from pinth.reference import ERROR
+from pinth.problem.evaluation import window_of
+from pinth.problem.window import Window
 from pinth.support.digit_text import count_differences, first_difference
 from pinth.support.threads import Crew, on_a_large_stack
 
@@ -17,6 +17,7 @@ SAMPLE = 48  # a number is judged by so many of its digits
 LEADING = 400  # digits, which serve to judge how a number begins
 # What to pass over in the digits and in the truth, for a digit that is changed, dropped or added.
 SLIPS = (1, 1), (0, 1), (1, 0)
+MOST_SLIP = 2  # a row or a table may have lost or gained so many digits
 _LEAST_SLIPPED = 4  # fewer digits are within a slip of almost any others
 
 # "Near the start" is within so many bits. Blowfish's last table ends at bit 33,344.
@@ -33,17 +34,11 @@ def digits_for(bits: float, base: int) -> int:
 
 @on_a_large_stack
 def _expansion(constant: Constant, base: int, count: int) -> tuple[str, str]:
-    def attempt(guard: int) -> Iterator[fixed.Certified]:
-        bits = fixed.window_bits(base, count) + guard + 4
-        if (ratio := constant.rational) is not None:
-            bits += ratio.denominator.bit_length()
-            number = fixed.just_above(ratio.numerator, ratio.denominator, bits)
-        else:
-            engine, _ = constant.engines[constant.usual_engine]
-            number = fixed.Fixed(engine(bits, Crew()), ERROR)
-        yield fixed.settled(number, bits, base, count)
-
-    (found,) = fixed.certify(attempt, constant.most_guard)
+    window = Window(1, count, base, constant)
+    engine, _ = constant.engines[constant.usual_engine]
+    (found,) = certify(
+        lambda guard: [window_of(window, engine, guard, Crew())], constant.most_guard
+    )
     return mpz(found.whole).digits(base), found.digits
 
 

@@ -11,7 +11,7 @@ from pinth.reading import furniture
 from pinth.reading.claim import Anchor
 from pinth.reading.forms import form_of
 from pinth.reading.interface import Hints, Span
-from pinth.reading.prose import Chatter, is_prose
+from pinth.reading.prose import LongProse, is_prose
 from pinth.reading.rows import RowReader, tidy
 from pinth.reading.table import Block, Form
 from pinth.reading.text import AHEAD
@@ -33,7 +33,7 @@ class Kind(Enum):
     LINES = auto()  # of bare digits, values or prose
     ROWS = auto()
     FURNITURE = auto()
-    CHATTER = auto()  # prose that has no digits of the constant
+    LONG_PROSE = auto()  # prose that has no digits of the constant
     DOUBTFUL = auto()  # a row whose counter may be digits
 
 
@@ -54,7 +54,7 @@ class Layout:
         self._base = max(hints.base or 16, 16)  # the widest that the digits may have
         self._rows = RowReader(Form(), hints)
         self._pages = furniture.Pages()
-        self._chatter = Chatter(hints)
+        self._long_prose = LongProse(hints)
         self._width = 0  # the digits in a row
         self._within = False  # a block of rows
         self._text = ""
@@ -85,7 +85,7 @@ class Layout:
             return self._lines(at, found.end())
         end = text.find("\n", at, self._stop) + 1 or self._stop
         if end - at >= AHEAD or text[end - 1] != "\n":  # no row is so long
-            self._chatter.reset()
+            self._long_prose.reset()
             return self._lines(at, end)
         try:
             return self._passage_of_line(at, end)
@@ -97,13 +97,13 @@ class Layout:
             return rows
         if self._is_furniture(at, end):
             return Passage(Kind.FURNITURE, self._line, " " * (end - at - 1) + "\n")
-        if not self._within and (past := self._chatter.end(self._text, at, self._stop)) > at:
-            return self._lines(at, past, Kind.CHATTER)
+        if not self._within and (past := self._long_prose.end(self._text, at, self._stop)) > at:
+            return self._lines(at, past, Kind.LONG_PROSE)
         if not (self._within and self._plain_end(at, end) == end):
             self._infer(at, end)
             if rows := self._rows_at(at):
                 return rows
-        self._chatter.note(self._text[at : end - 1])
+        self._long_prose.note(self._text[at : end - 1])
         if self._within and not self._rows.form.pattern:
             end = self._plain_end(at, self._stop)
         return self._lines(at, end)
@@ -113,7 +113,7 @@ class Layout:
         if not rows:
             return None
         self._within = True
-        self._chatter.reset()
+        self._long_prose.reset()
         return Passage(Kind.ROWS, self._line, rows.view, rows.fields, rows.anchor)
 
     def _below(self, at: int, count: int) -> list[str]:

@@ -69,7 +69,7 @@ def _notable(hints: Hints) -> re.Pattern[str]:
     return re.compile("|".join(kinds), re.IGNORECASE)
 
 
-class Chatter:
+class LongProse:
     """Lets a long passage of prose go by in bulk, such as a log that has figures on every line.
 
     A line's *wording* is all of it but its figures. The rows of a table share one.

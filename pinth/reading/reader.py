@@ -95,7 +95,7 @@ class _Reader:
             self._findings.pass_over(self._line, self._line)
             if self._beside:
                 self._findings.join(self._beside, self._line + 1)
-        elif passage.kind is Kind.CHATTER:
+        elif passage.kind is Kind.LONG_PROSE:
             self._last_prose = self._line + passage.view.count("\n") - 1
             self._findings.pass_over(self._line, self._last_prose)
             self._beside = self._anchor = None

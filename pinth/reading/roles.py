@@ -9,11 +9,9 @@ from typing import NamedTuple
 
 from pinth.reading.claim import Anchor
 from pinth.reading.interface import Hints
-from pinth.reading.known import leading
+from pinth.reading.known import MOST_SLIP, leading
 from pinth.reading.opening import KNOWN_BITS
 from pinth.reading.run import CHECKSUM, Run
-
-_MOST_SLIP = 2  # a row or a table may have lost or gained so many digits
 
 # What states a value: `x =`, `"`, `It is`, `#define PI` or the range `1..`.
 _LABEL = re.compile(r"""(?:[=:≈"'`]|\d\.\.|\b(?:is|equals|approx|define +\w+))[ \t,;\[({$&]*$""")
@@ -78,7 +76,7 @@ def _counts_on(new: Run, anchor: Anchor, old: Run, context: Context) -> bool:
     has_same_base = is_beside or not new.is_long or claim.base in (new.claim.base, 8)
     as_first = anchor.position - old.origin.position - claim.count
     as_last = as_first + old.origin.size - anchor.size
-    fits = min(abs(as_first), abs(as_last)) <= _MOST_SLIP
+    fits = min(abs(as_first), abs(as_last)) <= MOST_SLIP
     return old is context.value and has_same_base and fits
 
 
@@ -102,11 +100,14 @@ def _goes_on_after_a_break(new: Run, old: Run, context: Context) -> bool:
     missing = new.place - (old.place or 1) - old.claim.count
     if not missing:  # they follow, but are written in another way
         return False
-    return abs(missing) <= _MOST_SLIP or not is_new_table
+    return abs(missing) <= MOST_SLIP or not is_new_table
 
 
 def role_of(new: Run, is_given: bool, context: Context) -> Role:
-    """That of a number that goes on from no other. It `is_given` if no words follow its stating."""
+    """The role of a number that continues no run.
+
+    `is_given` says that it stands alone or after a label, and that no words follow it.
+    """
     whole, _ = leading(context.hints.constant, new.claim.base)
     has_units = new.whole == whole and not new.other
     is_likely = bool(

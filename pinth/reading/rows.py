@@ -96,7 +96,6 @@ class _Gathered:
 class Rows(NamedTuple):
     """Rows that count on from each other."""
 
-    end: int
     fields: list[Span]  # of each one's digits
     view: str  # their text, with blanks for their margins
     anchor: Anchor | None
@@ -157,7 +156,7 @@ class RowReader:
         gathered.add(row, len(first) + 1, 1)
         self._follow(text, stop, gathered)
         view = "".join(gathered.views).replace('"', " ")
-        return Rows(gathered.end, gathered.fields, view, anchor)
+        return Rows(gathered.fields, view, anchor)
 
     def _follow(self, text: str, stop: int, gathered: _Gathered) -> None:
         """Add the later rows. Those of one shape go by in batches, which double while they hold."""

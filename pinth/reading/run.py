@@ -5,11 +5,20 @@ from functools import cached_property, lru_cache
 from math import log2
 
 from pinth.reading import known
-from pinth.reading.claim import ONE_AN_ITEM, SEPARATORS, Anchor, Claim, Notation, as_bits, unlisted
+from pinth.reading.claim import (
+    LONG_RUN,
+    ONE_AN_ITEM,
+    SEPARATORS,
+    Anchor,
+    Claim,
+    Notation,
+    as_bits,
+    unlisted,
+)
 from pinth.reading.endings import ending_pattern
 from pinth.reading.interface import Hints, Span
 from pinth.reading.opening import Opening, opening_of, placed_opening
-from pinth.reading.tokens import CITATION, LONG_RUN, POINT, Tokens, bare, widest
+from pinth.reading.tokens import CITATION, POINT, Tokens, bare, widest
 
 CHECKSUM = r"[0-9a-fA-F]{32}(?<![0-9]{32})"  # 32 hex digits in one group, with a letter among them
 _SHORT_GROUP = 30  # no checksum goes on from groups under this width

@@ -4,11 +4,10 @@ import re
 from functools import cache
 
 from pinth.errors import DigitFileError
-from pinth.reading.claim import SEPARATORS
+from pinth.reading.claim import LONG_RUN, SEPARATORS
 from pinth.reading.interface import Span
 from pinth.support.digit_text import alphabet
 
-LONG_RUN = 20  # no sentence has so long a number, unless it is about these very digits
 GAP = f"[{SEPARATORS}]"
 
 # A whole number, such as 1050 or 1,050.

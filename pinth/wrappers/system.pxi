@@ -52,7 +52,7 @@ def signal_handler(int number):
     return <size_t>PyOS_getsig(number)
 
 
-# Only the main thread sets these, and the handler below the last.
+# Only the main thread sets these, except that the handler raises `signal_came`.
 cdef int *flag_for_signal
 cdef SignalHandler earlier_handler
 cdef int signal_came

@@ -335,10 +335,10 @@ def test_any_space_or_invisible_mark_may_stand_between_digits(mark):
 def test_a_stray_mark_makes_no_other_number_of_the_rows_below_it(base, mark, form):
     group = 5 if base == 10 else 10
     rows = layouts.rows(random.Random(0), window(1, 200, base), form, 1, 40, group)
-    first, spoilt, *rest = rows
-    for index in layouts.digit_places(spoilt):
-        faulty = [first, spoilt[:index] + mark + spoilt[index + 1 :], *rest]
-        assert not passes(layouts.unmarked("3.\n" + "".join(faulty))), faulty
+    for at, spoilt in enumerate(rows[1:3], 1):
+        for index in layouts.digit_places(spoilt):
+            faulty = [*rows[:at], spoilt[:index] + mark + spoilt[index + 1 :], *rows[at + 1 :]]
+            assert not passes(layouts.unmarked("3.\n" + "".join(faulty))), faulty
 
 
 @pytest.mark.parametrize(

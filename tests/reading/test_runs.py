@@ -18,7 +18,7 @@ from oracles import text, window
 import pinth
 from pinth import DigitFileError
 
-EFFORT = 5  # places to spoil in each text
+EFFORT = 12  # places to spoil in each text
 D, HEX = window(1, 2000), window(1, 160, 16)
 
 
